@@ -1,0 +1,106 @@
+import type { Clock } from './clock';
+import type { Lane } from './lane';
+import type { Timer } from './timer';
+import { firesBefore, TimerQueue } from './timer-queue';
+
+/** The timers of one timeline, and which of them comes next. */
+export class Schedule<T extends Timer> {
+  /** No timer's delay is spent before the clock's `waited()` reaches this. */
+  nextOverdueAt = Infinity;
+  private readonly queue = new TimerQueue<T>();
+  private nextOrder = 0;
+
+  constructor(private readonly clock: Clock) {}
+
+  /** The timers in the queue, in no order. Copy it before adding or removing any in a loop. */
+  get queued(): readonly T[] {
+    return this.queue.all;
+  }
+
+  /** Those that `lane` can see waiting, soonest first. */
+  pending(lane: Lane, include: (timer: T) => boolean): T[] {
+    return [...this.queue.all, ...this.parkedIn(lane)]
+      .filter(include)
+      .sort((a, b) => (firesBefore(a, b) ? -1 : 1));
+  }
+
+  add(timer: T, from: number): void {
+    timer.due = from + timer.delay + timer.late;
+    timer.order = this.nextOrder++;
+    timer.waitedBefore = this.clock.waited();
+    this.enqueue(timer);
+  }
+
+  remove(timer: T): void {
+    this.queue.remove(timer);
+    timer.lane?.parked?.delete(timer);
+  }
+
+  /** The next timer due by `limit`. Those of paused tests are set aside until `shift`. */
+  next(limit = Infinity): T | undefined {
+    for (;;) {
+      const timer = this.queue.first();
+      if (!timer || timer.due > limit) return undefined;
+      if (!timer.lane?.holdsBack(timer)) return timer;
+      this.queue.remove(timer);
+      (timer.lane.parked ??= new Set()).add(timer);
+    }
+  }
+
+  /** Lets `lane` rejoin the timeline `ms` further behind it, its timers as far off as they were. */
+  shift(lane: Lane, ms: number): void {
+    for (const timer of this.parkedIn(lane)) this.enqueue(timer);
+    lane.parked = undefined;
+    if (ms === 0) return;
+    lane.lag += ms;
+    for (const timer of this.queue.all) if (timer.lane === lane) timer.due += ms;
+    this.queue.reorder();
+  }
+
+  removeJitter(lane: Lane): void {
+    for (const timer of this.queue.all) {
+      if (timer.lane !== lane) continue;
+      timer.due -= timer.late;
+      timer.late = 0;
+    }
+    this.queue.reorder();
+  }
+
+  /**
+   * Finds the first timer, due by `limit`, whose delay has really been spent waiting, and returns
+   * the time to move to. That jump books a wait which has already happened, so a timer that was set
+   * part-way through the wait is pushed back by the part that it missed. Otherwise a fresh
+   * deadline would lose its time to an old timer.
+   */
+  takeOverdue(limit: number): number | undefined {
+    const waited = this.clock.waited();
+    if (waited < this.nextOverdueAt) return undefined;
+
+    let due = Infinity;
+    this.nextOverdueAt = Infinity;
+    for (const timer of this.queue.all) {
+      const overdueAt = timer.waitedBefore + timer.delay + timer.late;
+      this.nextOverdueAt = Math.min(this.nextOverdueAt, overdueAt);
+      if (overdueAt <= waited && !timer.lane?.holdsBack(timer)) due = Math.min(due, timer.due);
+    }
+    if (due > limit || due === Infinity) return undefined;
+
+    const jump = due - this.clock.now;
+    for (const timer of this.queue.all) {
+      if (timer.lane?.frozenAt !== undefined) continue;
+      timer.due += Math.max(0, Math.ceil(jump - (waited - timer.waitedBefore)));
+    }
+    this.queue.reorder();
+    return due;
+  }
+
+  private enqueue(timer: T): void {
+    const overdueAt = timer.waitedBefore + timer.delay;
+    if (overdueAt < this.nextOverdueAt) this.nextOverdueAt = overdueAt;
+    this.queue.add(timer);
+  }
+
+  private parkedIn(lane: Lane): Iterable<T> {
+    return (lane.parked ?? []) as Iterable<T>;
+  }
+}

@@ -1,0 +1,46 @@
+import type { TimerInfo } from '../types';
+import type { Lane } from './lane';
+
+export const NOT_QUEUED = -1;
+
+/** Something that waits on the timeline. `Owner` is whatever the layer above needs to know. */
+export abstract class Timer<Owner = unknown> {
+  /** When it fires, on the timeline. Includes `late`. */
+  due = 0;
+  /** Breaks ties in `due`: first set, first fired. */
+  order = 0;
+  /** Jitter, in ms. */
+  late = 0;
+  /** The clock's `waited()` when it was set. */
+  waitedBefore = 0;
+  queueIndex = NOT_QUEUED;
+  lane: Lane | undefined = undefined;
+  owner: Owner | undefined = undefined;
+  /** Holds the stack that made it. Engines format a stack only when it is read. */
+  origin: Error | undefined = undefined;
+
+  constructor(
+    readonly kind: TimerInfo['kind'],
+    /** Whole ms, at least 1. */
+    readonly delay: number,
+  ) {}
+
+  isQueued(): boolean {
+    return this.queueIndex !== NOT_QUEUED || this.lane?.parked?.has(this) === true;
+  }
+
+  /** Whether it would keep a real event loop alive. */
+  hasRef(): boolean {
+    return true;
+  }
+
+  /** The platform's own timers, such as a socket's, fire like any other but stay out of reports. */
+  isHousekeeping(): boolean {
+    return false;
+  }
+
+  abstract fire(): void;
+
+  /** Stops it for good, as the user's `clearTimeout` would. */
+  abstract clear(): void;
+}

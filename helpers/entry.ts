@@ -1,0 +1,44 @@
+import { isSwitchedOff } from './environment';
+import * as errors from './errors';
+import type { Host } from './host/host';
+import type { Entry } from './protocol';
+import { runTest } from './run/run-test';
+import { RewrittenFile, type LazyRuntime } from './run/test-file';
+import { Runtime } from './runtime';
+import { createAmbientScope } from './scope/ambient-scope';
+import { delay } from './scope/delay';
+import type { DelayOptions, Options, Scope } from './types';
+
+export type Helpers = Pick<typeof errors, keyof typeof errors> & {
+  scope: Scope;
+  delay(this: void, ms: number, options?: DelayOptions): Promise<void>;
+  runTest<T>(this: void, body: (scope: Scope) => T, options?: Options): Promise<Awaited<T>>;
+};
+
+export interface FullEntry extends Entry {
+  /** Installs the clock, and returns what `…/helpers` exports. */
+  helpers(): Helpers;
+}
+
+export function createEntry(createHost: () => Host, env: Host['env']): FullEntry {
+  let runtime: Runtime | undefined;
+  const lazy: LazyRuntime = {
+    isOff: isSwitchedOff({ env }),
+    scope: createAmbientScope(() => runtime),
+    sites: new WeakMap(),
+    peek: () => runtime,
+    get: () => (runtime ??= new Runtime(createHost(), lazy.isOff)),
+  };
+  return {
+    v1: (file) => new RewrittenFile(lazy, file),
+    helpers() {
+      const installed = lazy.get();
+      return {
+        ...errors,
+        scope: lazy.scope,
+        delay: (ms, options) => delay(installed, ms, options),
+        runTest: ((body, options) => runTest(installed, body, options)) as Helpers['runTest'],
+      };
+    },
+  };
+}

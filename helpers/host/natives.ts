@@ -1,0 +1,77 @@
+/**
+ * Node's own objects, out of reach of mocks and fakes. In Jest, `globalThis` and `process` belong
+ * to one test file, while the main realm and core modules are shared by all files of a worker.
+ */
+import { RUNTIME_GLOBAL } from '../protocol';
+
+export type Realm = typeof globalThis;
+
+export const realm: Realm = globalThis;
+
+// `getBuiltinModule` sees through `jest.mock`, which `require` does not.
+export const mainRealm = process
+  .getBuiltinModule('node:vm')
+  .runInThisContext('globalThis') as Realm;
+
+export const isSandboxed = realm.Object !== mainRealm.Object;
+
+/** The real one, with the members that Node does not document. */
+export const mainProcess = mainRealm.process as NodeJS.Process & {
+  _tickCallback(): void;
+  _getActiveHandles(): object[];
+  binding(name: string): object;
+};
+
+export const builtin: NodeJS.Process['getBuiltinModule'] =
+  mainProcess.getBuiltinModule.bind(mainProcess);
+
+export const END_OF_FILE = Symbol.for('virtual-time.endFile');
+
+// A sandbox that loads us is proof that the one before it is over. Its patches have to go first.
+if (!Object.hasOwn(realm, RUNTIME_GLOBAL)) {
+  (Reflect.get(mainRealm, END_OF_FILE) as (() => void) | undefined)?.();
+}
+
+/** Fake timers may be installed before we load. They keep what they replaced on their clock. */
+function unfaked<T extends object>(value: T, name: string): T {
+  const { clock } = value as { clock?: Record<string, T | undefined> };
+  return clock?.[`_${name}`] ?? value;
+}
+
+const timers = builtin('node:timers');
+
+export const native = {
+  setTimeout: unfaked(timers.setTimeout, 'setTimeout'),
+  clearTimeout: unfaked(timers.clearTimeout, 'clearTimeout'),
+  setInterval: unfaked(timers.setInterval, 'setInterval'),
+  clearInterval: unfaked(timers.clearInterval, 'clearInterval'),
+  setImmediate: unfaked(timers.setImmediate, 'setImmediate'),
+  nextTick: unfaked(Reflect.get(mainProcess, 'nextTick'), 'nextTick'),
+  hrtime: unfaked(mainProcess.hrtime, 'hrtime'),
+  dateNow: Reflect.get(unfaked(mainRealm.Date, 'Date'), 'now'),
+};
+
+const hrtimeNs = Reflect.get(native.hrtime, 'bigint');
+
+/** The real monotonic clock at the moment that the timeline counts from. */
+export const originNs = hrtimeNs();
+
+const [originSeconds, originNanos] = [
+  Number(originNs / 1_000_000_000n),
+  Number(originNs % 1_000_000_000n),
+];
+
+/** Real ms since `originNs`. */
+export function realNow(): number {
+  const now = native.hrtime();
+  return (now[0] - originSeconds) * 1e3 + (now[1] - originNanos) / 1e6;
+}
+
+/** One of Node's internal bindings, unless the permission model denies it. */
+export function internalBinding(name: string): Record<string, unknown> | undefined {
+  try {
+    return mainProcess.binding(name) as Record<string, unknown>;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,70 @@
+/**
+ * Puts real timers on the timeline as Node makes them. That one rule covers `node:timers` and its
+ * promises, `AbortSignal.timeout`, sockets, child processes, jsdom and references captured before we
+ * loaded, with no patch of a core module, which Jest shares between files and runners read too.
+ */
+import type { VirtualTime } from '../host';
+import type { Patches } from '../patches';
+import { AdoptedTimer, type NativeTimeout } from './adopted-timer';
+import { findMaker } from './timer-maker';
+
+const PRUNE_AT = 32;
+
+export class NativeTimers {
+  private readonly adopted = new Set<AdoptedTimer>();
+  private runners: NativeTimeout[] = [];
+  private deadline: NativeTimeout | undefined = undefined;
+  private isOffered = false;
+
+  constructor(
+    private readonly time: VirtualTime,
+    patches: Patches,
+    private readonly onAdopt: () => void,
+  ) {
+    patches.onUndo(() => {
+      for (const timer of this.adopted) timer.release();
+    });
+  }
+
+  /** Runs `create`, and adopts its timer even outside a test, unless it is a runner's. */
+  offering(create: () => unknown): unknown {
+    this.isOffered = true;
+    try {
+      return create();
+    } finally {
+      this.isOffered = false;
+    }
+  }
+
+  onCreated(timeout: NativeTimeout): void {
+    const { time } = this;
+    const maker = findMaker();
+    const inTest = time.inTest();
+    if (maker === 'runner' || (maker === 'polling' && !inTest)) return this.noteRunners(timeout);
+    if (maker === 'date-header' || time.wantsRealTimers()) return;
+    // Outside a test, it may be the timeout of a runner that we do not know.
+    if (maker === 'other' && !inTest && !this.isOffered) return;
+    new AdoptedTimer(timeout, maker === 'housekeeping', this.adopted, time);
+    // A test that has just restored its own fake timers gets here by Node's `setTimeout`.
+    this.onAdopt();
+  }
+
+  /** The timer that the runner has just set. Jest and Jasmine set a callback's timeout last thing. */
+  takeDeadline(): NativeTimeout | undefined {
+    const { deadline } = this;
+    this.deadline = undefined;
+    return deadline?._destroyed ? undefined : deadline;
+  }
+
+  /** How many of the real timers that keep the loop alive cannot wake an idle test. */
+  countAccountedFor(): number {
+    const live = this.runners.filter((timeout) => !timeout._destroyed);
+    return [...live, ...this.adopted].filter((timer) => timer.hasRef()).length;
+  }
+
+  private noteRunners(timeout: NativeTimeout): void {
+    if (this.runners.length >= PRUNE_AT) this.runners = this.runners.filter((t) => !t._destroyed);
+    this.runners.push(timeout);
+    this.deadline = timeout;
+  }
+}

@@ -1,0 +1,54 @@
+/** Tells from the stack who is making a real timer. Nothing else tells a runner's from a test's. */
+
+export type Maker =
+  /** A runner's timeout, or its reporter. */
+  | 'runner'
+  /** A runner's polling helper, such as `vi.waitFor`, on behalf of the test. */
+  | 'polling'
+  /** Node's cached `Date` header, whose delay depends on the real clock. */
+  | 'date-header'
+  /** Node for its own ends: sockets, HTTP servers, `fetch`. */
+  | 'housekeeping'
+  /** A Node or jsdom function that exists to wait, such as `AbortSignal.timeout`. */
+  | 'platform'
+  | 'other';
+
+const FRAMES = 14;
+const PLUMBING = /^node:(?:internal\/)?(?:async_hooks|timers)$/;
+const WAITING_API = /^node:(?:timers\/promises|internal\/abort_controller|child_process)$/;
+const DOM = /[\\/]node_modules[\\/](?:jsdom|happy-dom)[\\/]/;
+const RUNNER =
+  /^node:internal\/test_runner\/|[\\/]node_modules[\\/](?:jest-(?:circus|jasmine2|runner|worker)|@jest[\\/](?:core|reporters)|mocha|jasmine(?:-core)?|ava|vitest|@vitest[\\/](?!spy)[\w-]+|vite-node|tinypool|workerpool)[\\/]/;
+const POLLING = /wait(?:For|Until)|poll|^delay$/i;
+
+function callSites(): NodeJS.CallSite[] {
+  const { stackTraceLimit } = Error;
+  const prepare: unknown = Reflect.get(Error, 'prepareStackTrace');
+  const holder: { stack?: NodeJS.CallSite[] } = {};
+  Error.stackTraceLimit = FRAMES;
+  Error.prepareStackTrace = (_error, sites) => sites;
+  Error.captureStackTrace(holder, findMaker);
+  const sites = holder.stack;
+  Error.stackTraceLimit = stackTraceLimit;
+  Reflect.set(Error, 'prepareStackTrace', prepare);
+  // Inside another `prepareStackTrace`, V8 formats the stack itself.
+  return Array.isArray(sites) ? sites : [];
+}
+
+export function findMaker(): Maker {
+  let maker: Maker = 'other';
+  let isRunner = false;
+  for (const site of callSites()) {
+    const file = site.getFileName() ?? '';
+    if (!file || file === __filename || PLUMBING.test(file)) continue;
+    if (RUNNER.test(file)) {
+      if (POLLING.test(site.getFunctionName() ?? '')) return 'polling';
+      isRunner = true;
+    } else if (isRunner) break;
+    else if (file === 'node:internal/http') return 'date-header';
+    else if (WAITING_API.test(file) || DOM.test(file)) maker = 'platform';
+    else if (!file.startsWith('node:')) break;
+    else if (maker === 'other') maker = 'housekeeping';
+  }
+  return isRunner ? 'runner' : maker;
+}

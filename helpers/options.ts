@@ -1,0 +1,46 @@
+import type { Options } from './types';
+import { isCount, isDuration, oneOf, type Rule } from './validation';
+
+export type Settings = Required<Omit<Options, 'now'>> & Pick<Options, 'now'>;
+
+export const DEFAULTS: Settings = {
+  leaks: 'ignore',
+  deadlockGrace: 200,
+  runawayLimit: 250_000,
+  jitter: 100,
+  skipWhileConnected: false,
+};
+
+/** Milliseconds since the epoch, or NaN for anything that is not a date. */
+export function toEpoch(date: unknown): number {
+  const isDate = Object.prototype.toString.call(date) === '[object Date]';
+  if (!isDate && typeof date !== 'number' && typeof date !== 'string') return NaN;
+  return new Date(date as number | string | Date).getTime();
+}
+
+export const DATE_RULE: Rule = {
+  expected: 'a Date, a date string such as "2030-01-31T12:00:00Z", or ms since the epoch',
+  accepts: (value) => !Number.isNaN(toEpoch(value)),
+};
+
+export const OPTION_RULES: Record<keyof Options, Rule> = {
+  now: DATE_RULE,
+  leaks: oneOf('ignore', 'warn', 'error'),
+  deadlockGrace: {
+    expected: 'a non-negative number of ms, or false',
+    accepts: (value) => value === false || isDuration(value),
+  },
+  runawayLimit: {
+    expected: 'a positive whole number, or false',
+    accepts: (value) => value === false || isCount(value),
+  },
+  jitter: { expected: 'a non-negative number of ms', accepts: isDuration },
+  skipWhileConnected: { expected: 'true or false', accepts: (value) => typeof value === 'boolean' },
+};
+
+/** `base` with each option that `overrides` sets. */
+export function withOptions(base: Settings, overrides: Options | undefined): Settings {
+  if (!overrides) return base;
+  const given = Object.entries(overrides).filter(([, value]) => value !== undefined);
+  return { ...base, ...Object.fromEntries(given) };
+}

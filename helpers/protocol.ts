@@ -1,0 +1,59 @@
+/**
+ * The calls that the plugin emits. Runners cache transformed files across upgrades of this package,
+ * so nothing here may change its meaning: add optional fields, or a `v2` beside `v1`.
+ */
+import type { Options, Scope } from './types';
+
+export const RUNTIME_MODULE = 'babel-plugin-virtual-time/helpers/inject';
+
+/** A global, because Jest's automock empties every export of an imported module. */
+export const RUNTIME_GLOBAL = '__virtualTime';
+
+export type CallbackKind = 'test' | 'beforeEach' | 'afterEach' | 'suiteHook';
+
+/** What the plugin knows about one call of `test` or of a hook. */
+export interface Site {
+  kind: CallbackKind;
+  line: number;
+  title?: string;
+  /** Absent where only calling the callback can tell. */
+  body?: 'async' | 'sync';
+  /** `real`: opted out. `passive`: a hook that has not opted in, though its test may have. */
+  time?: 'real' | 'passive';
+  /** A table supplies the arguments, so a function among them need not be `done`. */
+  each?: true;
+  concurrent?: true;
+  usesScope?: true;
+  /** The callback reads `scope.timeline`, so every timer should note where it was made. */
+  usesTimeline?: true;
+  options?: Options;
+}
+
+export interface FileInfo {
+  path: string;
+  /** No test of the file is on virtual time, so it does not need the clock. */
+  realTime?: true;
+  usesScope?: true;
+  options?: Options;
+}
+
+export interface Continuation {
+  /** Notes where the test is about to wait, and returns `value` untouched. */
+  suspendAt<T>(line: number, column: number, value: T): T;
+}
+
+export type Callback = (this: unknown, ...args: unknown[]) => unknown;
+export type CallbackFactory = (continuation: Continuation, scope: Scope) => Callback;
+
+/** Its `suspendAt` and `scope` are the running test's, for code outside an inline callback. */
+export interface TestFile extends Continuation {
+  readonly scope: Scope;
+  /** Wraps a callback that is written in the call. */
+  callback(site: Site, factory: CallbackFactory): Callback;
+  /** Wraps the callback among arguments whose values only the running program knows. */
+  among(site: Site, ...args: unknown[]): unknown[];
+}
+
+export interface Entry {
+  v1(file: FileInfo): TestFile;
+}

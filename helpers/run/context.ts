@@ -1,0 +1,32 @@
+import type { Timer } from '../clock/timer';
+import type { Jitter } from '../clock/jitter';
+import type { JobGroup, JobState } from '../scope/jobs';
+import type { TestRun } from './test-run';
+
+/** Where a piece of code comes from. It follows promises, timers and callbacks. */
+export interface Context {
+  readonly test: TestRun;
+  /** The test's own jobs, or those of one run of `explore`. */
+  readonly jobs: JobGroup;
+  readonly job?: JobState;
+  readonly attempt?: Attempt;
+  /** Timers are real here, whatever the test's are. */
+  readonly realTimers?: boolean;
+}
+
+/** One run of `scope.explore`. */
+export interface Attempt {
+  readonly jitter: Jitter | undefined;
+  /** Its timers no longer fire. */
+  isOver: boolean;
+  /** Set where each timer should record its origin and be reported. */
+  readonly onTimer?: (timer: OwnedTimer) => void;
+  fail(error: unknown): void;
+}
+
+export type OwnedTimer = Timer<Context>;
+
+/** Whether `advanceUntilIdle` waits for it. */
+export function isForeground(timer: OwnedTimer): boolean {
+  return timer.hasRef() && !timer.owner?.job?.inBackground;
+}

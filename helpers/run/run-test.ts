@@ -1,0 +1,37 @@
+import { DEFAULTS, OPTION_RULES, withOptions } from '../options';
+import type { Site } from '../protocol';
+import type { Runtime } from '../runtime';
+import type { Options, Scope } from '../types';
+import { checkFunction, findProblem } from '../validation';
+import { invoke } from './invoke';
+
+export async function runTest(
+  runtime: Runtime,
+  body: (scope: Scope) => unknown,
+  options: Options = {},
+): Promise<unknown> {
+  checkFunction('runTest()', body);
+  const problem = findProblem(options, OPTION_RULES);
+  if (problem) throw new TypeError(`runTest(): ${problem}`);
+
+  const outer = runtime.tests.contexts.get()?.test;
+  const isNested = outer?.isActive === true;
+  const site: Site = {
+    kind: 'test',
+    line: 0,
+    title: isNested ? outer.title : 'runTest',
+    usesScope: body.length > 0 || undefined,
+  };
+  // Of the runner it needs only to hear of a timeout. Its leaks are judged when it ends.
+  const { onMovedOn, explainTimeout, title } = isNested
+    ? {}
+    : runtime.host.linkRunner(site, undefined, []);
+  const continuation = runtime.begin({
+    site,
+    link: { onMovedOn, explainTimeout, title, key: () => site },
+    settings: withOptions(DEFAULTS, options),
+    file: '',
+    body: 'async',
+  });
+  return await invoke(continuation, () => body(continuation.test.scope));
+}

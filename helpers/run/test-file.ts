@@ -1,0 +1,127 @@
+import { DEFAULTS, withOptions, type Settings } from '../options';
+import type {
+  Callback,
+  CallbackFactory,
+  Continuation,
+  FileInfo,
+  Site,
+  TestFile,
+} from '../protocol';
+import type { Runtime } from '../runtime';
+import type { Scope } from '../types';
+import { invoke, invokeGenerator, invokeWithDone } from './invoke';
+
+/** The runtime, made when first needed: a file that stays on real timers never patches anything. */
+export interface LazyRuntime {
+  readonly scope: Scope;
+  readonly isOff: boolean;
+  /** The site of each callback that has been wrapped. */
+  readonly sites: WeakMap<object, Site>;
+  peek(): Runtime | undefined;
+  get(): Runtime;
+}
+
+const UNWATCHED: Continuation = { suspendAt: (_line, _column, value) => value };
+
+const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
+const isFunction = (value: unknown): value is Callback => typeof value === 'function';
+const isMacro = (value: unknown): value is { exec: Callback } =>
+  tagOf(value) === 'Object' && isFunction((value as { exec?: unknown }).exec);
+
+function takesDone(site: Site, declared: number, args: unknown[]): boolean {
+  const last = args.at(-1);
+  if (declared === 0 || declared < args.length || !isFunction(last)) return false;
+  return !site.each || last.name === 'done';
+}
+
+/** Runners read a callback's length, name and even its source, so the wrapper shows the original's. */
+function disguise(wrapper: Callback, original: Callback): Callback {
+  Object.assign(wrapper, original);
+  return Object.defineProperties(wrapper, {
+    length: { value: original.length },
+    name: { value: original.name },
+    toString: { value: () => original.toString(), configurable: true, writable: true },
+  });
+}
+
+/** What a rewritten file calls. */
+export class RewrittenFile implements TestFile {
+  readonly scope: Scope;
+  private readonly settings: Settings;
+
+  constructor(
+    private readonly runtime: LazyRuntime,
+    private readonly info: FileInfo,
+  ) {
+    this.scope = runtime.scope;
+    this.settings = withOptions(DEFAULTS, info.options);
+    if (info.usesScope || !(info.realTime || runtime.isOff)) runtime.get();
+  }
+
+  suspendAt<T>(line: number, column: number, value: T): T {
+    const continuation = this.runtime.peek()?.tests.current()?.continuation;
+    return continuation?.file === this.info.path
+      ? continuation.suspendAt(line, column, value)
+      : value;
+  }
+
+  callback(site: Site, factory: CallbackFactory): Callback {
+    const { runtime: lazy, info } = this;
+    const original = factory(UNWATCHED, this.scope);
+    const tag = tagOf(original);
+    const settings = withOptions(this.settings, site.options);
+    const body = tag === 'Function' ? site.body : 'async';
+
+    function call(self: unknown, args: unknown[]): unknown {
+      const runtime = lazy.peek();
+      if (!runtime) return original.apply(self, args);
+
+      const link = runtime.host.linkRunner(site, self, args);
+      const hasDone = !link.neverDone && takesDone(site, original.length, args);
+      const testSite = isFunction(link.testCallback)
+        ? lazy.sites.get(link.testCallback)
+        : undefined;
+      const continuation = runtime.begin({
+        site,
+        testSite,
+        link,
+        settings,
+        file: info.path,
+        body: hasDone ? 'async' : body,
+      });
+      const callback = factory(continuation, continuation.test.scope);
+      if (hasDone) {
+        return invokeWithDone(continuation, args.at(-1) as Callback, (done) =>
+          callback.call(self, ...args.slice(0, -1), done),
+        );
+      }
+      const run = tag === 'GeneratorFunction' ? invokeGenerator : invoke;
+      return run(continuation, () => callback.apply(self, args));
+    }
+
+    const wrapper: Callback =
+      tag === 'GeneratorFunction'
+        ? function* (...args) {
+            return yield* call(this, args) as Generator<unknown, unknown>;
+          }
+        : function (...args) {
+            return call(this, args);
+          };
+    lazy.sites.set(wrapper, site);
+    return disguise(wrapper, original);
+  }
+
+  among(site: Site, ...args: unknown[]): unknown[] {
+    let index = args.findIndex((value) => isFunction(value) || isMacro(value));
+    // Jest and Vitest take a function or class for a title.
+    if (site.kind === 'test' && index === 0 && isFunction(args[0]) && isFunction(args[1]))
+      index = 1;
+
+    const wrap = (callback: Callback): Callback =>
+      this.runtime.sites.has(callback) ? callback : this.callback(site, () => callback);
+    const target = args[index];
+    if (isFunction(target)) args[index] = wrap(target);
+    else if (isMacro(target)) args[index] = { ...target, exec: wrap(target.exec) };
+    return args;
+  }
+}

@@ -1,0 +1,49 @@
+import type { Runtime } from '../runtime';
+import type { Scope } from '../types';
+
+const MEMBERS: Record<keyof Scope, 'value' | 'method'> = {
+  currentTime: 'value',
+  signal: 'value',
+  pendingTimers: 'value',
+  timeline: 'value',
+  background: 'value',
+  advanceTimeBy: 'method',
+  runCurrent: 'method',
+  advanceUntilIdle: 'method',
+  pause: 'method',
+  resume: 'method',
+  setSystemTime: 'method',
+  realTime: 'method',
+  launch: 'method',
+  explore: 'method',
+};
+
+function runningScope(runtime: Runtime | undefined, member: string): Scope {
+  const context = runtime?.tests.contexts.get();
+  // The body of a test that timed out may go on, and must not steer the next test's clock.
+  const test = context?.test.wasCutShort ? context.test : runtime?.tests.current(context);
+  if (test) return test.scope;
+  throw new Error(
+    `scope.${member} was used outside a test. Use it inside a test or hook, and check that ` +
+      "the Babel config has plugins: ['virtual-time']. Without Babel, wrap the test in runTest().",
+  );
+}
+
+/** A scope that stands for the running test's. */
+export function createAmbientScope(runtime: () => Runtime | undefined): Scope {
+  const ambient = {};
+  for (const member of Object.keys(MEMBERS) as (keyof Scope)[]) {
+    const method = (...args: unknown[]): unknown => {
+      const scope = runningScope(runtime(), member);
+      return Reflect.apply(Reflect.get(scope, member) as () => unknown, scope, args);
+    };
+    const get = (): unknown => Reflect.get(runningScope(runtime(), member), member);
+    // Not enumerable, so that printing or copying it outside a test does not throw.
+    Object.defineProperty(
+      ambient,
+      member,
+      MEMBERS[member] === 'method' ? { value: method } : { get },
+    );
+  }
+  return ambient as Scope;
+}

@@ -1,0 +1,70 @@
+import { Timer } from '../clock/timer';
+import type { Context } from '../run/context';
+import type { Runtime } from '../runtime';
+import type { DelayOptions } from '../types';
+import { checkDuration, findProblem } from '../validation';
+
+class DelayTimer extends Timer<Context> {
+  constructor(
+    delay: number,
+    private readonly runtime: Runtime,
+    private readonly resolve: () => void,
+  ) {
+    super('delay', delay);
+  }
+
+  fire(): void {
+    this.resolve();
+  }
+
+  clear(): void {
+    this.runtime.time.stop(this);
+  }
+}
+
+const OPTION_RULES = {
+  signal: {
+    expected: 'an AbortSignal',
+    accepts: (value: unknown) => typeof (value as AbortSignal | null)?.aborted === 'boolean',
+  },
+};
+
+/** Returns what clears it. */
+function startTimer(runtime: Runtime, ms: number, callback: () => void): () => void {
+  if (runtime.time.wantsRealTimers()) return runtime.host.realTimeout(callback, ms);
+  const timer = new DelayTimer(ms, runtime, callback);
+  runtime.time.start(timer);
+  return () => timer.clear();
+}
+
+export function delay(runtime: Runtime, ms: number, options?: DelayOptions): Promise<void> {
+  return new Promise((resolve, reject) => {
+    checkDuration('delay()', ms);
+    const problem = options === undefined ? undefined : findProblem(options, OPTION_RULES);
+    if (problem) throw new TypeError(`delay(): ${problem}`);
+
+    // As with `setTimeout`: a loop of zero delays has to move time, or it starves other timers.
+    const whole = Math.max(1, Math.trunc(ms));
+    const signal = options?.signal;
+    const job = runtime.tests.contexts.get()?.job;
+    if (!signal && !job) return void startTimer(runtime, whole, resolve);
+
+    for (const each of [signal, job?.signal]) if (each?.aborted) throw each.reason;
+    const stopListening = (): void => {
+      signal?.removeEventListener('abort', onAbort);
+      job?.onCancel.delete(cancel);
+    };
+    const clear = startTimer(runtime, whole, () => {
+      stopListening();
+      resolve();
+    });
+    const cancel = (reason: unknown): void => {
+      stopListening();
+      clear();
+      reject(reason as Error);
+    };
+    const onAbort = (): void => cancel(signal?.reason);
+    signal?.addEventListener('abort', onAbort);
+    job?.onCancel.add(cancel);
+  });
+}
