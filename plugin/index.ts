@@ -1,0 +1,66 @@
+import type { ConfigAPI, PluginObj, types as t } from '@babel/core';
+import { Comments } from './comments';
+import { injectRuntime, isAlreadyRewritten } from './inject';
+import { needsImport } from './module-format';
+import { readOptions, type PluginOptions } from './options';
+import { Recognizer } from './recognizer';
+import { Rewriter } from './rewriter';
+import { describeSite } from './sites';
+import { surveyFile } from './survey';
+
+function virtualTime(babel: object, options: PluginOptions = {}): { name?: string } {
+  // The signature names no Babel type, so that users need no types for Babel 7 or 8.
+  const api = babel as ConfigAPI & { types: typeof t };
+  api.assertVersion('^7.22.0 || ^8.0.0-0');
+  const { types } = api;
+  const config = readOptions(options, (name) => types.isValidIdentifier(name));
+  const callerSupportsImport = api.caller((caller) => caller?.supportsStaticESM);
+
+  const plugin: PluginObj = {
+    name: 'virtual-time',
+    visitor: {
+      // All at once on entry, before other plugins compile `async` and `import` away.
+      Program(program, { file, cwd, filename = 'unknown' }) {
+        const recognizer = new Recognizer(config, filename, file.opts.root ?? cwd);
+        if (!recognizer.mayFindTests(program, file.code)) return;
+        if (isAlreadyRewritten(program.node, types)) return;
+        const survey = surveyFile(program, recognizer, config.scopeName);
+        if (survey.calls.length === 0) return;
+
+        const comments = new Comments(file);
+        for (const call of survey.calls) comments.claim(call.path);
+        comments.rejectStrays();
+        const tests = survey.calls
+          .filter(({ path }) => !path.node.arguments.every((node) => types.isLiteral(node)))
+          .map((call) => ({
+            call,
+            site: describeSite(call, comments.directiveFor(call.path), survey, config),
+          }));
+        const realTime = tests.every(({ site }) => site.time !== undefined);
+        if (tests.length === 0 || (realTime && config.mode === 'opt-in')) return;
+
+        const rewriter = new Rewriter(types, program, survey, config.scopeName);
+        for (const { call, site } of tests) rewriter.rewrite(call, site);
+        injectRuntime(types, program, {
+          info: {
+            path: filename,
+            realTime: realTime || undefined,
+            usesScope: survey.bindsScope || undefined,
+            options: Object.keys(config.runtime).length > 0 ? config.runtime : undefined,
+          },
+          fileName: rewriter.fileName,
+          scopeName: survey.bindsScopeInFile ? config.scopeName : undefined,
+          useImport: needsImport(program, {
+            filename,
+            hasModuleSyntax: survey.hasModuleSyntax,
+            callerSupportsImport,
+          }),
+          usesNodeTest: recognizer.usesNodeTest,
+        });
+      },
+    },
+  };
+  return plugin;
+}
+
+export = virtualTime;

@@ -1,0 +1,48 @@
+import { OPTION_RULES, toEpoch } from '../helpers/options';
+import type { Options } from '../helpers/types';
+import { findProblem, oneOf, type Rule } from '../helpers/validation';
+
+export interface PluginOptions extends Options {
+  /** `'opt-in'` rewrites only what a `// @virtual-time` comment marks. Default: `'all'`. */
+  mode?: 'all' | 'opt-in';
+  /** Further functions that take a test callback, such as `['scenario']`. */
+  testNames?: string[];
+  /** Further modules that export `test` and hooks. Relative paths start at Babel's root. */
+  runnerModules?: string[];
+  /** The free name under which tests reach their scope. Default: `'scope'`. */
+  scopeName?: string;
+}
+
+export interface Config extends Required<Omit<PluginOptions, keyof Options>> {
+  /** The options that travel to the runtime, as JSON. */
+  runtime: Options;
+}
+
+export function readOptions(given: unknown, isIdentifier: (name: string) => boolean): Config {
+  const isName = (value: unknown): boolean => typeof value === 'string' && isIdentifier(value);
+  const rules: Record<keyof PluginOptions, Rule> = {
+    mode: oneOf('all', 'opt-in'),
+    testNames: {
+      expected: 'an array of function names',
+      accepts: (value) => Array.isArray(value) && value.every(isName),
+    },
+    runnerModules: {
+      expected: 'an array of module names or paths',
+      accepts: (value) => Array.isArray(value) && value.every((id) => id && typeof id === 'string'),
+    },
+    scopeName: { expected: 'a valid identifier', accepts: isName },
+    ...OPTION_RULES,
+  };
+  const problem = findProblem(given, rules);
+  if (problem) throw new TypeError(`babel-plugin-virtual-time: ${problem}`);
+
+  const {
+    mode = 'all',
+    testNames = [],
+    runnerModules = [],
+    scopeName = 'scope',
+    ...runtime
+  } = given as PluginOptions;
+  if (typeof runtime.now === 'object') runtime.now = toEpoch(runtime.now);
+  return { mode, testNames, runnerModules, scopeName, runtime };
+}
