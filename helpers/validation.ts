@@ -7,9 +7,10 @@ export interface Rule {
 /** Shows a user's value in a message. */
 export function show(value: unknown): string {
   if (typeof value === 'function') return 'a function';
-  if (typeof value !== 'string' && typeof value !== 'object') return String(value);
+  if (typeof value === 'bigint') return `${value}n`;
+  if (typeof value === 'number' || typeof value === 'symbol') return String(value);
   try {
-    return JSON.stringify(value);
+    return JSON.stringify(value) ?? 'undefined';
   } catch {
     return 'an object';
   }

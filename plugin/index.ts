@@ -2,11 +2,12 @@ import type { ConfigAPI, PluginObj, types as t } from '@babel/core';
 import { Comments } from './comments';
 import { injectRuntime, isAlreadyRewritten } from './inject';
 import { needsImport } from './module-format';
-import { readOptions, type PluginOptions } from './options';
+import { readOptions } from './options';
 import { Recognizer } from './recognizer';
 import { Rewriter } from './rewriter';
 import { describeSite } from './sites';
 import { surveyFile } from './survey';
+import type { PluginOptions } from './types';
 
 function virtualTime(babel: object, options: PluginOptions = {}): { name?: string } {
   // The signature names no Babel type, so that users need no types for Babel 7 or 8.
@@ -39,6 +40,7 @@ function virtualTime(babel: object, options: PluginOptions = {}): { name?: strin
         const realTime = tests.every(({ site }) => site.time !== undefined);
         if (tests.length === 0 || (realTime && config.mode === 'opt-in')) return;
 
+        Object.assign(file.metadata, { virtualTime: true });
         const rewriter = new Rewriter(types, program, survey, config.scopeName);
         for (const { call, site } of tests) rewriter.rewrite(call, site);
         injectRuntime(types, program, {

@@ -10,7 +10,7 @@ export interface FormatHints {
   callerSupportsImport: boolean | undefined;
 }
 
-function isInModulePackage(directory: string): boolean {
+export function isInModulePackage(directory: string): boolean {
   try {
     const text = readFileSync(path.join(directory, 'package.json'), 'utf8');
     return (JSON.parse(text.trimStart()) as { type?: unknown }).type === 'module';

@@ -1,17 +1,7 @@
 import { OPTION_RULES, toEpoch } from '../helpers/options';
 import type { Options } from '../helpers/types';
 import { findProblem, oneOf, type Rule } from '../helpers/validation';
-
-export interface PluginOptions extends Options {
-  /** `'opt-in'` rewrites only what a `// @virtual-time` comment marks. Default: `'all'`. */
-  mode?: 'all' | 'opt-in';
-  /** Further functions that take a test callback, such as `['scenario']`. */
-  testNames?: string[];
-  /** Further modules that export `test` and hooks. Relative paths start at Babel's root. */
-  runnerModules?: string[];
-  /** The free name under which tests reach their scope. Default: `'scope'`. */
-  scopeName?: string;
-}
+import type { PluginOptions } from './types';
 
 export interface Config extends Required<Omit<PluginOptions, keyof Options>> {
   /** The options that travel to the runtime, as JSON. */

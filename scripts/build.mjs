@@ -1,29 +1,67 @@
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, rmSync } from 'node:fs';
+import { copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
 import { build } from 'esbuild';
-
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+import { PUBLIC_DECLARATIONS } from './declarations.mjs';
 
 // Reading a global is slow inside a `vm` sandbox, and tests may replace these with their own.
 const CAPTURED = 'Array, BigInt, Error, Infinity, Map, Math, Number, Object, Promise, Reflect, Set';
 
-const common = { bundle: true, packages: 'external', platform: 'node', target: 'node20' };
-const bundle = (entry, outfile, options) =>
-  build({ ...common, entryPoints: [entry], outfile: `dist/${outfile}`, ...options });
+function bundle(name, options) {
+  return build({
+    entryPoints: [`${name}.ts`],
+    outfile: `dist/${name}.js`,
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    target: 'node20',
+    ...options,
+  });
+}
+
+/** The adapters use the one copy of the plugin, so that Babel can tell it is the same. */
+const sharedPlugin = {
+  name: 'shared-plugin',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^\.\.\/plugin$/ }, () => ({
+      path: '../plugin/index.js',
+      external: true,
+    })),
+};
+
+function emitDeclarations() {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const all = mkdtempSync(path.join(tmpdir(), 'virtual-time-types-'));
+  const flags = ['--noEmit', 'false', '--declaration', '--emitDeclarationOnly'];
+  execFileSync(process.execPath, [tsc, ...flags, '--outDir', all], { stdio: 'inherit' });
+  for (const file of PUBLIC_DECLARATIONS) {
+    mkdirSync(path.dirname(`dist/${file}`), { recursive: true });
+    copyFileSync(path.join(all, file), `dist/${file}`);
+  }
+  rmSync(all, { recursive: true });
+  writeFileSync(
+    'dist/adapters/vite.d.mts',
+    "export { virtualTime, virtualTime as default, type VitePlugin } from './vite.js';\n",
+  );
+}
 
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
-  bundle('helpers/inject.ts', 'helpers/inject.js', {
+  bundle('helpers/inject', {
     banner: { js: `"use strict";\n{\nconst { ${CAPTURED} } = globalThis;` },
     footer: { js: '}' },
   }),
-  bundle('helpers/index.ts', 'helpers/index.js', { external: ['./inject'] }),
-  bundle('helpers/globals.ts', 'helpers/globals.js'),
-  bundle('plugin/index.ts', 'plugin/index.js'),
+  bundle('helpers/index', { external: ['./inject'] }),
+  bundle('helpers/globals'),
+  bundle('plugin/index'),
+  bundle('adapters/register', { plugins: [sharedPlugin] }),
+  bundle('adapters/module-hooks', { plugins: [sharedPlugin] }),
+  bundle('adapters/vite', { plugins: [sharedPlugin] }),
 ]);
-execFileSync(
-  process.execPath,
-  [tsc, '--noEmit', 'false', '--declaration', '--emitDeclarationOnly', '--outDir', 'dist'],
-  { stdio: 'inherit' },
+writeFileSync(
+  'dist/adapters/vite.mjs',
+  "export { virtualTime, virtualTime as default } from './vite.js';\n",
 );
+emitDeclarations();

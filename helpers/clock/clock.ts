@@ -21,6 +21,7 @@ export class Clock {
   private fraction = 0;
   /** Keeps high-resolution readings strictly increasing. */
   private drift = 0;
+  private lastPrecise = 0;
   /** While flowing: real time minus virtual time. */
   private anchor: number | undefined = undefined;
   private waitedTotal = 0;
@@ -98,9 +99,12 @@ export class Clock {
 
   readPrecisely(lane: Lane | undefined): number {
     const time = this.read(lane);
-    this.drift += Math.max(SMALLEST_STEP, time * 2 ** -50);
-    const fraction = lane?.frozenAt === undefined ? this.fraction : lane.frozenFraction;
-    return time + fraction + this.drift;
+    const precise = time + (lane?.frozenAt === undefined ? this.fraction : lane.frozenFraction);
+    // After a skip too, so that rounding cannot make a sleep measure a hair short.
+    const step = Math.max(SMALLEST_STEP, time * 2 ** -50);
+    if (!this.flowing || precise < this.lastPrecise + step) this.drift += step;
+    this.lastPrecise = precise;
+    return precise + this.drift;
   }
 
   freeze(lane: Lane): void {

@@ -38,31 +38,29 @@ export class Controls {
     return this.waiting[0]?.target ?? Infinity;
   }
 
-  /** For an idle test: what finishes the first control that need not wait for `next`. */
-  reached(next: Timer | undefined): (() => void) | undefined {
-    const control = this.waiting.find((each) => this.isReached(each, next));
-    return control && (() => this.finish(control));
+  /** For an idle test: finishes a control that need not wait for `next`, if there is one. */
+  finishReached(next: Timer | undefined): boolean {
+    return this.finish(this.waiting.find((each) => this.isReached(each, next)));
   }
 
-  /** For a busy test: what finishes a control that has waited long enough for it to be idle. */
-  outOfPatience(next: Timer | undefined, activity: number): (() => void) | undefined {
+  /** For a busy test: the same, once the control has waited long enough for it to be idle. */
+  finishImpatient(next: Timer | undefined, activity: number): boolean {
     const least = activity & Activity.Working ? PATIENCE_MS.withWork : PATIENCE_MS.withImmediates;
-    const control = this.waiting.find(
-      (each) =>
-        this.clock.waited() - each.waitedBefore >= Math.max(each.spanMs, least) &&
-        this.isReached(each, next),
-    );
-    return control && (() => this.finish(control));
+    const hasWaited = ({ waitedBefore, spanMs }: Waiting): boolean =>
+      this.clock.waited() - waitedBefore >= Math.max(spanMs, least);
+    return this.finish(this.waiting.find((each) => hasWaited(each) && this.isReached(each, next)));
   }
 
   private isReached({ isDone, target }: Control, next: Timer | undefined): boolean {
     return isDone ? isDone() : target === this.limit() && (!next || next.due > target);
   }
 
-  private finish(control: Waiting): void {
+  private finish(control: Waiting | undefined): boolean {
+    if (!control) return false;
     this.remove(control);
     if (!control.isDone) this.clock.moveTo(control.target);
     control.finish();
+    return true;
   }
 
   private remove(control: Waiting): void {

@@ -8,7 +8,7 @@
  */
 import type { Clock } from '../clock/clock';
 import type { Schedule } from '../clock/schedule';
-import { Activity, type Host } from '../host/host';
+import { Activity, type Host, type Steps } from '../host/host';
 import type { OwnedTimer } from '../run/context';
 import type { RunningTests } from '../run/running-tests';
 import { Controls } from './controls';
@@ -79,24 +79,22 @@ export class Driver {
     if (!this.turnRequested && !this.stopped) this.planFlow();
   };
 
-  private readonly onTurn = (): void => {
+  private readonly onTurn = (): Steps => {
     this.turnRequested = false;
-    this.turn();
+    return this.turn();
   };
 
   /** An alarm can come straight after a turn, before I/O was polled, so it cannot judge idleness. */
-  private readonly onAlarm = (): void => {
-    if (this.tests.anyOnClock) this.wake();
-    else this.turn();
-  };
+  private readonly onAlarm = (): Steps | void =>
+    this.tests.anyOnClock ? this.wake() : this.turn();
 
-  private turn(): void {
+  private *turn(): Steps {
     if (this.stopped) return;
     let again = true;
     this.inTurn = true;
     try {
       this.outdated = false;
-      again = this.tests.anyOnClock ? this.drive() : this.fireWhatIsDue();
+      again = yield* this.tests.anyOnClock ? this.drive() : this.fireWhatIsDue();
     } finally {
       // Also after a throw in the user's code, which goes on to be an uncaught exception.
       this.inTurn = false;
@@ -109,23 +107,23 @@ export class Driver {
   }
 
   /** Applies the rule once. Returns whether there is more to do at once. */
-  private drive(): boolean {
+  private *drive(): Steps<boolean> {
     const { clock, tests } = this;
     this.activity = this.host.work.survey();
     this.setPace();
     tests.noteActivity(this.activity);
 
-    if (this.fireWhatIsDue()) return true;
+    if (yield* this.fireWhatIsDue()) return true;
     const busy = (this.activity & BUSY) !== 0;
     const mayMove = !clock.flowing && !tests.allFrozen;
     clock.setWaiting(busy && mayMove);
 
     if (busy) {
       this.watchdog.sawLife();
-      if (mayMove && this.fireOverdue()) return true;
+      if (mayMove && (yield* this.fireOverdue())) return true;
       return (this.activity & Activity.Stirring) !== 0;
     }
-    if (mayMove && this.skipAhead()) return true;
+    if (mayMove && (yield* this.skipAhead())) return true;
     if (this.activity !== Activity.Idle || (clock.flowing && this.schedule.next())) {
       this.watchdog.sawLife();
     } else if (this.watchdog.checkForDeadlock()) return true;
@@ -156,52 +154,44 @@ export class Driver {
   }
 
   /** Fires the timers that time has already reached, busy or not, as Node's timer phase would. */
-  private fireWhatIsDue(): boolean {
+  private *fireWhatIsDue(): Steps<boolean> {
     const { clock, schedule } = this;
     const reached = clock.position();
     for (let fired = false; ; fired = true) {
       // A callback may have started a test, and so stopped the clock.
       const timer = schedule.next(clock.flowing ? reached : Math.min(reached, clock.now));
       if (!timer) return fired;
-      this.fire(timer);
+      yield this.fire(timer);
     }
   }
 
-  private fireOverdue(): boolean {
+  private *fireOverdue(): Steps<boolean> {
     const { controls, schedule } = this;
     const due = schedule.takeOverdue(controls.limit());
-    if (due === undefined) {
-      return this.finishControl(controls.outOfPatience(schedule.next(), this.activity));
-    }
+    if (due === undefined) return controls.finishImpatient(schedule.next(), this.activity);
     this.clock.moveTo(due);
-    this.fireWhatIsDue();
+    yield* this.fireWhatIsDue();
     return true;
   }
 
   /** Jumps from timer to timer for as long as the test stays idle. */
-  private skipAhead(): boolean {
+  private *skipAhead(): Steps<boolean> {
     const { clock, controls, host, schedule } = this;
     const batchEnd = host.realNow() + BATCH_MS;
     for (let count = 1; ; count++) {
       const timer = schedule.next();
-      if (controls.any && this.finishControl(controls.reached(timer))) return true;
+      if (controls.any && controls.finishReached(timer)) return true;
       if (!timer) return count > 1;
+      if (this.watchdog.checkForRunaway(timer)) return true;
 
-      if (timer.due > clock.now && this.watchdog.checkForRunaway(timer)) return true;
-      this.fire(timer);
       // Timers of one instant all run before any immediate that the first of them queued.
-      this.fireWhatIsDue();
-
+      const instant = timer.due;
+      for (let due: OwnedTimer | undefined = timer; due; due = schedule.next(instant)) {
+        yield this.fire(due);
+      }
       if (this.outdated || clock.flowing || !host.work.isStillIdle()) return true;
       if (count % TIMERS_PER_LOOK_AT_THE_CLOCK === 0 && host.realNow() > batchEnd) return true;
     }
-  }
-
-  private finishControl(finish: (() => void) | undefined): boolean {
-    if (!finish) return false;
-    finish();
-    this.host.loop.drain();
-    return true;
   }
 
   private fire(timer: OwnedTimer): void {
@@ -210,7 +200,6 @@ export class Driver {
     this.watchdog.sawLife();
     this.tests.noteFired(timer);
     timer.fire();
-    this.host.loop.drain();
   }
 
   /** With no test on the clock, timers behave as real ones do, down to keeping the process alive. */

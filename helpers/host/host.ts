@@ -15,17 +15,18 @@ export const Activity = {
   Connected: 8,
 } as const;
 
+/** Work for one turn of the loop. At each `yield`, all ticks and microtasks run. */
+export type Steps<Result = void> = Generator<void, Result, void>;
+
 /** The event loop, as the driver uses it. */
 export interface Loop {
-  /** Calls back on the next turn, after I/O has been polled. */
-  nextTurn(callback: () => void): void;
+  /** Runs on the next turn, after I/O has been polled. */
+  nextTurn(task: () => Steps | void): void;
   /** Calls back before the loop goes on, without keeping it alive. */
   soon(callback: () => void): void;
   /** Replaces the one real timer. */
-  setAlarm(ms: number, keepsAlive: boolean, callback: () => void): void;
+  setAlarm(ms: number, keepsAlive: boolean, task: () => Steps | void): void;
   clearAlarm(): void;
-  /** Runs all ticks and microtasks now. */
-  drain(): void;
 }
 
 export interface RealWork {
@@ -55,11 +56,11 @@ export interface RunnerLink {
   /** The runner passes no `done`, whatever the arguments look like. */
   neverDone?: boolean;
   /** Tells when the runner has gone on without the callback. */
-  onMovedOn?(listener: (timedOut: boolean) => void): void;
+  onMovedOn?(this: void, listener: (timedOut: boolean) => void): void;
   /** Shows text with the failure, for runners that would drop it from a stack. */
   note?(text: string): void;
   /** Shows the diagnosis of a timeout with the failure. */
-  explainTimeout?(text: string): void;
+  explainTimeout?(this: void, text: string): void;
   /** Runs `check` after the `afterEach` hooks, and fails the test with the error it returns. */
   afterHooks?(check: () => Error | undefined): void;
 }

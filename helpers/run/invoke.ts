@@ -23,7 +23,6 @@ function attempt({ test }: Continuation, body: () => unknown): Outcome {
 function promiseOf(call: Continuation, start: (settle: (o: Outcome) => void) => void): unknown {
   return new Promise((resolve, reject) => {
     call.onInterrupt = (outcome) =>
-      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- it is the user's
       outcome.failed ? reject(outcome.error) : resolve(outcome.value);
     start(call.onInterrupt);
   });
@@ -126,7 +125,10 @@ export function* invokeGenerator(
   }
 }
 
-function* finishGenerator(call: Continuation, outcome: Outcome): Generator<unknown, unknown> {
+function* finishGenerator(
+  call: Continuation,
+  outcome: Outcome,
+): Generator<unknown, unknown, unknown> {
   const result = completeNow(call, outcome);
   return isThenable(result) ? yield result : result;
 }

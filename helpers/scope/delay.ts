@@ -61,7 +61,7 @@ export function delay(runtime: Runtime, ms: number, options?: DelayOptions): Pro
     const cancel = (reason: unknown): void => {
       stopListening();
       clear();
-      reject(reason as Error);
+      reject(reason);
     };
     const onAbort = (): void => cancel(signal?.reason);
     signal?.addEventListener('abort', onAbort);

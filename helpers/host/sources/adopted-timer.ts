@@ -42,7 +42,7 @@ export class AdoptedTimer extends NodeTimer {
   constructor(
     private readonly timeout: NativeTimeout,
     private readonly housekeeping: boolean,
-    adopted: Set<AdoptedTimer>,
+    onEnd: () => void,
     time: VirtualTime,
   ) {
     super(
@@ -56,7 +56,9 @@ export class AdoptedTimer extends NodeTimer {
     interceptTimeout(timeout, this.refreshNative, (callback) => {
       this.callback = callback;
       if (callback) return;
-      adopted.delete(this);
+      // Node reuses the timers of sockets, and each new use is adopted anew.
+      this.release();
+      onEnd();
       time.stop(this);
       this.context.emitDestroy();
     });
@@ -65,7 +67,6 @@ export class AdoptedTimer extends NodeTimer {
       writable: true,
       value: () => this.refresh(),
     });
-    adopted.add(this);
     time.start(this);
   }
 
@@ -98,12 +99,10 @@ export class AdoptedTimer extends NodeTimer {
 
   /** Leaves it as Node leaves a timer that has fired. A later `refresh` gets it adopted anew. */
   protected expire(): void {
-    const { timeout, callback } = this;
-    const { _idleTimeout } = timeout;
+    const { timeout, callback: _onTimeout } = this;
+    const { _idleTimeout, _timerArgs } = timeout;
     this.clear();
-    this.callback = callback;
-    this.release();
-    timeout._idleTimeout = _idleTimeout;
+    Object.assign(timeout, { _onTimeout, _idleTimeout, _timerArgs });
   }
 
   private refresh(): NativeTimeout {

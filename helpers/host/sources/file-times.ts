@@ -20,12 +20,19 @@ const CHANGED: Field[] = ['ctimeMs'];
 /** Looks at a call before it runs, and returns what to do once it has succeeded. */
 type Observer = (args: unknown[]) => ((result: unknown) => void) | undefined;
 
+interface Request {
+  oncomplete?: Method;
+}
+
 function observed(original: Method, observe: Observer): Method {
   return function (...args) {
     const after = observe(args);
     if (!after) return original.apply(this, args);
 
-    const request = args.at(-1) as { oncomplete?: Method } | undefined;
+    // A callback's request is an object, and a symbol asks for a promise. Its place varies.
+    const request = args.find(
+      (arg) => typeof arg === 'symbol' || (arg as Request | undefined)?.oncomplete,
+    ) as Request | undefined;
     const oncomplete = request?.oncomplete;
     if (oncomplete) {
       request.oncomplete = function (...results) {
@@ -35,7 +42,7 @@ function observed(original: Method, observe: Observer): Method {
     }
     const result = original.apply(this, args);
     // This reaction is the first, so it runs before the caller's, and adds no tick to it.
-    if (typeof request === 'symbol') (result as Promise<unknown>).then(after, () => undefined);
+    if (typeof request === 'symbol') (result as Promise<unknown> | undefined)?.then(after, () => undefined);
     else if (!oncomplete) after(result);
     return result;
   };

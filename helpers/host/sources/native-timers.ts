@@ -11,7 +11,7 @@ import { findMaker } from './timer-maker';
 const PRUNE_AT = 32;
 
 export class NativeTimers {
-  private readonly adopted = new Set<AdoptedTimer>();
+  private readonly adopted = new Map<number, AdoptedTimer>();
   private runners: NativeTimeout[] = [];
   private deadline: NativeTimeout | undefined = undefined;
   private isOffered = false;
@@ -22,7 +22,7 @@ export class NativeTimers {
     private readonly onAdopt: () => void,
   ) {
     patches.onUndo(() => {
-      for (const timer of this.adopted) timer.release();
+      for (const timer of this.adopted.values()) timer.release();
     });
   }
 
@@ -36,7 +36,7 @@ export class NativeTimers {
     }
   }
 
-  onCreated(timeout: NativeTimeout): void {
+  onCreated(id: number, timeout: NativeTimeout): void {
     const { time } = this;
     const maker = findMaker();
     const inTest = time.inTest();
@@ -44,9 +44,14 @@ export class NativeTimers {
     if (maker === 'date-header' || time.wantsRealTimers()) return;
     // Outside a test, it may be the timeout of a runner that we do not know.
     if (maker === 'other' && !inTest && !this.isOffered) return;
-    new AdoptedTimer(timeout, maker === 'housekeeping', this.adopted, time);
+    const forget = (): void => void this.adopted.delete(id);
+    this.adopted.set(id, new AdoptedTimer(timeout, maker === 'housekeeping', forget, time));
     // A test that has just restored its own fake timers gets here by Node's `setTimeout`.
     this.onAdopt();
+  }
+
+  isAdopted(id: number): boolean {
+    return this.adopted.has(id);
   }
 
   /** The timer that the runner has just set. Jest and Jasmine set a callback's timeout last thing. */
@@ -59,7 +64,7 @@ export class NativeTimers {
   /** How many of the real timers that keep the loop alive cannot wake an idle test. */
   countAccountedFor(): number {
     const live = this.runners.filter((timeout) => !timeout._destroyed);
-    return [...live, ...this.adopted].filter((timer) => timer.hasRef()).length;
+    return [...live, ...this.adopted.values()].filter((timer) => timer.hasRef()).length;
   }
 
   private noteRunners(timeout: NativeTimeout): void {

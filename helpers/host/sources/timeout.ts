@@ -30,7 +30,7 @@ export abstract class NodeTimer extends Timer {
   fire(): void {
     // An interval counts from the start of its callback, and is queued again after the end.
     const startedAt = this.kind === 'interval' ? this.time.startOf(this) : 0;
-    this.context.runInAsyncScope(this.runGuarded, this);
+    this.context.runInAsyncScope(NodeTimer.runGuarded, undefined, this);
     if (this.isCleared()) return;
     if (this.kind === 'interval') this.time.restart(this, startedAt);
     else if (!this.isQueued()) this.expire();
@@ -41,11 +41,11 @@ export abstract class NodeTimer extends Timer {
   /** It has fired for the last time, unless it is refreshed. */
   protected abstract expire(): void;
 
-  private runGuarded(this: NodeTimer): void {
+  private static runGuarded(this: void, timer: NodeTimer): void {
     try {
-      this.run();
+      timer.run();
     } catch (error) {
-      if (!this.time.timerThrew(this, error)) return;
+      if (!timer.time.timerThrew(timer, error)) return;
       // From a tick it reaches the runner in this timer's context, which tells whose error it is.
       native.nextTick(() => {
         throw error;

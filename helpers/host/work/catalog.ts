@@ -1,7 +1,7 @@
 import { Activity } from '../host';
 import { builtin } from '../natives';
 import type { Inherited } from './census';
-import type { SocketHandle } from './connection';
+import { aliasOf, type SocketHandle } from './connection';
 import { Datagrams } from './datagrams';
 import { HandleWork } from './handles';
 import { Pipes } from './pipes';
@@ -33,7 +33,11 @@ export class Catalog {
     inTest: boolean,
   ): Work | undefined {
     const handle = resource as SocketHandle;
+    const reused = type.endsWith('WRAP') && (resource as { handle?: SocketHandle }).handle;
+    if (reused && !('getAsyncId' in resource)) return aliasOf(reused, id);
     switch (type) {
+      case 'TLSWRAP':
+        return aliasOf(handle, id);
       case 'TCPWRAP':
         return this.tcp.connection(handle, false);
       case 'TCPSERVERWRAP':

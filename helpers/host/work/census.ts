@@ -11,7 +11,9 @@ interface Owner {
 
 export type Inherited = 'tcp' | 'pipe' | 'server';
 
-const activeOwners = (): Owner[] => mainProcess._getActiveHandles();
+/** Without UDP sockets, which warn when their `_handle` is read. */
+const activeOwners = (): Owner[] =>
+  mainProcess._getActiveHandles().filter((owner) => !('sendto' in owner));
 
 /** When Jest runs tests in its main process, its reporter has one timer going throughout. */
 const timersOfJest = (): number =>

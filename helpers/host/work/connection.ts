@@ -1,6 +1,6 @@
 import { Activity } from '../host';
 import { realNow } from '../natives';
-import { BLIND_PATIENCE_MS, type Handle, type Work } from './work';
+import { beforeCall, BLIND_PATIENCE_MS, GONE, type Handle, type Work } from './work';
 
 export interface Address {
   address?: string;
@@ -20,14 +20,35 @@ export interface SocketHandle extends Handle {
 const SETTLE_MS = 25;
 /** Some servers speak first. */
 const GREETING_MS = 250;
+/** A FIN has no byte count. Within one machine it has arrived after this long, if anybody reads. */
+const FIN_MS = 5;
+
+const connections = new WeakMap<object, Connection>();
+
+/**
+ * A socket's callbacks come under another id once TLS wraps it or an HTTP agent reuses it. This
+ * passes them on, until the socket gets yet another id or closes.
+ */
+export function aliasOf(handle: Handle & { _parent?: object }, id: number): Work {
+  return {
+    name: 'a connection',
+    mayWake: false,
+    poll: () => (handle.getAsyncId() === id ? Activity.Idle : GONE),
+    onCallback: () => connections.get(handle._parent ?? handle)?.onCallback(),
+  };
+}
 
 /** One end of a stream socket, under HTTP, TLS and HTTP/2 alike. */
 export abstract class Connection implements Work {
   readonly name = 'a connection';
   mayWake = false;
-  protected read = 0;
-  protected written = 0;
-  protected undos: (() => void)[] = [];
+  /** The other end, if that is in this process too. */
+  protected peer: Connection | undefined = undefined;
+  protected isClosing = false;
+  protected readonly undos: (() => void)[];
+  private read = 0;
+  private written = 0;
+  private finishedAt: number | undefined = undefined;
   private awaitsReply = false;
   private lastActiveAt = realNow();
 
@@ -36,7 +57,25 @@ export abstract class Connection implements Work {
     /** It was opened before this test file, and holds nothing until the file uses it. */
     private isDormant: boolean,
   ) {
+    connections.set(handle, this);
     if (isDormant) this.count();
+    // A closed handle has no counts, and its peer still needs them.
+    this.undos = ['shutdown', 'close', 'reset'].map((method) =>
+      beforeCall(handle, method, () => {
+        if (this.isClosing) return;
+        this.beforeFinish?.();
+        this.finishedAt ??= realNow();
+        this.isClosing = method !== 'shutdown';
+        if (this.isClosing) this.count();
+      }),
+    );
+  }
+
+  protected beforeFinish?(): void;
+
+  pairWith(peer: Connection): void {
+    this.peer = peer;
+    peer.peer = this;
   }
 
   abstract poll(): number;
@@ -59,9 +98,19 @@ export abstract class Connection implements Work {
     this.isDormant = false;
   }
 
-  protected count(): void {
+  private count(): void {
     this.read = this.handle.bytesRead;
     this.written = this.handle.bytesWritten;
+  }
+
+  /** With both ends in this process, it is quiet when each has read what the other wrote. */
+  protected pollInside(peer: Connection): number {
+    this.mayWake = false;
+    // Bytes that nobody reads are waiting for the reader, who may be waiting for a timer.
+    if (this.handle.reading === false) return Activity.Idle;
+    const sent = peer.isClosing ? peer.written : peer.handle.bytesWritten;
+    const isFinOnItsWay = peer.finishedAt !== undefined && realNow() - peer.finishedAt < FIN_MS;
+    return sent > this.handle.bytesRead || isFinOnItsWay ? Activity.Working : Activity.Idle;
   }
 
   /** For a connection to another process, where a query is in flight if we were the last to write. */

@@ -4,7 +4,6 @@ import { beforeCall, GONE, isClosed, type Work } from './work';
 
 type Role = 'inside' | 'client' | 'accepted' | 'childStdio' | 'ownStdio';
 
-/** A Unix socket delivers as it is written to, so within the process a quiet turn is proof. */
 class PipeConnection extends Connection {
   constructor(
     handle: SocketHandle,
@@ -13,20 +12,22 @@ class PipeConnection extends Connection {
     serverAt: (path: unknown) => PipeServer | undefined,
   ) {
     super(handle, isDormant);
-    this.undos = [
+    this.undos.push(
       // Standard streams and the runner's channel are opened by their number.
       beforeCall(handle, 'open', () => (this.role = 'ownStdio')),
       beforeCall(handle, 'connect', ([, path]) => {
         const server = serverAt(path);
-        if (server) server.ownClients++;
+        server?.ownClients.push(this);
         this.role = server ? 'inside' : 'client';
       }),
-    ];
+    );
   }
 
   poll(): number {
     if (this.role === 'ownStdio' || isClosed(this.handle)) return GONE;
-    if (this.role === 'inside') return Activity.Idle;
+    if (this.isClosing) return Activity.Stirring;
+    if (this.peer) return this.pollInside(this.peer);
+    if (this.role === 'inside') return Activity.Working; // not accepted yet
     if (this.role !== 'childStdio') return this.pollOutside(this.role === 'accepted');
     // A grandchild can keep the pipe open after the child has gone.
     const isOpen = this.handle.reading && this.pollOutside(true) & Activity.Connected;
@@ -40,7 +41,7 @@ class PipeServer implements Work {
   readonly release: () => void;
   path: unknown;
   /** Clients in this process that it has yet to accept. */
-  ownClients = 0;
+  readonly ownClients: Connection[] = [];
 
   constructor(readonly handle: SocketHandle) {
     this.release = beforeCall(handle, 'bind', ([path]) => (this.path = path));
@@ -51,7 +52,7 @@ class PipeServer implements Work {
   }
 }
 
-/** The Unix sockets and pipes of this process. They have no addresses to pair them by. */
+/** The Unix sockets and pipes of this process. With no addresses, ends are paired by their order. */
 export class Pipes {
   private readonly servers = new Map<number, PipeServer>();
 
@@ -65,13 +66,11 @@ export class Pipes {
   /** An accepted socket is triggered by its server. */
   connection(handle: SocketHandle, isDormant: boolean, triggerId = 0): Work {
     const server = this.servers.get(triggerId);
-    let role: Role = server ? 'accepted' : 'childStdio';
-    if (server && server.ownClients > 0) {
-      server.ownClients--;
-      role = 'inside';
-    }
-    return new PipeConnection(handle, isDormant, role, (path) =>
+    const role = server ? 'accepted' : 'childStdio';
+    const connection = new PipeConnection(handle, isDormant, role, (path) =>
       [...this.servers.values()].find((each) => each.path === path && !isClosed(each.handle)),
     );
+    server?.ownClients.shift()?.pairWith(connection);
+    return connection;
   }
 }

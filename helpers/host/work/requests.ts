@@ -34,20 +34,22 @@ export class Request implements Work {
   }
 }
 
-interface CryptoJob {
+interface Job {
   ondone?: unknown;
-  run?(): unknown;
+  run(this: Job): unknown;
 }
 
-/** A synchronous crypto call makes a job too, and never calls back. Only `run` tells them apart. */
-export function watchCryptoJob(job: CryptoJob, onStart: (request: Work) => void): void {
+/** Crypto, and from Node 26 whole-file reads and writes. `getActiveResourcesInfo` lists neither. */
+export function isJob(type: string, resource: object): resource is Job {
+  return 'run' in resource && (type.endsWith('REQUEST') || type.startsWith('FSREQ'));
+}
+
+/** A synchronous call makes a job too, and never calls back. Only `run` tells them apart. */
+export function watchJob(job: Job, onStart: (request: Work) => void): void {
   const run = Reflect.get(job, 'run');
-  if (!run) return;
   job.run = function () {
-    const result = run.call(this);
-    if (this.ondone || (result as Promise<unknown> | undefined)?.then) {
-      onStart(new Request('a crypto operation'));
-    }
+    const result = run.call(this) as Partial<Promise<unknown>> | undefined;
+    if (result === undefined ? this.ondone : result.then) onStart(new Request('the thread pool'));
     return result;
   };
 }

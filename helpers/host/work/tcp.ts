@@ -1,22 +1,14 @@
 import { Activity } from '../host';
-import { realNow } from '../natives';
 import { Connection, type Address, type SocketHandle } from './connection';
-import { beforeCall, GONE, isClosed, type Work } from './work';
-
-/** A FIN has no byte count. On loopback it has arrived after this long, if anybody reads. */
-const FIN_MS = 5;
+import { GONE, isClosed, type Work } from './work';
 
 const hostOf = ({ address = '' }: Address): string => address.replace(/^::ffff:/, '');
 const nameOf = (end: Address): string => `[${hostOf(end)} ${end.port}]`;
 
 export const isLoopback = (host: string): boolean => /^(?:::1$|(?:::ffff:)?127\.)/.test(host);
 
-/** With both ends in this process, it is quiet when each end has read what the other wrote. */
 class TcpConnection extends Connection {
   private route: { local: Address; remote: Address; key: string } | undefined = undefined;
-  private peer: TcpConnection | undefined = undefined;
-  private finishedAt: number | undefined = undefined;
-  private isClosing = false;
 
   constructor(
     handle: SocketHandle,
@@ -25,16 +17,6 @@ class TcpConnection extends Connection {
   ) {
     super(handle, isDormant);
     tcp.unrouted.add(this);
-    // A closed handle has neither address nor counts, and its peer still needs them.
-    this.undos = ['shutdown', 'close', 'reset'].map((method) =>
-      beforeCall(handle, method, () => {
-        if (this.isClosing) return;
-        if (!this.peer) tcp.findRoutes();
-        this.finishedAt ??= realNow();
-        this.isClosing = method !== 'shutdown';
-        if (this.isClosing) this.count();
-      }),
-    );
   }
 
   poll(): number {
@@ -43,17 +25,14 @@ class TcpConnection extends Connection {
     if (!this.peer) this.tcp.findRoutes();
     const { peer, route } = this;
     if (!route) return Activity.Idle; // connecting, which is a request of its own
-    if (!peer) {
-      if (this.isToOwnServer()) return Activity.Working; // not accepted yet
-      return this.pollOutside(this.tcp.listensOn(route.local.port));
-    }
+    if (peer) return this.pollInside(peer);
+    if (this.isToOwnServer()) return Activity.Working; // not accepted yet
+    return this.pollOutside(this.tcp.listensOn(route.local.port));
+  }
 
-    this.mayWake = false;
-    // Bytes that nobody reads are waiting for the reader, who may be waiting for a timer.
-    if (this.handle.reading === false) return Activity.Idle;
-    const sent = peer.isClosing ? peer.written : peer.handle.bytesWritten;
-    const isFinOnItsWay = peer.finishedAt !== undefined && realNow() - peer.finishedAt < FIN_MS;
-    return sent > this.handle.bytesRead || isFinOnItsWay ? Activity.Working : Activity.Idle;
+  /** A closed handle has no address either. */
+  protected override beforeFinish(): void {
+    if (!this.peer) this.tcp.findRoutes();
   }
 
   findRoute(): void {
@@ -66,9 +45,9 @@ class TcpConnection extends Connection {
     this.route = { local, remote, key: nameOf(local) + nameOf(remote) };
 
     const peerKey = nameOf(remote) + nameOf(local);
-    this.peer = tcp.unpaired.get(peerKey);
-    if (this.peer) {
-      this.peer.peer = this;
+    const peer = tcp.unpaired.get(peerKey);
+    if (peer) {
+      this.pairWith(peer);
       tcp.unpaired.delete(peerKey);
     } else tcp.unpaired.set(this.route.key, this);
   }

@@ -2,7 +2,7 @@
  * Sees real work through `async_hooks`. It watches from the moment that the runtime loads, as work
  * often starts before the timeout that guards it.
  */
-import type { AsyncHook, HookCallbacks } from 'node:async_hooks';
+import type { AsyncHook } from 'node:async_hooks';
 import { Activity, type RealWork } from '../host';
 import { builtin } from '../natives';
 import type { NativeTimeout } from '../sources/adopted-timer';
@@ -10,7 +10,7 @@ import type { NativeTimers } from '../sources/native-timers';
 import { RESOURCE_TYPE } from '../sources/timeout';
 import { Catalog } from './catalog';
 import { Census } from './census';
-import { watchCryptoJob } from './requests';
+import { isJob, watchJob } from './requests';
 import { GONE, type Work } from './work';
 
 const PRUNE_AT = 256;
@@ -52,13 +52,13 @@ export class Watcher implements RealWork {
       },
       before: (id: number): void => {
         if (this.works.size > 0) this.works.get(id)?.onCallback?.();
-        if (!this.hasStirred && id !== this.ownTurnId && id !== this.ownAlarmId) this.stir();
+        if (this.hasStirred || this.isNextOwn) return;
+        const isOwn = id === this.ownTurnId || id === this.ownAlarmId;
+        if (!isOwn && !surroundings.nativeTimers.isAdopted(id)) this.stir();
       },
       trackPromises: false, // honoured from Node 24
     };
-    this.hook = builtin('node:async_hooks')
-      .createHook(callbacks as HookCallbacks)
-      .enable();
+    this.hook = builtin('node:async_hooks').createHook(callbacks).enable();
   }
 
   stop(): void {
@@ -127,9 +127,9 @@ export class Watcher implements RealWork {
     this.hasNews = true;
     if (type === 'Immediate') {
       if (this.immediates.push(resource as NativeTimeout) > this.pruneAt) this.pruneImmediates();
-    } else if (type === 'Timeout') surroundings?.nativeTimers.onCreated(resource as NativeTimeout);
-    else if (type.endsWith('REQUEST') && 'run' in resource) {
-      watchCryptoJob(resource as object, (work) => this.add(id, work));
+    } else if (type === 'Timeout') surroundings?.nativeTimers.onCreated(id, resource as NativeTimeout);
+    else if (isJob(type, resource)) {
+      watchJob(resource, (work) => this.add(id, work));
     } else if (type !== 'TickObject') {
       const inTest = surroundings?.inTest() ?? false;
       const work = this.catalog.workFor(type, resource, id, triggerId, inTest);

@@ -1,0 +1,108 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import timers from 'node:timers';
+import { scheduler, setInterval as every, setTimeout as wait } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { HOUR, sleep } from '../../support';
+
+describe.each([
+  ['global', globalThis],
+  ['node:timers', timers],
+])('%s timers', (_name, api) => {
+  test('pass their arguments, and their handle as this', async () => {
+    const callback = jest.fn();
+    const handle = api.setTimeout(callback, HOUR, 'a', 2);
+    await sleep(HOUR);
+    expect(callback.mock.calls).toEqual([['a', 2]]);
+    expect(callback.mock.contexts[0]).toBe(handle);
+    expect(handle._destroyed).toBe(true);
+  });
+
+  test('refresh restarts a pending timer, revives a fired one, and not a cleared one', async () => {
+    const times = [];
+    const handle = api.setTimeout(() => times.push(scope.currentTime), 100);
+    await sleep(60);
+    expect(handle.refresh()).toBe(handle);
+    await sleep(200);
+    handle.refresh();
+    await sleep(200);
+    api.clearTimeout(handle.refresh());
+    handle.refresh();
+    await sleep(200);
+    expect(times).toEqual([160, 360]);
+  });
+
+  test('may refresh or clear themselves', async () => {
+    const times = [];
+    api.setTimeout(function () {
+      if (times.push(scope.currentTime) < 2) this.refresh();
+    }, 100);
+    const interval = api.setInterval(
+      () => scope.currentTime > 500 && times.push(scope.currentTime) && api.clearInterval(interval),
+      300,
+    );
+    await sleep(HOUR);
+    expect(times).toEqual([100, 200, 600]);
+  });
+
+  test('are cleared by any clear function, by number, by close and by dispose', async () => {
+    const callback = jest.fn();
+    const start = () => api.setTimeout(callback, 10);
+    clearTimeout(start());
+    clearInterval(start());
+    timers.clearTimeout(start());
+    clearTimeout(+start());
+    clearTimeout(`${start()}`);
+    start().close();
+    start()[Symbol.dispose]();
+    expect(scope.pendingTimers).toEqual([]);
+    await sleep(20);
+    expect(callback).not.toHaveBeenCalled();
+  });
+
+  test('coerce delays as Node does', async () => {
+    const fired = (delay) =>
+      new Promise((resolve) => api.setTimeout(() => resolve(scope.currentTime), delay));
+    expect(await Promise.all([0, undefined, null, 0.5, 2.9, '7', true].map(fired))).toEqual([
+      1, 1, 1, 1, 2, 7, 1,
+    ]);
+    expect(() => api.setTimeout('code', 1)).toThrow(
+      expect.objectContaining({ code: 'ERR_INVALID_ARG_TYPE' }),
+    );
+  });
+
+  test('keep the AsyncLocalStorage context', async () => {
+    const storage = new AsyncLocalStorage();
+    const read = (id, ms) =>
+      storage.run(
+        id,
+        () => new Promise((resolve) => api.setTimeout(() => resolve(storage.getStore()), ms)),
+      );
+    expect(await Promise.all([read('slow', HOUR), read('quick', 1)])).toEqual(['slow', 'quick']);
+  });
+});
+
+test.each([
+  ['timers/promises', () => wait(HOUR)],
+  ['scheduler.wait', () => scheduler.wait(HOUR)],
+  ['promisify(setTimeout)', () => promisify(setTimeout)(HOUR)],
+  [
+    'AbortSignal.timeout',
+    () => wait(2 * HOUR, 0, { signal: AbortSignal.timeout(HOUR) }).catch(() => {}),
+  ],
+  [
+    'an async interval',
+    async () => {
+      const ticks = every(HOUR / 2);
+      await ticks.next();
+      await ticks.next();
+      await ticks.return();
+    },
+  ],
+])('%s is virtual', async (_name, takeAnHour) => {
+  await takeAnHour();
+  expect([scope.currentTime, scope.pendingTimers]).toEqual([HOUR, []]);
+});
+
+test('setTimeout has no clock property, which would make Testing Library drive it', () => {
+  expect('clock' in setTimeout).toBe(false);
+});

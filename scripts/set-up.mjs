@@ -1,0 +1,16 @@
+// Installs what is missing, in the project and in each folder named, and builds.
+import { execSync } from 'node:child_process';
+import { existsSync, statSync } from 'node:fs';
+import path from 'node:path';
+
+function isInstalled(folder) {
+  const installed = path.join(folder, 'node_modules/.package-lock.json');
+  const wanted = path.join(folder, 'package-lock.json');
+  return existsSync(installed) && statSync(installed).mtimeMs >= statSync(wanted).mtimeMs - 5000;
+}
+
+for (const folder of ['.', ...process.argv.slice(2)]) {
+  if (isInstalled(folder)) continue;
+  execSync('npm ci --ignore-scripts --include=dev', { cwd: folder, stdio: 'inherit' });
+}
+await import('./build.mjs');
