@@ -110,7 +110,8 @@ export class Recognizer {
     if (!binding) return declarerNamed(name);
     if (!this.resolved.has(binding)) {
       this.resolved.set(binding, undefined); // ends the search in `var a = b, b = a`
-      if (binding.constant) this.resolved.set(binding, this.valueOfBinding(binding));
+      const isFixed = binding.constant || binding.kind === 'module';
+      if (isFixed) this.resolved.set(binding, this.valueOfBinding(binding));
     }
     return this.resolved.get(binding);
   }

@@ -161,7 +161,7 @@ export class Driver {
       // A callback may have started a test, and so stopped the clock.
       const timer = schedule.next(clock.flowing ? reached : Math.min(reached, clock.now));
       if (!timer) return fired;
-      yield this.fire(timer);
+      yield this.reach(timer);
     }
   }
 
@@ -187,19 +187,19 @@ export class Driver {
       // Timers of one instant all run before any immediate that the first of them queued.
       const instant = timer.due;
       for (let due: OwnedTimer | undefined = timer; due; due = schedule.next(instant)) {
-        yield this.fire(due);
+        yield this.reach(due);
       }
       if (this.outdated || clock.flowing || !host.work.isStillIdle()) return true;
       if (count % TIMERS_PER_LOOK_AT_THE_CLOCK === 0 && host.realNow() > batchEnd) return true;
     }
   }
 
-  private fire(timer: OwnedTimer): void {
+  private reach(timer: OwnedTimer): OwnedTimer {
     this.schedule.remove(timer);
     this.clock.moveTo(timer.due);
     this.watchdog.sawLife();
     this.tests.noteFired(timer);
-    timer.fire();
+    return timer;
   }
 
   /** With no test on the clock, timers behave as real ones do, down to keeping the process alive. */

@@ -15,8 +15,8 @@ export const Activity = {
   Connected: 8,
 } as const;
 
-/** Work for one turn of the loop. At each `yield`, all ticks and microtasks run. */
-export type Steps<Result = void> = Generator<void, Result, void>;
+/** Work for one turn of the loop. Each timer that it yields fires, and the queues then drain. */
+export type Steps<Result = void> = Generator<Timer, Result, void>;
 
 /** The event loop, as the driver uses it. */
 export interface Loop {
@@ -81,6 +81,7 @@ export interface VirtualTime {
   monotonic(): number;
   /** Whether the calling code descends from a rewritten callback. */
   inTest(): boolean;
+  isBetweenTests(): boolean;
   /** Whether the calling code belongs to a test that has opted out. */
   wantsRealTimers(): boolean;
   /** The time from which a repeating timer that fires now should count its next delay. */

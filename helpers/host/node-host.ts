@@ -1,3 +1,4 @@
+import { findCaller } from './caller';
 import { registerFileEnd, teardownProbe } from './file-lifetime';
 import type { AsyncVariable, Host, RunnerLink, VirtualTime } from './host';
 import { builtin, isSandboxed, mainProcess, mainRealm, native, realm, realNow } from './natives';
@@ -5,7 +6,7 @@ import { nodeFiles } from './node-files';
 import { NodeLoop } from './node-loop';
 import { Patches } from './patches';
 import { linkRunner } from './runners';
-import { hookIntoJasmine } from './runners/jasmine';
+import { hookIntoJasmine, isJasmine } from './runners/jasmine';
 import { patchBlockingCalls } from './sources/blocking-calls';
 import { patchDate } from './sources/date';
 import { FileTimes } from './sources/file-times';
@@ -29,6 +30,7 @@ class NodeHost implements Host {
   readonly realNow = realNow;
   readonly realDate = native.dateNow;
   readonly env = readEnv;
+  private readonly isJasmine = isJasmine();
   private readonly patches = new Patches();
   private installed: { time: VirtualTime; nativeTimers: NativeTimers } | undefined = undefined;
 
@@ -93,11 +95,19 @@ class NodeHost implements Host {
   reinstall(): void {
     if (!this.installed) return;
     const { time, nativeTimers } = this.installed;
-    patchTimers(time, nativeTimers, this.patches);
+    // Jasmine's clock refuses to install over replaced functions. Adoption alone does there.
+    if (!this.isJasmine) patchTimers(time, nativeTimers, this.patches);
     patchHrtime(time, this.patches);
     patchIntl(time, this.patches);
-    if (patchDate(realm, this.patches, () => time.wall())) patchTemporal(time, this.patches);
+    if (patchDate(realm, this.patches, this.readDate)) patchTemporal(time, this.patches);
   }
+
+  /** Mocha times the whole run by the global `Date` of the moment. */
+  private readonly readDate = (): number => {
+    const time = this.installed?.time;
+    const isRunners = !time || (!isSandboxed && time.isBetweenTests() && findCaller() === 'runner');
+    return isRunners ? native.dateNow() : time.wall();
+  };
 
   linkRunner(site: Site, self: unknown, args: unknown[]): RunnerLink {
     return linkRunner({ site, self, args, deadline: this.installed?.nativeTimers.takeDeadline() });

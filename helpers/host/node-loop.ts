@@ -10,12 +10,15 @@ type Task = () => Steps | void;
  */
 const runNextTicks = Reflect.get(mainProcess, '_tickCallback');
 
-/** The user's code resumes from here, one frame deep, which leaves its stacks room for its own. */
+/** The user's code runs from here, one frame deep, which leaves its stacks room for its own. */
 function runTask(task: Task): void {
   const steps = task();
   if (!steps) return;
   try {
-    while (!steps.next().done) runNextTicks();
+    for (let step = steps.next(); !step.done; step = steps.next()) {
+      step.value.fire();
+      runNextTicks();
+    }
   } finally {
     steps.return();
   }

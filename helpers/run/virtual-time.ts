@@ -33,6 +33,10 @@ export class ContextualTime implements VirtualTime {
     return this.runtime.tests.contexts.get() !== undefined;
   }
 
+  isBetweenTests(): boolean {
+    return this.runtime.tests.active.length === 0;
+  }
+
   wantsRealTimers(): boolean {
     const { tests } = this.runtime;
     if (!tests.anyOffClock) return false;

@@ -5,7 +5,7 @@ import { movedOnBy, throwing, type Invocation } from './invocation';
 const checks = new WeakMap<object, () => Error | undefined>();
 let isHooked = false;
 
-const isJasmine = (): boolean =>
+export const isJasmine = (): boolean =>
   typeof (Reflect.get(realm, 'jasmine') as { getEnv?: unknown } | undefined)?.getEnv === 'function';
 
 /** Jasmine takes hooks only while it loads specs, and runs the first `afterEach` last. */

@@ -42,7 +42,8 @@ function observed(original: Method, observe: Observer): Method {
     }
     const result = original.apply(this, args);
     // This reaction is the first, so it runs before the caller's, and adds no tick to it.
-    if (typeof request === 'symbol') (result as Promise<unknown> | undefined)?.then(after, () => undefined);
+    if (typeof request === 'symbol')
+      (result as Promise<unknown> | undefined)?.then(after, () => undefined);
     else if (!oncomplete) after(result);
     return result;
   };

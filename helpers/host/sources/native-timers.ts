@@ -6,7 +6,7 @@
 import type { VirtualTime } from '../host';
 import type { Patches } from '../patches';
 import { AdoptedTimer, type NativeTimeout } from './adopted-timer';
-import { findMaker } from './timer-maker';
+import { findCaller } from '../caller';
 
 const PRUNE_AT = 32;
 
@@ -38,14 +38,14 @@ export class NativeTimers {
 
   onCreated(id: number, timeout: NativeTimeout): void {
     const { time } = this;
-    const maker = findMaker();
+    const caller = findCaller();
     const inTest = time.inTest();
-    if (maker === 'runner' || (maker === 'polling' && !inTest)) return this.noteRunners(timeout);
-    if (maker === 'date-header' || time.wantsRealTimers()) return;
+    if (caller === 'runner' || (caller === 'polling' && !inTest)) return this.noteRunners(timeout);
+    if (caller === 'date-header' || time.wantsRealTimers()) return;
     // Outside a test, it may be the timeout of a runner that we do not know.
-    if (maker === 'other' && !inTest && !this.isOffered) return;
+    if (caller === 'other' && !inTest && !this.isOffered) return;
     const forget = (): void => void this.adopted.delete(id);
-    this.adopted.set(id, new AdoptedTimer(timeout, maker === 'housekeeping', forget, time));
+    this.adopted.set(id, new AdoptedTimer(timeout, caller === 'housekeeping', forget, time));
     // A test that has just restored its own fake timers gets here by Node's `setTimeout`.
     this.onAdopt();
   }

@@ -23,6 +23,8 @@ export function patchHrtime(time: VirtualTime, patches: Patches): void {
     return nanos < 0 ? [seconds - 1, nanos + 1e9] : [seconds, nanos];
   };
   ours.add(hrtime);
+  // For references to the old function, such as the ES imports that Jest binds before we run.
+  patches.set(current, 'bigint', bigint);
   patches.set(realm.process, 'hrtime', Object.assign(hrtime, { bigint }));
 }
 

@@ -127,7 +127,8 @@ export class Watcher implements RealWork {
     this.hasNews = true;
     if (type === 'Immediate') {
       if (this.immediates.push(resource as NativeTimeout) > this.pruneAt) this.pruneImmediates();
-    } else if (type === 'Timeout') surroundings?.nativeTimers.onCreated(id, resource as NativeTimeout);
+    } else if (type === 'Timeout')
+      surroundings?.nativeTimers.onCreated(id, resource as NativeTimeout);
     else if (isJob(type, resource)) {
       watchJob(resource, (work) => this.add(id, work));
     } else if (type !== 'TickObject') {

@@ -1,6 +1,6 @@
-/** Tells from the stack who is making a real timer. Nothing else tells a runner's from a test's. */
+/** Tells from the stack who is setting a timer or reading the date. Nothing else tells a runner's from a test's. */
 
-export type Maker =
+export type Caller =
   /** A runner's timeout, or its reporter. */
   | 'runner'
   /** A runner's polling helper, such as `vi.waitFor`, on behalf of the test. */
@@ -27,7 +27,7 @@ function callSites(): NodeJS.CallSite[] {
   const holder: { stack?: NodeJS.CallSite[] } = {};
   Error.stackTraceLimit = FRAMES;
   Error.prepareStackTrace = (_error, sites) => sites;
-  Error.captureStackTrace(holder, findMaker);
+  Error.captureStackTrace(holder, findCaller);
   const sites = holder.stack;
   Error.stackTraceLimit = stackTraceLimit;
   Reflect.set(Error, 'prepareStackTrace', prepare);
@@ -35,8 +35,8 @@ function callSites(): NodeJS.CallSite[] {
   return Array.isArray(sites) ? sites : [];
 }
 
-export function findMaker(): Maker {
-  let maker: Maker = 'other';
+export function findCaller(): Caller {
+  let caller: Caller = 'other';
   let isRunner = false;
   for (const site of callSites()) {
     const file = site.getFileName() ?? '';
@@ -46,9 +46,9 @@ export function findMaker(): Maker {
       isRunner = true;
     } else if (isRunner) break;
     else if (file === 'node:internal/http') return 'date-header';
-    else if (WAITING_API.test(file) || DOM.test(file)) maker = 'platform';
+    else if (WAITING_API.test(file) || DOM.test(file)) caller = 'platform';
     else if (!file.startsWith('node:')) break;
-    else if (maker === 'other') maker = 'housekeeping';
+    else if (caller === 'other') caller = 'housekeeping';
   }
-  return isRunner ? 'runner' : maker;
+  return isRunner ? 'runner' : caller;
 }

@@ -1,0 +1,22 @@
+import assert from 'node:assert/strict';
+
+const HOUR = 3_600_000;
+let reminder;
+let hookEndedAt;
+let interval;
+
+beforeEach(async () => {
+  await new Promise((resolve) => setTimeout(resolve, HOUR));
+  reminder = new Promise((resolve) => setTimeout(resolve, HOUR));
+  interval = setInterval(() => {}, HOUR);
+  scope.setSystemTime(0);
+  hookEndedAt = Date.now();
+});
+
+afterEach(() => clearInterval(interval));
+
+test('hooks share the clock', async () => {
+  assert.equal(Date.now(), hookEndedAt);
+  await reminder;
+  assert.deepEqual([scope.currentTime, Date.now()], [HOUR, HOUR]);
+});

@@ -1,0 +1,140 @@
+import path from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { transformSync } from '@babel/core';
+import plugin from 'babel-plugin-virtual-time';
+import { HOUR, scratchDirectory } from '../support';
+import { writeFileSync } from 'node:fs';
+
+const TEST = "test('t', async () => {});";
+
+function transform(code, { options = {}, ...babel } = {}) {
+  const base = { filename: 'a.test.js', configFile: false, plugins: [[plugin, options]] };
+  try {
+    return transformSync(code, { ...base, ...babel }).code;
+  } catch (error) {
+    throw new Error(stripVTControlCharacters(error.message), { cause: error });
+  }
+}
+
+describe('bad options', () => {
+  test.each([
+    [
+      { mod: 'all' },
+      /Unknown option "mod". Valid options: mode, testNames, runnerModules, scopeName, now, leaks/,
+    ],
+    [{ mode: 'some' }, /"mode" must be one of "all", "opt-in", not "some"/],
+    [{ testNames: 'scenario' }, /"testNames" must be an array of function names/],
+    [{ runnerModules: [1] }, /"runnerModules" must be an array/],
+    [{ scopeName: 'class' }, /"scopeName" must be a valid identifier/],
+    [{ now: 'soon' }, /"now" must be a Date, a date string/],
+    [{ runawayLimit: 0 }, /"runawayLimit" must be a positive whole number, or false, not 0/],
+    [{ constructor: 1 }, /Unknown option "constructor"/],
+  ])('%j', (options, message) => {
+    expect(() => transform('', { options })).toThrow(message);
+  });
+});
+
+describe('bad comments get a code frame', () => {
+  test.each([
+    ['// @virtual-time leak=warn', /Unknown option "leak". Valid options: now, leaks/],
+    ['// @virtual-time __proto__=1', /Unknown option "__proto__"/],
+    ['// @virtual-time leaks=yes', /"leaks" must be one of "ignore", "warn", "error"/],
+    ['// @virtual-time leaks', /Expected key=value, not "leaks". Valid options/],
+    ['/* @real-time\n   @virtual-time */', /has both/],
+    ['// @real-time\nsetUp();', /applies to no test/],
+  ])('%j', (comment, message) => {
+    const run = () => transform(`start();\n${comment}\n${TEST}`);
+    expect(run).toThrow(message);
+    expect(run).toThrow(`> 2 | ${comment.split('\n')[0]}`);
+  });
+});
+
+describe('the runtime is loaded', () => {
+  const esmPackage = scratchDirectory();
+  writeFileSync(path.join(esmPackage, 'package.json'), '{"type":"module"}');
+  const caller = (supportsStaticESM) => ({ caller: { name: 'runner', supportsStaticESM } });
+
+  test.each([
+    ['require', 'with no hint', TEST, {}],
+    ['require', 'in a script', TEST, { sourceType: 'script', ...caller(true) }],
+    ['require', 'beside require', `require('a');${TEST}`, caller(true)],
+    ['require', 'in a .cjs file', TEST, { filename: path.join(esmPackage, 'a.cjs') }],
+    [
+      'require',
+      'for a CommonJS caller',
+      TEST,
+      { filename: path.join(esmPackage, 'a.js'), ...caller(false) },
+    ],
+    ['import', 'beside import', `import 'a';${TEST}`, {}],
+    ['import', 'beside import.meta', `import.meta.url;${TEST}`, {}],
+    ['import', 'beside a top-level await', `await ready;${TEST}`, {}],
+    ['import', 'in a .mjs file', TEST, { filename: 'a.mjs' }],
+    [
+      'import',
+      'in a package of type module',
+      TEST,
+      { filename: path.join(esmPackage, 'test/a.js') },
+    ],
+    ['import', 'for an ES module caller', TEST, caller(true)],
+  ])('by %s %s', (keyword, _where, code, babel) => {
+    expect(transform(code, babel)).toMatch(
+      new RegExp(`^${keyword}[ (]"babel-plugin-virtual-time/`),
+    );
+  });
+});
+
+describe('beside other transforms, the code still runs', () => {
+  const SOURCE = `
+    import { delay } from 'babel-plugin-virtual-time/helpers';
+    import type { Scope } from 'babel-plugin-virtual-time/helpers';
+    declare const scope: Scope;
+    const React = { createElement: (tag: string) => tag };
+    const timeNow = () => scope.currentTime;
+    test('t', (async function (this: string, first: number, second = 2) {
+      await delay(${HOUR} as number);
+      return [scope.currentTime, timeNow(), this, first, second, arguments.length, <b />];
+    }) satisfies Function);`;
+
+  test.each([{ node: 'current' }, { ie: '11' }])('for the targets %j', async (targets) => {
+    const presets = [
+      ['@babel/preset-env', { targets }],
+      '@babel/preset-typescript',
+      '@babel/preset-react',
+    ];
+    let callback;
+    const code = transform(SOURCE, { filename: 'a.test.tsx', presets });
+    new Function('require', 'test', code)(require, (_title, given) => (callback = given));
+    expect(callback).toHaveLength(1);
+    expect(await callback.call('self', 1)).toEqual([HOUR, HOUR, 'self', 1, 2, 1, 'b']);
+  });
+});
+
+test('listing the plugin twice rewrites once', () => {
+  const plugins = [
+    [plugin, {}, 'first'],
+    [plugin, {}, 'second'],
+  ];
+  expect(transform(TEST, { plugins })).toBe(transform(TEST));
+});
+
+test('a Date for `now` travels as a number', () => {
+  expect(transform(TEST, { options: { now: new Date(5) } })).toContain('now: 5');
+});
+
+test('the call that the first release emitted still runs', async () => {
+  const file = globalThis.__virtualTime.v1({
+    path: __filename,
+    usesScope: true,
+    options: { now: 0 },
+  });
+  const site = { kind: 'test', line: 1, title: 't', body: 'async', usesScope: true };
+  const inline = file.callback(site, (continuation, own) => async () => {
+    await continuation.suspendAt(2, 3, own.advanceTimeBy(HOUR));
+    return Date.now();
+  });
+  const [, named] = file.among({ kind: 'test', line: 1 }, 't', async () => {
+    await file.suspendAt(2, 3, file.scope.advanceTimeBy(HOUR));
+    return Date.now();
+  });
+  expect([await inline(), await named()]).toEqual([HOUR, HOUR]);
+});
