@@ -9,7 +9,7 @@ const restrict = (files, group, message) => ({
 });
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage', '__tests__/plugin/fixtures'] },
+  { ignores: ['benchmarks/.work', 'dist', 'coverage', '__tests__/plugin/fixtures'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
