@@ -8,15 +8,28 @@ import { setting, table, updateDocs } from './support/report.mjs';
 import { prepareWorkspace } from './support/workspace.mjs';
 
 const { sandbox, overhead, load, promises, heap } = inJest;
-const CASES = { timers, sandbox, scale, explore, overhead, load, promises, transform, heap, suites };
+const CASES = {
+  timers,
+  sandbox,
+  scale,
+  explore,
+  overhead,
+  load,
+  promises,
+  transform,
+  heap,
+  suites,
+};
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: { small: { type: 'boolean' }, 'update-docs': { type: 'boolean' } },
 });
 const unknown = positionals.find((name) => !Object.hasOwn(CASES, name));
-if (unknown) throw new Error(`No benchmark "${unknown}". There are: ${Object.keys(CASES).join(', ')}.`);
-if (flags.small && flags['update-docs']) throw new Error('The docs hold full-size figures only: drop --small.');
+if (unknown)
+  throw new Error(`No benchmark "${unknown}". There are: ${Object.keys(CASES).join(', ')}.`);
+if (flags.small && flags['update-docs'])
+  throw new Error('The docs hold full-size figures only: drop --small.');
 
 const size = {
   isSmall: flags.small,

@@ -25,7 +25,6 @@ export function createEntry(createHost: () => Host, env: Host['env']): FullEntry
   const lazy: LazyRuntime = {
     isOff: isSwitchedOff({ env }),
     scope: createAmbientScope(() => runtime),
-    sites: new WeakMap(),
     peek: () => runtime,
     get: () => (runtime ??= new Runtime(createHost(), lazy.isOff)),
   };
@@ -37,7 +36,8 @@ export function createEntry(createHost: () => Host, env: Host['env']): FullEntry
         ...errors,
         scope: lazy.scope,
         delay: (ms, options) => delay(installed, ms, options),
-        runTest: ((body, options) => runTest(installed, body, options)) as Helpers['runTest'],
+        runTest: ((body, options) =>
+          Promise.resolve(runTest(installed, body, options))) as Helpers['runTest'],
       };
     },
   };

@@ -1,12 +1,14 @@
 /**
- * What rewritten files load. It is built as one file that requires nothing, so a user's module
- * mocks cannot reach it. `jest.resetModules` runs it again, and the first copy stays in charge.
+ * What rewritten files load. It fetches the runtime from outside any sandbox, so a user's module
+ * mocks cannot reach it, and a Jest worker compiles it once instead of once for each test file.
  */
-import { createEntry } from './entry';
-import { createNodeHost, readEnv } from './host/node-host';
 import { RUNTIME_GLOBAL } from './protocol';
 
+type Boot = (realm: typeof globalThis, ownProcess: NodeJS.Process, ownRequire: unknown) => void;
+
+// `jest.resetModules` runs this again, and the first runtime stays in charge.
 if (!Object.hasOwn(globalThis, RUNTIME_GLOBAL)) {
-  const entry = Object.freeze(createEntry(createNodeHost, readEnv));
-  Object.defineProperty(globalThis, RUNTIME_GLOBAL, { value: entry });
+  const main = process.getBuiltinModule('node:vm').runInThisContext('process') as NodeJS.Process;
+  const boot = main.getBuiltinModule('node:module').createRequire(__filename)('./boot.js') as Boot;
+  boot(globalThis, process, require);
 }

@@ -9,15 +9,15 @@ export const RUNTIME_MODULE = 'babel-plugin-virtual-time/helpers/inject';
 /** A global, because Jest's automock empties every export of an imported module. */
 export const RUNTIME_GLOBAL = '__virtualTime';
 
-export type CallbackKind = 'test' | 'beforeEach' | 'afterEach' | 'suiteHook';
+export type HookKind = 'beforeEach' | 'afterEach' | 'suite';
 
-/** What the plugin knows about one call of `test` or of a hook. */
+/** What the plugin knows about one call of `test` or of a hook. The usual case is short. */
 export interface Site {
-  kind: CallbackKind;
   line: number;
-  title?: string;
-  /** Absent where only calling the callback can tell. */
-  body?: 'async' | 'sync';
+  /** Absent for a test. */
+  hook?: HookKind;
+  /** Absent for an async function or generator. `unknown`: only calling it can tell. */
+  body?: 'sync' | 'unknown';
   /** `real`: opted out. `passive`: a hook that has not opted in, though its test may have. */
   time?: 'real' | 'passive';
   /** A table supplies the arguments, so a function among them need not be `done`. */

@@ -21,7 +21,7 @@ export interface Call {
   link: RunnerLink;
   settings: Settings;
   file: string;
-  body: Site['body'];
+  body?: Site['body'];
 }
 
 /** One timeline and everything on it. There is one for each global object. */
@@ -65,7 +65,7 @@ export class Runtime {
     const { site, link, file } = call;
     this.host.reinstall();
     const test =
-      this.claim(call) ?? new TestRun(this, titleOf(site, link), site.kind === 'suiteHook', file);
+      this.claim(call) ?? new TestRun(this, titleOf(site, link), site.hook === 'suite', file);
     const continuation = new Continuation(test, site, file, link);
     test.enter(continuation, site, call.settings, this.paceOf(call, test));
     return continuation;
@@ -86,7 +86,7 @@ export class Runtime {
   private claim({ site, link }: Call): TestRun | undefined {
     if (this.awaitingBody.size === 0 || (site.concurrent && link.serial)) return undefined;
     const key = link.key?.();
-    const continues = site.kind === 'test' || site.kind === 'beforeEach';
+    const continues = !site.hook || site.hook === 'beforeEach';
     let claimed: TestRun | undefined;
     for (const [otherKey, test] of this.awaitingBody) {
       if (otherKey !== key && !link.serial) continue;
@@ -106,7 +106,7 @@ export class Runtime {
     if (site.usesScope) return 'virtual';
     if (testSite?.time === 'real') return 'real';
     if (this.isOff || (site.time === 'passive' && !testSite)) return 'passive';
-    if (body === 'async' || test.usedScope || settings.now !== undefined) return 'virtual';
-    return body === 'sync' && site.kind === 'test' ? 'synchronous' : 'undecided';
+    if (body === undefined || test.usedScope || settings.now !== undefined) return 'virtual';
+    return body === 'sync' && !site.hook ? 'synchronous' : 'undecided';
   }
 }

@@ -25,7 +25,7 @@ function virtualTime(babel: object, options: PluginOptions = {}): { name?: strin
         const recognizer = new Recognizer(config, filename, file.opts.root ?? cwd);
         if (!recognizer.mayFindTests(program, file.code)) return;
         if (isAlreadyRewritten(program.node, types)) return;
-        const survey = surveyFile(program, recognizer, config.scopeName);
+        const survey = surveyFile(types, program, recognizer, config);
         if (survey.calls.length === 0) return;
 
         const comments = new Comments(file);

@@ -5,7 +5,8 @@ import { asFunctionLiteral, userBinding, withoutTypes, type Scope, type Types } 
 
 /** An object literal of the fields that are set. Text becomes string nodes, never code. */
 export function literalOf(types: Types, fields: object): t.Expression {
-  return types.valueToNode(JSON.parse(JSON.stringify(fields)) as object);
+  const set = Object.entries(fields).filter(([, value]) => value !== undefined);
+  return types.valueToNode(Object.fromEntries(set));
 }
 
 /**

@@ -1,23 +1,23 @@
 /** The names that runners give to tests and hooks, and how their chains continue. */
-import type { CallbackKind } from '../helpers/protocol';
+import type { HookKind } from '../helpers/protocol';
 
 export const RUNNER_MODULES = ['@jest/globals', 'vitest', 'mocha', 'node:test', 'ava'];
 
 /** What an expression stands for, as far as it has been read from the left. */
 export type RunnerValue =
   | { is: 'module' | 'context'; from: string }
-  | { is: 'declarer'; kind: CallbackKind; from?: string; each?: true; concurrent?: true }
+  | { is: 'declarer'; hook?: HookKind; from?: string; each?: true; concurrent?: true }
   | { is: 'factory'; makes: RunnerValue };
 
 export type Declarer = Extract<RunnerValue, { is: 'declarer' }>;
 
-const HOOKS = new Map<string, CallbackKind>([
+const HOOKS = new Map<string, HookKind>([
   ['beforeEach', 'beforeEach'],
   ['afterEach', 'afterEach'],
-  ['beforeAll', 'suiteHook'],
-  ['afterAll', 'suiteHook'],
-  ['before', 'suiteHook'],
-  ['after', 'suiteHook'],
+  ['beforeAll', 'suite'],
+  ['afterAll', 'suite'],
+  ['before', 'suite'],
+  ['after', 'suite'],
 ]);
 
 const TESTS = ['test', 'it', 'fit', 'specify'];
@@ -31,8 +31,8 @@ const TABLES = new Set(['each', 'for']);
 const DERIVATIONS = new Set(['skipIf', 'runIf', 'extend', 'override']);
 
 export function declarerNamed(name: string, from?: string): Declarer | undefined {
-  const kind = TESTS.includes(name) ? 'test' : HOOKS.get(name);
-  return kind && { is: 'declarer', kind, from };
+  const hook = HOOKS.get(name);
+  return hook || TESTS.includes(name) ? { is: 'declarer', hook, from } : undefined;
 }
 
 /** The default export of AVA, of `node:test` and of a user's own module is `test` itself. */

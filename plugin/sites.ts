@@ -1,26 +1,19 @@
-import type { types as t } from '@babel/core';
 import type { Site } from '../helpers/protocol';
 import type { Directive } from './comments';
 import type { Config } from './options';
 import type { Survey, TestCall } from './survey';
 
-function titleOf(node: t.Node | undefined): string | undefined {
-  if (node?.type === 'StringLiteral') return node.value;
-  if (node?.type !== 'TemplateLiteral') return undefined;
-  return node.quasis.map((part) => part.value.cooked).join('…');
-}
-
 function bodyOf({ inline }: TestCall, survey: Survey): Site['body'] {
-  if (!inline) return undefined;
+  if (!inline) return 'unknown';
   const { node } = inline;
-  if (node.async || node.generator) return 'async';
-  return node.body.type === 'BlockStatement' && !survey.returning.has(node) ? 'sync' : undefined;
+  if (node.async || node.generator) return undefined;
+  return node.body.type === 'BlockStatement' && !survey.returning.has(node) ? 'sync' : 'unknown';
 }
 
 function timeOf(call: TestCall, directive: Directive, config: Config): Site['time'] {
   if (directive.time) return directive.time === 'real' ? 'real' : undefined;
   if (config.mode === 'all') return undefined;
-  return call.declarer.kind === 'test' ? 'real' : 'passive';
+  return call.declarer.hook ? 'passive' : 'real';
 }
 
 export function describeSite(
@@ -30,11 +23,10 @@ export function describeSite(
   config: Config,
 ): Site {
   const { node } = call.path;
-  const { kind, each, concurrent } = call.declarer;
+  const { hook, each, concurrent } = call.declarer;
   return {
-    kind,
     line: node.loc?.start.line ?? 0,
-    title: titleOf(node.arguments[0]),
+    hook,
     body: bodyOf(call, survey),
     time: timeOf(call, directive, config),
     each,

@@ -1,7 +1,16 @@
 import type { NodePath, types as t } from '@babel/core';
+import { callFilter } from './call-filter';
+import type { Config } from './options';
 import type { Recognizer } from './recognizer';
 import type { Declarer } from './runner-api';
-import { asFunctionLiteral, keyName, userBinding, type FunctionLiteral } from './syntax';
+import {
+  asFunctionLiteral,
+  keyName,
+  userBinding,
+  type FunctionLiteral,
+  type Types,
+} from './syntax';
+import { Place, walk } from './walk';
 
 export type Suspension = t.AwaitExpression | t.YieldExpression | t.ForOfStatement;
 
@@ -14,7 +23,7 @@ export interface TestCall {
   usesTimeline: boolean;
 }
 
-/** All that the rewrite needs to know about a file, from one traversal. */
+/** All that the rewrite needs to know about a file, from one walk. */
 export interface Survey {
   calls: TestCall[];
   /** Where each function waits, not counting the functions nested in it. */
@@ -50,10 +59,42 @@ function isImportedScope(reference: NodePath<t.Identifier>): boolean {
   );
 }
 
+/** Notes who uses the scope, given every identifier of its name. */
+function surveyScope(survey: Survey, identifiers: Place<t.Identifier>[]): void {
+  const callOf = new Map<t.Node | undefined, TestCall>(
+    survey.calls.map((call) => [call.inline?.node, call]),
+  );
+  const enclosingCall = (place: Place | undefined): TestCall | undefined =>
+    place && (callOf.get(place.node) ?? enclosingCall(place.owner));
+  const isFree = (place: Place<t.Identifier>): boolean =>
+    !userBinding(place.toPath().scope, place.node.name);
+  // Sloppy code that assigns to the name, as in `scope = nock(…)`, has a global of its own.
+  const isUsersGlobal = identifiers.some(
+    (place) =>
+      place.key === 'left' && place.parent?.node.type === 'AssignmentExpression' && isFree(place),
+  );
+
+  for (const place of identifiers) {
+    const free = isFree(place) && !isUsersGlobal;
+    const path = place.toPath();
+    if (!(free || isImportedScope(path)) || !(path as NodePath).isReferencedIdentifier()) continue;
+    const call = enclosingCall(place.owner);
+    survey.bindsScope ||= free;
+    survey.bindsScopeInFile ||= free && !call;
+    if (!call) continue;
+    const { parent } = path;
+    call.usesScope = true;
+    call.usesTimeline ||=
+      parent.type === 'MemberExpression' &&
+      keyName(parent.property, parent.computed) === 'timeline';
+  }
+}
+
 export function surveyFile(
+  types: Types,
   program: NodePath<t.Program>,
   recognizer: Recognizer,
-  scopeName: string,
+  config: Config,
 ): Survey {
   const survey: Survey = {
     calls: [],
@@ -63,65 +104,60 @@ export function surveyFile(
     bindsScopeInFile: false,
     hasModuleSyntax: false,
   };
-  const callOfCallback = new Map<t.Node, TestCall>();
-  const scopeReferences: NodePath<t.Identifier>[] = [];
+  const calls: Place<t.CallExpression>[] = [];
+  const declarations: t.Node[] = [];
+  const scopeIdentifiers: Place<t.Identifier>[] = [];
 
-  const enclosingCall = (path: NodePath): TestCall | undefined => {
-    const callback = path.findParent(({ node }) => callOfCallback.has(node));
-    return callback ? callOfCallback.get(callback.node) : undefined;
-  };
-
-  const noteSuspension = (path: NodePath<Suspension>): void => {
-    const owner = path.getFunctionParent()?.node;
+  const noteSuspension = (node: Suspension, owner: t.Node | undefined): void => {
     if (!owner) survey.hasModuleSyntax = true;
-    else if (survey.suspensions.has(owner)) survey.suspensions.get(owner)?.push(path.node);
-    else survey.suspensions.set(owner, [path.node]);
+    else if (survey.suspensions.has(owner)) survey.suspensions.get(owner)?.push(node);
+    else survey.suspensions.set(owner, [node]);
   };
 
-  program.traverse({
-    CallExpression(path) {
-      const declarer = recognizer.declarerOf(path);
-      if (!declarer) return;
-      const inline = findInline(path.node, declarer.from);
-      const call = { path, declarer, inline, usesScope: false, usesTimeline: false };
-      survey.calls.push(call);
-      if (inline) callOfCallback.set(inline.node, call);
-    },
-    AwaitExpression: noteSuspension,
-    YieldExpression: noteSuspension,
-    ForOfStatement(path) {
-      if (path.node.await) noteSuspension(path);
-    },
-    ReturnStatement(path) {
-      const owner = path.node.argument && path.getFunctionParent();
-      if (owner) survey.returning.add(owner.node);
-    },
-    MetaProperty(path) {
-      if (path.node.meta.name === 'import') survey.hasModuleSyntax = true;
-    },
-    Identifier(path) {
-      if (path.node.name === scopeName) scopeReferences.push(path);
-    },
+  walk(types, Place.of(program), (place) => {
+    const { node } = place;
+    const owner = place.owner?.node;
+    switch (node.type) {
+      case 'CallExpression':
+        calls.push(place as Place<typeof node>);
+        break;
+      case 'ImportDeclaration':
+      case 'TSImportEqualsDeclaration':
+      case 'VariableDeclarator':
+        declarations.push(node);
+        break;
+      case 'Identifier':
+        if (node.name === config.scopeName) scopeIdentifiers.push(place as Place<typeof node>);
+        break;
+      case 'AwaitExpression':
+      case 'YieldExpression':
+        noteSuspension(node, owner);
+        break;
+      case 'ForOfStatement':
+        if (node.await) noteSuspension(node, owner);
+        break;
+      case 'ReturnStatement':
+        if (node.argument && owner) survey.returning.add(owner);
+        break;
+      case 'MetaProperty':
+        if (node.meta.name === 'import') survey.hasModuleSyntax = true;
+        break;
+    }
   });
 
-  const isFree = (path: NodePath): boolean => !userBinding(path.scope, scopeName);
-  // Sloppy code that assigns to the name, as in `scope = nock(…)`, has a global of its own.
-  const isUsersGlobal = scopeReferences.some(
-    (path) => isFree(path) && path.key === 'left' && path.parent.type === 'AssignmentExpression',
-  );
-  for (const reference of scopeReferences) {
-    const free = isFree(reference) && !isUsersGlobal;
-    if (!(free || isImportedScope(reference))) continue;
-    if (!(reference as NodePath).isReferencedIdentifier()) continue;
-    const call = enclosingCall(reference);
-    survey.bindsScope ||= free;
-    survey.bindsScopeInFile ||= free && !call;
-    if (!call) continue;
-    const { parent } = reference;
-    call.usesScope = true;
-    call.usesTimeline ||=
-      parent.type === 'MemberExpression' &&
-      keyName(parent.property, parent.computed) === 'timeline';
+  const mayBeTest = callFilter(types, declarations, config.testNames);
+  for (const place of calls) {
+    const declarer = mayBeTest(place.node) ? recognizer.declarerOf(place.toPath()) : undefined;
+    if (!declarer) continue;
+    const inline = findInline(place.node, declarer.from);
+    survey.calls.push({
+      path: place.toPath(),
+      declarer,
+      inline,
+      usesScope: false,
+      usesTimeline: false,
+    });
   }
+  surveyScope(survey, scopeIdentifiers);
   return survey;
 }

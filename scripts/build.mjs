@@ -6,8 +6,10 @@ import path from 'node:path';
 import { build } from 'esbuild';
 import { PUBLIC_DECLARATIONS } from './declarations.mjs';
 
-// Reading a global is slow inside a `vm` sandbox, and tests may replace these with their own.
-const CAPTURED = 'Array, BigInt, Error, Infinity, Map, Math, Number, Object, Promise, Reflect, Set';
+// See helpers/boot.ts.
+const BOOT_START = `"use strict";
+module.exports = function boot(globalThis, process, require) {
+const { Array, Error, Object, Promise, RangeError, TypeError } = globalThis;`;
 
 function bundle(name, options) {
   return build({
@@ -49,10 +51,8 @@ function emitDeclarations() {
 
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
-  bundle('helpers/inject', {
-    banner: { js: `"use strict";\n{\nconst { ${CAPTURED} } = globalThis;` },
-    footer: { js: '}' },
-  }),
+  bundle('helpers/boot', { banner: { js: BOOT_START }, footer: { js: '};' } }),
+  bundle('helpers/inject'),
   bundle('helpers/index', { external: ['./inject'] }),
   bundle('helpers/globals'),
   bundle('plugin/index'),

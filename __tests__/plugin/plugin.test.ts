@@ -127,12 +127,12 @@ test('the call that the first release emitted still runs', async () => {
     usesScope: true,
     options: { now: 0 },
   });
-  const site = { kind: 'test', line: 1, title: 't', body: 'async', usesScope: true };
+  const site = { line: 1, usesScope: true };
   const inline = file.callback(site, (continuation, own) => async () => {
     await continuation.suspendAt(2, 3, own.advanceTimeBy(HOUR));
     return Date.now();
   });
-  const [, named] = file.among({ kind: 'test', line: 1 }, 't', async () => {
+  const [, named] = file.among({ line: 1, body: 'unknown' }, 't', async () => {
     await file.suspendAt(2, 3, file.scope.advanceTimeBy(HOUR));
     return Date.now();
   });

@@ -7,21 +7,30 @@ import { jest, PLUGIN, WORK, write } from '../support/workspace.mjs';
 
 const SIDES = ['ours', 'plain'];
 const WORKLOADS = fs.readFileSync(new URL('../workers/workloads.cjs', import.meta.url), 'utf8');
-const REAL_NOW = "const realNow = require('perf_hooks').Performance.prototype.now.bind(performance);";
+const REAL_NOW =
+  "const realNow = require('perf_hooks').Performance.prototype.now.bind(performance);";
 const LOG = path.join(WORK, 'log.jsonl');
-const log = (expression) => `require('fs').appendFileSync(${JSON.stringify(LOG)}, JSON.stringify(${expression}) + '\\n');`;
+const log = (expression) =>
+  `require('fs').appendFileSync(${JSON.stringify(LOG)}, JSON.stringify(${expression}) + '\\n');`;
 
 /** Runs a folder, and returns what its tests logged. */
 function logOf(folder, options) {
   fs.writeFileSync(LOG, '');
   jest(folder, options);
-  return fs.readFileSync(LOG, 'utf8').trim().split('\n').map((line) => JSON.parse(line));
+  return fs
+    .readFileSync(LOG, 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
 }
 
 /** Times an expression inside a test. */
 function timeInTest(folder, expression, plugin) {
   const body = `const start = realNow(); const work = await ${expression}; ${log('{ value: realNow() - start, work }')}`;
-  write(`${folder}/a.test.js`, `${WORKLOADS}\n${REAL_NOW}\ntest('timed', async () => { ${body} }, 600_000);`);
+  write(
+    `${folder}/a.test.js`,
+    `${WORKLOADS}\n${REAL_NOW}\ntest('timed', async () => { ${body} }, 600_000);`,
+  );
   return logOf(folder, { plugin })[0];
 }
 
@@ -45,7 +54,9 @@ export async function* sandbox({ rounds, scaled }) {
 
 export async function* promises({ rounds, scaled }) {
   const size = scaled(2_000_000);
-  const contenders = each(SIDES, (side) => timeInTest('promises', `promises(${size})`, side === 'ours'));
+  const contenders = each(SIDES, (side) =>
+    timeInTest('promises', `promises(${size})`, side === 'ours'),
+  );
   const { ours, plain } = await contest({ rounds, expectedWork: size, contenders });
   const target = parseInt(process.versions.node) >= 24 ? 1.2 : undefined;
   yield costs(`A Jest test of ${count(size)} awaits, no timers`, ours, 'no plugin', plain, target);
@@ -53,7 +64,8 @@ export async function* promises({ rounds, scaled }) {
 
 export async function* overhead({ rounds, scaled }) {
   const size = scaled(5000);
-  const testOf = (n) => `test('test ${n}', async () => { expect(await Promise.resolve(${n})).toBe(${n}); });`;
+  const testOf = (n) =>
+    `test('test ${n}', async () => { expect(await Promise.resolve(${n})).toBe(${n}); });`;
   write('overhead/a.test.js', Array.from({ length: size }, (_, n) => testOf(n)).join('\n'));
   const contenders = each(SIDES, (side) => {
     const { ms, tests } = jest('overhead', { plugin: side === 'ours' });
@@ -61,23 +73,38 @@ export async function* overhead({ rounds, scaled }) {
   });
   for (const warmTheCache of Object.values(contenders)) warmTheCache();
   const { ours, plain } = await contest({ rounds: 2 * rounds + 1, expectedWork: size, contenders });
-  yield costs(`${count(size)} async tests, no timers, whole Jest process`, ours, 'no plugin', plain, 1.05);
+  yield costs(
+    `${count(size)} async tests, no timers, whole Jest process`,
+    ours,
+    'no plugin',
+    plain,
+    1.05,
+  );
 }
 
 export async function* load({ rounds }) {
   const source = `${REAL_NOW} const start = realNow(); require('${PLUGIN}/helpers'); const value = realNow() - start;
-    test('loaded', () => { ${log("{ value, work: typeof globalThis.__virtualTime }")} });`;
+    test('loaded', () => { ${log('{ value, work: typeof globalThis.__virtualTime }')} });`;
   for (let file = 0; file < 2 * rounds + 1; file++) write(`load/${file}.test.js`, source);
   const runs = Array.from({ length: rounds }, () => logOf('load', { plugin: false }));
   const measure = (samples) =>
-    contest({ rounds: samples.length, expectedWork: 'object', contenders: { ours: () => samples.pop() } });
+    contest({
+      rounds: samples.length,
+      expectedWork: 'object',
+      contenders: { ours: () => samples.pop() },
+    });
 
   for (const [which, samples] of [
     ["a worker's first file", runs.map(([first]) => first)],
     ['each later file', runs.flatMap((run) => run.slice(1))],
   ]) {
     const { ours } = await measure(samples);
-    yield { work: `Loading the helper in Jest: ${which}`, ours, target: '< 5 ms', met: ours.median < 5 };
+    yield {
+      work: `Loading the helper in Jest: ${which}`,
+      ours,
+      target: '< 5 ms',
+      met: ours.median < 5,
+    };
   }
 }
 
@@ -93,10 +120,15 @@ export async function* heap({ rounds, scaled }) {
   const contenders = each(SIDES, (side) => {
     const heaps = logOf('heap', { plugin: side === 'ours', nodeFlags: ['--expose-gc'] });
     // Floors of the second and the last quarter: the engine holds on to a few old files at any time.
-    const floor = (quarter) => Math.min(...heaps.slice((quarter * files) / 4, ((quarter + 1) * files) / 4));
+    const floor = (quarter) =>
+      Math.min(...heaps.slice((quarter * files) / 4, ((quarter + 1) * files) / 4));
     return { value: Math.max(0, (floor(3) - floor(1)) / (files / 2) / 1024), work: heaps.length };
   });
-  const { ours, plain } = await contest({ rounds: Math.min(rounds, 3), expectedWork: files, contenders });
+  const { ours, plain } = await contest({
+    rounds: Math.min(rounds, 3),
+    expectedWork: files,
+    contenders,
+  });
   const excess = ours.median - plain.median;
   yield {
     work: `Heap growth per file, ${files} files in one worker`,

@@ -5,7 +5,9 @@ import { contest, each, middleOf } from '../support/contest.mjs';
 import { faster } from '../support/report.mjs';
 import { jest, node, PLUGIN, PRESETS, tool, WORK, write } from '../support/workspace.mjs';
 
-const BOTTLENECK_FILES = 'batcher DLList general group priority promises retries states stop'.split(' ');
+const BOTTLENECK_FILES = 'batcher DLList general group priority promises retries states stop'.split(
+  ' ',
+);
 
 const SUITES = {
   'exponential-backoff': { testMatch: ['**/src/backoff.spec.ts', '**/src/jitter/**/*.spec.ts'] },
@@ -14,7 +16,11 @@ const SUITES = {
   'promise-retry': { mocha: ['--timeout=10000', 'test/test.js'] },
   // Left out: tests that need a native addon, and three that are flaky on real timers.
   bottleneck: {
-    mocha: ['--invert', '--grep=leak memory|Reservoir Increase', ...BOTTLENECK_FILES.map((name) => `test/${name}.js`)],
+    mocha: [
+      '--invert',
+      '--grep=leak memory|Reservoir Increase',
+      ...BOTTLENECK_FILES.map((name) => `test/${name}.js`),
+    ],
     env: { DATASTORE: 'local', BUILD: 'lib' },
   },
   // Left out: a stress test that forks for a minute.
@@ -37,23 +43,51 @@ function runSuite(name, mode) {
   const cwd = path.join(WORK, 'suites', name);
   fs.rmSync(cwd, { recursive: true, force: true });
   fs.cpSync(tool(name), cwd, { recursive: true });
-  const options = { cwd, env: { ...env, BABEL_DISABLE_CACHE: '1' }, mayFail: true, timeout: LIMIT_MS, killSignal: 'SIGKILL' };
+  const options = {
+    cwd,
+    env: { ...env, BABEL_DISABLE_CACHE: '1' },
+    mayFail: true,
+    timeout: LIMIT_MS,
+    killSignal: 'SIGKILL',
+  };
   const peer = mode === 'peer' ? [write('peer.cjs', mocha ? PEER_FOR_MOCHA : PEER_FOR_JEST)] : [];
 
   if (!mocha) {
     const config = { testMatch, setupFilesAfterEnv: peer, cache: false };
     const { ms, tests } = jest(`suites/${name}`, { ...options, plugin: mode === 'ours', config });
     const passed = tests.filter(({ status }) => status === 'passed');
-    return { ms, passed: passed.map(({ fullName, duration }) => [`${name} ${fullName}`, duration]) };
+    return {
+      ms,
+      passed: passed.map(({ fullName, duration }) => [`${name} ${fullName}`, duration]),
+    };
   }
-  const babel = { babelrc: false, configFile: false, sourceType: 'unambiguous', presets: PRESETS, plugins: mode === 'ours' ? [PLUGIN] : [] };
-  const setUp = [write('babel.cjs', `require('@babel/register')(${JSON.stringify(babel)});`), ...peer];
-  const flags = ['--no-config', '--no-package', '--exit', '--reporter=json-stream', ...setUp.map((file) => `--require=${file}`)];
+  const babel = {
+    babelrc: false,
+    configFile: false,
+    sourceType: 'unambiguous',
+    presets: PRESETS,
+    plugins: mode === 'ours' ? [PLUGIN] : [],
+  };
+  const setUp = [
+    write('babel.cjs', `require('@babel/register')(${JSON.stringify(babel)});`),
+    ...peer,
+  ];
+  const flags = [
+    '--no-config',
+    '--no-package',
+    '--exit',
+    '--reporter=json-stream',
+    ...setUp.map((file) => `--require=${file}`),
+  ];
   const { ms, stdout } = node([tool('mocha/bin/mocha.js'), ...flags, ...mocha], options);
-  const titlesOf = (event) => (stdout.match(new RegExp(`^\\["${event}".*`, 'gm')) ?? []).map((line) => JSON.parse(line)[1]);
+  const titlesOf = (event) =>
+    (stdout.match(new RegExp(`^\\["${event}".*`, 'gm')) ?? []).map((line) => JSON.parse(line)[1]);
   const failed = new Set(titlesOf('fail').map(({ fullTitle }) => fullTitle));
   const passed = titlesOf('pass').filter(({ fullTitle }) => !failed.has(fullTitle));
-  return { ms, passed: passed.map(({ fullTitle, duration }) => [`${name} ${fullTitle}`, duration]) };
+  return {
+    ms,
+    passed: passed.map(({ fullTitle, duration }) => [`${name} ${fullTitle}`, duration]),
+  };
 }
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
@@ -63,15 +97,22 @@ export async function* suites({ rounds, isSmall }) {
   const contenders = each(['real', 'ours', 'peer'], (mode) => {
     const runs = names.map((name) => runSuite(name, mode));
     const passed = runs.flatMap((run) => run.passed);
-    return { value: sum(passed.map(([, ms]) => ms)), wall: sum(runs.map(({ ms }) => ms)), titles: passed.map(([title]) => title) };
+    return {
+      value: sum(passed.map(([, ms]) => ms)),
+      wall: sum(runs.map(({ ms }) => ms)),
+      titles: passed.map(([title]) => title),
+    };
   });
   const results = await contest({ rounds: Math.min(rounds, 3), contenders });
 
-  const passesAlways = (mode, title) => results[mode].samples.every(({ titles }) => titles.includes(title));
+  const passesAlways = (mode, title) =>
+    results[mode].samples.every(({ titles }) => titles.includes(title));
   const oracle = results.real.samples[0].titles.filter((title) => passesAlways('real', title));
   const keptBy = (mode) => oracle.filter((title) => passesAlways(mode, title)).length;
   if (oracle.length === 0 || keptBy('ours') < oracle.length) {
-    throw new Error(`Verdicts changed: ${oracle.filter((title) => !passesAlways('ours', title)).join('\n')}`);
+    throw new Error(
+      `Verdicts changed: ${oracle.filter((title) => !passesAlways('ours', title)).join('\n')}`,
+    );
   }
 
   function wallOf(mode) {

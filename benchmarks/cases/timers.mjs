@@ -10,7 +10,9 @@ export async function* timers({ rounds, scaled }) {
     contest({
       rounds,
       expectedWork,
-      contenders: each(['ours', ...clocks], (clock) => sampleOf('timers.cjs', clock, workload, amount)),
+      contenders: each(['ours', ...clocks], (clock) =>
+        sampleOf('timers.cjs', clock, workload, amount),
+      ),
     });
 
   const sleeps = await race('sleeps', size, 10 * size, ['nextAsync', 'autoTick', 'runAllAsync']);
@@ -25,7 +27,13 @@ export async function* timers({ rounds, scaled }) {
   ]) {
     const results = await race(workload, amount, amount, FAKE_TIMERS_MODES);
     const [best] = FAKE_TIMERS_MODES.toSorted((a, b) => results[a].median - results[b].median);
-    yield faster(`${count(amount)} ${label}`, results.ours, `fake-timers ${best}, its fastest`, results[best], target);
+    yield faster(
+      `${count(amount)} ${label}`,
+      results.ours,
+      `fake-timers ${best}, its fastest`,
+      results[best],
+      target,
+    );
   }
 }
 
@@ -40,7 +48,14 @@ export async function* scale({ rounds, scaled }) {
       return { value, work: work === size };
     });
     const results = await contest({ rounds, expectedWork: true, contenders });
-    yield costs(`${count(many)} pending timers: ${measure}`, results[many], `our own ${count(few)}`, results[few], target, unit);
+    yield costs(
+      `${count(many)} pending timers: ${measure}`,
+      results[many],
+      `our own ${count(few)}`,
+      results[few],
+      target,
+      unit,
+    );
   }
 }
 
@@ -48,5 +63,10 @@ export async function* explore({ rounds, scaled }) {
   const runs = scaled(1000);
   const contenders = { ours: () => sampleOf('explore.cjs', runs) };
   const { ours } = await contest({ rounds, expectedWork: 20 * runs, contenders });
-  yield { work: `explore: ${count(runs)} runs of 20 timers`, ours, target: '< 1,000 ms', met: ours.median < 1000 };
+  yield {
+    work: `explore: ${count(runs)} runs of 20 timers`,
+    ours,
+    target: '< 1,000 ms',
+    met: ours.median < 1000,
+  };
 }

@@ -6,7 +6,13 @@ import { Bench } from 'tinybench';
  * each. A sample is `{ value, work }`, and all must have done the `expectedWork`.
  */
 export async function contest({ rounds, expectedWork, contenders }) {
-  const bench = new Bench({ iterations: rounds, time: 0, warmup: false, throws: true, concurrency: 'bench' });
+  const bench = new Bench({
+    iterations: rounds,
+    time: 0,
+    warmup: false,
+    throws: true,
+    concurrency: 'bench',
+  });
   const samples = {};
   // The harness runs all tasks at once, so a queue that admits one at a time interleaves them.
   let queue = Promise.resolve();
@@ -15,7 +21,9 @@ export async function contest({ rounds, expectedWork, contenders }) {
     const task = async () => {
       const sample = await (queue = queue.then(takeSample));
       if (expectedWork !== undefined && !isDeepStrictEqual(sample.work, expectedWork)) {
-        throw new Error(`${name} did ${JSON.stringify(sample.work)}, not ${JSON.stringify(expectedWork)}`);
+        throw new Error(
+          `${name} did ${JSON.stringify(sample.work)}, not ${JSON.stringify(expectedWork)}`,
+        );
       }
       samples[name].push(sample);
       return { overriddenDuration: sample.value };

@@ -5,19 +5,38 @@ import { BENCHMARKS, tool } from './workspace.mjs';
 
 export const count = (number) => number.toLocaleString('en-US');
 const round = (number) => count(Number(number.toPrecision(3)));
-const measured = ({ median, spread }, unit) => `${round(median)} ± ${count(Number(spread.toPrecision(1)))} ${unit}`;
+const measured = ({ median, spread }, unit) =>
+  `${round(median)} ± ${count(Number(spread.toPrecision(1)))} ${unit}`;
 
 /** A row where we should be at least `target` times as fast as the other. */
 export function faster(work, ours, name, other, target) {
   const speedUp = other.median / ours.median;
   const result = `${round(speedUp)}× faster`;
-  return { work, ours, name, other, speedUp, result, target: target && `${target}×`, met: speedUp >= target };
+  return {
+    work,
+    ours,
+    name,
+    other,
+    speedUp,
+    result,
+    target: target && `${target}×`,
+    met: speedUp >= target,
+  };
 }
 
 /** A row where we should cost at most `target` times what the other does. */
 export function costs(work, ours, name, other, target, unit) {
   const ratio = ours.median / other.median;
-  return { work, ours, name, other, unit, result: `${round(ratio)}×`, target: target && `≤ ${target}×`, met: ratio <= target };
+  return {
+    work,
+    ours,
+    name,
+    other,
+    unit,
+    result: `${round(ratio)}×`,
+    target: target && `≤ ${target}×`,
+    met: ratio <= target,
+  };
 }
 
 export function table(rows) {
@@ -29,14 +48,19 @@ export function table(rows) {
     result,
     target ? `${target}: ${met ? 'met' : '**missed**'}` : '',
   ];
-  return [['Work', 'Ours', 'Beside', 'Theirs', 'Result', 'Target'], Array(6).fill('---'), ...rows.map(cells)]
+  return [
+    ['Work', 'Ours', 'Beside', 'Theirs', 'Result', 'Target'],
+    Array(6).fill('---'),
+    ...rows.map(cells),
+  ]
     .map((row) => `| ${row.join(' | ')} |`)
     .join('\n');
 }
 
 export function setting() {
   const versions = ['jest', 'mocha', '@babel/core', '@sinonjs/fake-timers', 'jasmine-core'].map(
-    (name) => `${name} ${JSON.parse(fs.readFileSync(tool(`${name}/package.json`), 'utf8')).version}`,
+    (name) =>
+      `${name} ${JSON.parse(fs.readFileSync(tool(`${name}/package.json`), 'utf8')).version}`,
   );
   const machine = `${os.availableParallelism()} cores of ${os.cpus()[0].model}, ${os.type()}`;
   return `Node ${process.versions.node}, ${versions.join(', ')}; ${machine}.`;
@@ -68,6 +92,9 @@ export function updateDocs(rows) {
   const text = fs.readFileSync(page, 'utf8');
   if (!section.test(text)) throw new Error(`Add <!-- ${name} --> and <!-- end --> to ${page}.`);
   const figures = [setting(), `![The speed-ups of the table below](${name}.svg)`, table(rows)];
-  fs.writeFileSync(page, text.replace(section, () => `\n\n${figures.join('\n\n')}\n\n`));
+  fs.writeFileSync(
+    page,
+    text.replace(section, () => `\n\n${figures.join('\n\n')}\n\n`),
+  );
   fs.writeFileSync(path.join(path.dirname(page), `${name}.svg`), chart(rows));
 }

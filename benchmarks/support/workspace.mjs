@@ -5,7 +5,10 @@ import path from 'node:path';
 export const BENCHMARKS = path.dirname(import.meta.dirname);
 export const WORK = path.join(BENCHMARKS, '.work');
 export const PLUGIN = 'babel-plugin-virtual-time';
-export const PRESETS = [['@babel/preset-env', { targets: { node: 'current' } }], '@babel/preset-typescript'];
+export const PRESETS = [
+  ['@babel/preset-env', { targets: { node: 'current' } }],
+  '@babel/preset-typescript',
+];
 
 export const tool = (file) => path.join(BENCHMARKS, 'node_modules', file);
 

@@ -8,6 +8,6 @@ async function chain(ms) {
 }
 
 const start = realNow();
-void runTest((scope) => scope.explore(Number(process.argv[2]), () => Promise.all([10, 20, 30, 40].map(chain)))).then(() =>
-  console.log(JSON.stringify({ value: realNow() - start, work: fired })),
-);
+void runTest((scope) =>
+  scope.explore(Number(process.argv[2]), () => Promise.all([10, 20, 30, 40].map(chain))),
+).then(() => console.log(JSON.stringify({ value: realNow() - start, work: fired })));

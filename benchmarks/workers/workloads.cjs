@@ -8,7 +8,9 @@ async function sleeps(count, ms = 10) {
 }
 
 async function tasks(count) {
-  const elapsed = await Promise.all(Array.from({ length: count }, (_, task) => sleeps(100, 1 + (task % 50))));
+  const elapsed = await Promise.all(
+    Array.from({ length: count }, (_, task) => sleeps(100, 1 + (task % 50))),
+  );
   return elapsed.filter((ms, task) => ms === 100 * (1 + (task % 50))).length;
 }
 

@@ -24,7 +24,8 @@ const POLLING = /wait(?:For|Until)|poll|^delay$/i;
 function callSites(): NodeJS.CallSite[] {
   const { stackTraceLimit } = Error;
   const prepare: unknown = Reflect.get(Error, 'prepareStackTrace');
-  const holder: { stack?: NodeJS.CallSite[] } = {};
+  // Node asks the `Error` of the holder's realm, and a literal's is the main one.
+  const holder: { stack?: NodeJS.CallSite[] } = new Object();
   Error.stackTraceLimit = FRAMES;
   Error.prepareStackTrace = (_error, sites) => sites;
   Error.captureStackTrace(holder, findCaller);

@@ -2,7 +2,6 @@
  * Node's own objects, out of reach of mocks and fakes. In Jest, `globalThis` and `process` belong
  * to one test file, while the main realm and core modules are shared by all files of a worker.
  */
-import { RUNTIME_GLOBAL } from '../protocol';
 
 export type Realm = typeof globalThis;
 
@@ -28,9 +27,7 @@ export const builtin: NodeJS.Process['getBuiltinModule'] =
 export const END_OF_FILE = Symbol.for('virtual-time.endFile');
 
 // A sandbox that loads us is proof that the one before it is over. Its patches have to go first.
-if (!Object.hasOwn(realm, RUNTIME_GLOBAL)) {
-  (Reflect.get(mainRealm, END_OF_FILE) as (() => void) | undefined)?.();
-}
+(Reflect.get(mainRealm, END_OF_FILE) as (() => void) | undefined)?.();
 
 /** Fake timers may be installed before we load. They keep what they replaced on their clock. */
 function unfaked<T extends object>(value: T, name: string): T {

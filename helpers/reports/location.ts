@@ -1,7 +1,7 @@
 import type { Files } from '../host/host';
 
 /** Enough to get through our own frames and a library's, to the user's. */
-const FRAMES = 20;
+const FRAMES = 16;
 const FRAME = /^\s*at (?:async )?(?:.*? \()?(.+?):(\d+):\d+\)?$/;
 
 const locations = new WeakMap<Error, string | undefined>();

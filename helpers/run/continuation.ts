@@ -54,7 +54,7 @@ export class Continuation implements Suspender {
     else if (test.controlName !== undefined) {
       jobs.failIfControlIsLoose(test.controlName);
     }
-    if (this.site.kind === 'beforeEach' && !outcome.failed && jobs.errors.length === 0) {
+    if (this.site.hook === 'beforeEach' && !outcome.failed && jobs.errors.length === 0) {
       this.isOver = true;
       test.leave();
       test.runtime.awaitBody(test, this.link);
@@ -97,7 +97,7 @@ export class Continuation implements Suspender {
       return failed(error);
     }
     test.end();
-    const leak = this.site.kind === 'test' ? watchForLeaks(this) : undefined;
+    const leak = !this.site.hook ? watchForLeaks(this) : undefined;
     return leak ? failed(leak) : outcome;
   }
 

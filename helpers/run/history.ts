@@ -2,7 +2,7 @@ import type { OwnedTimer } from './context';
 
 const KEPT = 100;
 /** A stack costs more than a timer does, so past the first few only a sample gets one. */
-const ORIGINS = { first: 200, firstIntervals: 1000, thenEvery: 1000, beforeRunaway: 5 * KEPT };
+const ORIGINS = { first: 50, firstIntervals: 1000, thenEvery: 1000, beforeRunaway: 5 * KEPT };
 
 export interface Firing {
   timer: OwnedTimer;

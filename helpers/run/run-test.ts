@@ -1,3 +1,4 @@
+import type { RunnerLink } from '../host/host';
 import { DEFAULTS, OPTION_RULES, withOptions } from '../options';
 import type { Site } from '../protocol';
 import type { Runtime } from '../runtime';
@@ -16,22 +17,15 @@ export async function runTest(
 
   const outer = runtime.tests.contexts.get()?.test;
   const isNested = outer?.isActive === true;
-  const site: Site = {
-    kind: 'test',
-    line: 0,
-    title: isNested ? outer.title : 'runTest',
-    usesScope: body.length > 0 || undefined,
-  };
+  const site: Site = { line: 0, usesScope: body.length > 0 || undefined };
   // Of the runner it needs only to hear of a timeout. Its leaks are judged when it ends.
-  const { onMovedOn, explainTimeout, title } = isNested
-    ? {}
-    : runtime.host.linkRunner(site, undefined, []);
+  const runner = isNested ? { title: outer.title } : runtime.host.linkRunner(site, undefined, []);
+  const { onMovedOn, explainTimeout, title = 'runTest' }: RunnerLink = runner;
   const continuation = runtime.begin({
     site,
     link: { onMovedOn, explainTimeout, title, key: () => site },
     settings: withOptions(DEFAULTS, options),
     file: '',
-    body: 'async',
   });
   return await invoke(continuation, () => body(continuation.test.scope));
 }

@@ -15,8 +15,6 @@ import { invoke, invokeGenerator, invokeWithDone } from './invoke';
 export interface LazyRuntime {
   readonly scope: Scope;
   readonly isOff: boolean;
-  /** The site of each callback that has been wrapped. */
-  readonly sites: WeakMap<object, Site>;
   peek(): Runtime | undefined;
   get(): Runtime;
 }
@@ -34,14 +32,17 @@ function takesDone(site: Site, declared: number, args: unknown[]): boolean {
   return !site.each || last.name === 'done';
 }
 
+const SITE = Symbol('site');
+
+const siteOf = (callback: unknown): Site | undefined =>
+  isFunction(callback) ? (callback as { [SITE]?: Site })[SITE] : undefined;
+
 /** Runners read a callback's length, name and even its source, so the wrapper shows the original's. */
-function disguise(wrapper: Callback, original: Callback): Callback {
-  Object.assign(wrapper, original);
-  return Object.defineProperties(wrapper, {
-    length: { value: original.length },
-    name: { value: original.name },
-    toString: { value: () => original.toString(), configurable: true, writable: true },
-  });
+function disguise(wrapper: Callback, original: Callback, site: Site): Callback {
+  // Redefining a property of a function is slow, and most callbacks need neither.
+  if (original.length > 0) Object.defineProperty(wrapper, 'length', { value: original.length });
+  if (original.name) Object.defineProperty(wrapper, 'name', { value: original.name });
+  return Object.assign(wrapper, original, { [SITE]: site, toString: () => original.toString() });
 }
 
 /** What a rewritten file calls. */
@@ -70,7 +71,7 @@ export class RewrittenFile implements TestFile {
     const original = factory(UNWATCHED, this.scope);
     const tag = tagOf(original);
     const settings = withOptions(this.settings, site.options);
-    const body = tag === 'Function' ? site.body : 'async';
+    const body = tag === 'Function' ? site.body : undefined;
 
     function call(self: unknown, args: unknown[]): unknown {
       const runtime = lazy.peek();
@@ -78,16 +79,13 @@ export class RewrittenFile implements TestFile {
 
       const link = runtime.host.linkRunner(site, self, args);
       const hasDone = !link.neverDone && takesDone(site, original.length, args);
-      const testSite = isFunction(link.testCallback)
-        ? lazy.sites.get(link.testCallback)
-        : undefined;
       const continuation = runtime.begin({
         site,
-        testSite,
+        testSite: siteOf(link.testCallback),
         link,
         settings,
         file: info.path,
-        body: hasDone ? 'async' : body,
+        body: hasDone ? undefined : body,
       });
       const callback = factory(continuation, continuation.test.scope);
       if (hasDone) {
@@ -107,18 +105,16 @@ export class RewrittenFile implements TestFile {
         : function (...args) {
             return call(this, args);
           };
-    lazy.sites.set(wrapper, site);
-    return disguise(wrapper, original);
+    return disguise(wrapper, original, site);
   }
 
   among(site: Site, ...args: unknown[]): unknown[] {
     let index = args.findIndex((value) => isFunction(value) || isMacro(value));
     // Jest and Vitest take a function or class for a title.
-    if (site.kind === 'test' && index === 0 && isFunction(args[0]) && isFunction(args[1]))
-      index = 1;
+    if (!site.hook && index === 0 && isFunction(args[0]) && isFunction(args[1])) index = 1;
 
     const wrap = (callback: Callback): Callback =>
-      this.runtime.sites.has(callback) ? callback : this.callback(site, () => callback);
+      siteOf(callback) ? callback : this.callback(site, () => callback);
     const target = args[index];
     if (isFunction(target)) args[index] = wrap(target);
     else if (isMacro(target)) args[index] = { ...target, exec: wrap(target.exec) };

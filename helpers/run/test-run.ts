@@ -210,7 +210,8 @@ export class TestRun {
 }
 
 export function titleOf(site: Site, link: RunnerLink): string {
-  if (site.kind === 'suiteHook') return `hook at line ${site.line}`;
-  const title = link.title ?? site.title ?? `${site.kind} at line ${site.line}`;
-  return site.kind === 'afterEach' && link.title !== undefined ? `${title} (afterEach)` : title;
+  const { hook, line } = site;
+  if (hook === 'suite' || link.title === undefined)
+    return `${hook ? 'hook' : 'test'} at line ${line}`;
+  return hook === 'afterEach' ? `${link.title} (afterEach)` : link.title;
 }

@@ -30,7 +30,7 @@ export class TestScope implements Scope {
     const test = this.#use();
     const isListed = (timer: OwnedTimer): boolean =>
       concerns(test, timer) && !timer.isHousekeeping();
-    return test.runtime.schedule.pending(test.lane, isListed).map((timer) => ({
+    return listOf(test.runtime.schedule.pending(test.lane, isListed), (timer) => ({
       ...describeTimer(timer, test.runtime.host),
       dueAt: test.timeOf(timer.due),
       foreground: isForeground(timer),
@@ -39,7 +39,7 @@ export class TestScope implements Scope {
 
   get timeline(): FiredTimer[] {
     const test = this.#use();
-    return test.history.recent().map(({ timer, firedAt }) => ({
+    return listOf(test.history.recent(), ({ timer, firedAt }) => ({
       ...describeTimer(timer, test.runtime.host),
       firedAt,
     }));
@@ -112,7 +112,7 @@ export class TestScope implements Scope {
   }
 
   explore(runs: number, body: () => unknown, options: ExploreOptions = {}): Promise<void> {
-    return explore(this.#control('explore'), runs, body, options);
+    return Promise.resolve(explore(this.#control('explore'), runs, body, options));
   }
 
   #launch<T>(name: string, body: JobBody<T>, inBackground: boolean): Job<T> {
@@ -144,6 +144,11 @@ export class TestScope implements Scope {
         'Put // @virtual-time above it, in place of any // @real-time.',
     );
   }
+}
+
+/** Built from the test's own `Array` and `Object`, which `toStrictEqual` compares. */
+function listOf<T, R extends object>(items: T[], describe: (item: T) => R): R[] {
+  return Array.from(items, (item) => Object.assign(new Object(), describe(item)));
 }
 
 /** Everything on the timeline does, except what a concurrent test is waiting for. */

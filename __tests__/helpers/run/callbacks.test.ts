@@ -166,6 +166,8 @@ describe('runTest', () => {
   });
 
   test('rejects bad arguments', async () => {
+    expect(runTest(() => {})).toBeInstanceOf(Promise);
+    await expect(runTest('body')).rejects.toThrow(TypeError);
     await expect(runTest('body')).rejects.toThrow('runTest() got "body". Pass a function');
     await expect(runTest(() => {}, { leak: 'warn' })).rejects.toThrow(
       /Unknown option "leak".*leaks/,

@@ -18,7 +18,7 @@ export function linkAva({ site, args: [first] }: Invocation): RunnerLink | undef
     key: () => t.context,
     title: t.title.replace(/^\w+ hook for /, ''),
     // Only `t.timeout()` gets to the teardown of a test that is still running.
-    onMovedOn: site.kind === 'test' ? (listener) => t.teardown(() => listener(true)) : undefined,
+    onMovedOn: !site.hook ? (listener) => t.teardown(() => listener(true)) : undefined,
     note,
     explainTimeout: note,
   };

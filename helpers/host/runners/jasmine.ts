@@ -4,9 +4,15 @@ import { movedOnBy, throwing, type Invocation } from './invocation';
 
 const checks = new WeakMap<object, () => Error | undefined>();
 let isHooked = false;
+let title: string | undefined;
 
-export const isJasmine = (): boolean =>
-  typeof (Reflect.get(realm, 'jasmine') as { getEnv?: unknown } | undefined)?.getEnv === 'function';
+interface Jasmine {
+  getEnv?(): { addReporter(reporter: { specStarted(spec: { fullName: string }): unknown }): void };
+}
+
+const jasmine = (): Jasmine | undefined => Reflect.get(realm, 'jasmine') as Jasmine | undefined;
+
+export const isJasmine = (): boolean => typeof jasmine()?.getEnv === 'function';
 
 /** Jasmine takes hooks only while it loads specs, and runs the first `afterEach` last. */
 export function hookIntoJasmine(): void {
@@ -17,6 +23,9 @@ export function hookIntoJasmine(): void {
       throwing(() => checks.get(this)?.())();
     });
     isHooked = true;
+    jasmine()
+      ?.getEnv?.()
+      .addReporter({ specStarted: ({ fullName }) => void (title = fullName) });
   } catch {
     // Specs are already running, or run in parallel. Leaks are then judged as the body ends.
   }
@@ -26,6 +35,7 @@ export function linkJasmine({ self, deadline }: Invocation): RunnerLink | undefi
   if (typeof self !== 'object' || self === null || !isJasmine()) return undefined;
   return {
     serial: true,
+    title,
     key: () => self,
     onMovedOn: movedOnBy(deadline),
     afterHooks: isHooked ? (check) => void checks.set(self, check) : undefined,

@@ -48,7 +48,7 @@ export function linkJest({ site, deadline }: Invocation): RunnerLink | undefined
     Reflect.get(realm, MATCHERS) as Matchers | undefined
   )?.state.currentTestIdentity?.();
   const running = site.concurrent ? undefined : state.currentlyRunningTest;
-  const entry = site.kind === 'suiteHook' ? undefined : identity?.errors ? identity : running;
+  const entry = site.hook === 'suite' ? undefined : identity?.errors ? identity : running;
   const onMovedOn = movedOnBy(deadline);
   if (!entry) return { onMovedOn, serial: true };
 

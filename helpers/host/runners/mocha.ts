@@ -40,7 +40,7 @@ function checkAfterHooks(test: Runnable, check: () => Error | undefined): void {
 export function linkMocha({ site, self }: Invocation): RunnerLink | undefined {
   const { test: runnable, currentTest } = (self ?? {}) as Context;
   if (typeof runnable?.fullTitle !== 'function') return undefined;
-  const isEachHook = site.kind === 'beforeEach' || site.kind === 'afterEach';
+  const isEachHook = site.hook === 'beforeEach' || site.hook === 'afterEach';
   const test = (isEachHook && currentTest) || runnable;
   let explanation: string | undefined;
 

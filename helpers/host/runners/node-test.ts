@@ -17,10 +17,9 @@ export function linkNodeTest({ site, args: [first] }: Invocation): RunnerLink | 
     key: () => t,
     title: t.fullName ?? t.name,
     // It aborts on any end that is not the callback's own, and does not say which.
-    onMovedOn:
-      site.kind === 'test'
-        ? (listener) => signal.addEventListener('abort', () => listener(true), { once: true })
-        : undefined,
+    onMovedOn: !site.hook
+      ? (listener) => signal.addEventListener('abort', () => listener(true), { once: true })
+      : undefined,
     afterHooks: (check) => t.after(throwing(check)),
   };
 }

@@ -25,7 +25,7 @@ export function linkVitest({ site, args }: Invocation): RunnerLink | undefined {
   if (!worker) return undefined;
   // `.each` passes no context, and "current" is the right test only if there is one at a time.
   const context = args.find(isContext) ?? (site.concurrent ? undefined : worker.current?.context);
-  if (site.kind === 'suiteHook' || !context) return { neverDone: true, key: () => site };
+  if (site.hook === 'suite' || !context) return { neverDone: true, key: () => site };
 
   const { task, signal } = context;
   return {

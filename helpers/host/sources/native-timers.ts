@@ -9,11 +9,17 @@ import { AdoptedTimer, type NativeTimeout } from './adopted-timer';
 import { findCaller } from '../caller';
 
 const PRUNE_AT = 32;
+/** A reporter's timers are shorter, and would push the timeout out of `runnersLook`. */
+const LEAST_RUNNER_TIMEOUT_MS = 2000;
+
+const lookOf = ({ _idleTimeout, _onTimeout }: NativeTimeout): string =>
+  _idleTimeout + Function.prototype.toString.call(_onTimeout);
 
 export class NativeTimers {
   private readonly adopted = new Map<number, AdoptedTimer>();
   private runners: NativeTimeout[] = [];
   private deadline: NativeTimeout | undefined = undefined;
+  private runnersLook: string | undefined = undefined;
   private isOffered = false;
 
   constructor(
@@ -38,8 +44,15 @@ export class NativeTimers {
 
   onCreated(id: number, timeout: NativeTimeout): void {
     const { time } = this;
-    const caller = findCaller();
     const inTest = time.inTest();
+    // A stack costs more than the rest of a short test, and each test brings such a timer.
+    const look = inTest || this.isOffered ? undefined : lookOf(timeout);
+    if (look !== undefined && look === this.runnersLook) return this.noteRunners(timeout);
+
+    const caller = findCaller();
+    if (caller === 'runner' && timeout._idleTimeout >= LEAST_RUNNER_TIMEOUT_MS) {
+      this.runnersLook = look ?? this.runnersLook;
+    }
     if (caller === 'runner' || (caller === 'polling' && !inTest)) return this.noteRunners(timeout);
     if (caller === 'date-header' || time.wantsRealTimers()) return;
     // Outside a test, it may be the timeout of a runner that we do not know.
