@@ -42,12 +42,26 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
     '--automock',
     '--resetModules --restoreMocks',
     '--detectOpenHandles',
+    '--detectLeaks',
     '--setupFiles=babel-plugin-virtual-time/helpers --',
   ])('%s', (flags) => {
     const output = passes(SKIPS, flags);
     expect(output).toContain('1 passed');
     expect(output).not.toMatch(/open handle|Warning/);
   });
+
+  test.each(['default', 'summary'])(
+    "a set-up file's real timer is no deadlock (%s reporter)",
+    (reporter) => {
+      project.write({
+        'early.js': 'globalThis.ready = new Promise((resolve) => setTimeout(resolve, 1500));',
+      });
+      const source = "test('waits', async () => { await globalThis.ready; });";
+      expect(passes(source, `--setupFiles=./early.js --reporters=${reporter}`)).toContain(
+        '1 passed',
+      );
+    },
+  );
 
   test('injectGlobals: false', () => {
     expect(

@@ -108,6 +108,17 @@ test('faked', async () => { jest.useFakeTimers(); scope.signal.onabort = jest.us
   expect(output).toContain("- another library's fake clock");
 });
 
+test('an interval of a test that timed out in doubt does not swamp the next test', () => {
+  const output = fail(`// @virtual-time runawayLimit=1000
+test('spins', async () => {
+  const server = require('node:net').createServer().listen(0, '127.0.0.1');
+  scope.signal.onabort = () => server.close();
+  setInterval(() => {}, 1);
+  await never();
+}, 500);`);
+  expect(output).toMatch(/Exceeded timeout[^]*100 × setInterval\(1\)/);
+});
+
 test('a throw in a timer fails its test alone, and the clock goes on', () => {
   const output = fail(`test('with done', (done) => {
   setTimeout(() => { expect(1).toBe(2); done(); }, 1000);

@@ -45,6 +45,28 @@ describe('Mocha', () => {
     expect(output).not.toMatch(/multiple times|Deadlock/);
   });
 
+  test('a child and a worker from a set-up file, and a signal to itself, are waited for', () => {
+    project.write({
+      'early.js': `const echo = "process.on('message', (text) => setTimeout(() => process.send(text), 400))";
+      exports.child = require('node:child_process').spawn(process.execPath, ['-e', echo], { stdio: [0, 1, 2, 'ipc'] });
+      const thread = "const { parentPort: port } = require('node:worker_threads'); port.on('message', () => setTimeout(() => port.postMessage(1), 400))";
+      exports.worker = new (require('node:worker_threads').Worker)(thread, { eval: true }).on('message', () => {});
+      process.on('SIGUSR2', () => {});`,
+    });
+    const source = `import { once } from 'node:events';
+      const { child, worker } = require('../early');
+      const inTime = () => ({ signal: AbortSignal.timeout(1900) });
+      it('child', async () => { child.send('hi'); await once(child, 'message', inTime()); child.kill(); await once(child, 'exit'); });
+      it('worker', async () => { worker.postMessage(1); await once(worker, 'message'); await worker.terminate(); });
+      it('signal', async () => {
+        const received = once(process, 'SIGUSR2', inTime());
+        await sleep(1);
+        process.kill(process.pid, 'SIGUSR2');
+        await received;
+      });`;
+    expect(succeeded(run(source, '--require ./early.js'))).toContain('3 passing');
+  });
+
   test('--parallel', () => {
     project.write({ 'test/b.test.js': `${PRELUDE}it('b', skips);` });
     expect(succeeded(run("it('a', skips);", '--parallel test/b.test.js'))).toContain('2 passing');

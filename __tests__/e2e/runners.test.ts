@@ -82,6 +82,10 @@ const RUNNERS = [
 const VIRTUAL_DURATION =
   /\b(?:1728|864|72|36)\d{2}(?:\d{3})?(?:\.\d+)? ?(?:ms|s|seconds)\b|\b\d+[hd]\b/;
 
+/** The stacks of Babel 8's register give a file's name without its folder. */
+const madeAt = (timer, line) =>
+  new RegExp(`${timer.replace(/[()]/g, '\\$&')} from (?:test/)?scenario.test.js:${line}\\b`);
+
 describe.each(RUNNERS)('$name', (runner) => {
   const project = useExample(runner.example);
 
@@ -131,19 +135,15 @@ describe.each(RUNNERS)('$name', (runner) => {
     expect(output).toContain(`scenario.test.js:${lineOf('actual text')}`);
     expect(output).toContain('failed after 100 ms of virtual time');
     expect(output).toMatch(new RegExp(`> ${lineOf('stuck here')} \\| +await new Promise`));
-    expect(output).toContain(`delay(250) from test/scenario.test.js:${lineOf('delay(250)')}`);
-    expect(output).toContain(
-      `× setInterval(10) from test/scenario.test.js:${lineOf('setInterval')}`,
-    );
+    expect(output).toMatch(madeAt('delay(250)', lineOf('delay(250)')));
+    expect(output).toMatch(madeAt('× setInterval(10)', lineOf('setInterval')));
   });
 
   test('a leak fails the run', () => {
     const { status, output, lineOf } = run(
       "// @virtual-time leaks=error\ntest('leaks', async () => {\n  setTimeout(() => {}, 86_400_000);\n});",
     );
-    expect(output).toContain(
-      `setTimeout(86400000) from test/scenario.test.js:${lineOf('setTimeout')}`,
-    );
+    expect(output).toMatch(madeAt('setTimeout(86400000)', lineOf('setTimeout')));
     expect(status).not.toBe(0);
   });
 

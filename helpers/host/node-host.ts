@@ -17,6 +17,7 @@ import { patchHrtime, patchUptime } from './sources/process-time';
 import { patchTemporal } from './sources/temporal';
 import { hasFakeClock, patchTimers } from './sources/timers';
 import { watchPromisedWork } from './work/promised';
+import { watchOwnSignals } from './work/signals';
 import { watchVitestCalls } from './work/vitest-calls';
 import { Watcher } from './work/watcher';
 import type { Site } from '../protocol';
@@ -70,6 +71,7 @@ class NodeHost implements Host {
       patchDate(mainRealm, patches, () => (time.inTest() ? time.wall() : native.dateNow()));
     } else builtin('node:module').syncBuiltinESMExports();
     watchPromisedWork(work, patches);
+    watchOwnSignals(work, patches);
     watchVitestCalls(work, patches);
 
     hookIntoJasmine();

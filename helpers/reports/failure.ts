@@ -6,12 +6,15 @@ import { formatMs } from './timers';
 /** Tests may throw one error object again and again, and each should show its own notes only. */
 const annotated = new WeakMap<object, { by: Continuation; stack: string; notes: string[] }>();
 
+/** Errors of `explore`, whose own note says how to replay them. */
+const explained = new WeakSet<object>();
+
 function hasStack(error: unknown): error is { stack: string } {
   return typeof error === 'object' && typeof (error as Error | null)?.stack === 'string';
 }
 
 /** Puts `text` under the failure: at the end of the stack, unless the runner has a better place. */
-export function addNote(error: unknown, text: string, call: Continuation): void {
+function addNote(error: unknown, text: string, call: Continuation): void {
   const { link, test } = call;
   if (!hasStack(error)) return link.note ? link.note(text) : test.runtime.host.warn(text);
 
@@ -34,9 +37,14 @@ export function combineErrors([first, ...others]: unknown[], call: Continuation)
   return first;
 }
 
+export function noteRace(error: unknown, text: string, call: Continuation): void {
+  addNote(error, text, call);
+  if (hasStack(error)) explained.add(error);
+}
+
 export function noteVirtualTime(error: unknown, call: Continuation): void {
   const { test } = call;
-  if (test.pace === 'real') return;
+  if (test.pace === 'real' || explained.has(error as object)) return;
   const { seed } = test.runtime;
   if (seed !== undefined) {
     const text = `virtual-time: timers fired late on purpose. Replay with VIRTUAL_TIME_SEED=${seed}.`;

@@ -7,6 +7,9 @@ import type { TestRun } from './test-run';
 
 export type Outcome = { failed: false; value: unknown } | { failed: true; error: unknown };
 
+/** A test that is given up on after this many has timers that would swamp the next test. */
+const SKIPS_BEYOND_REAL_TIMERS = 10_000;
+
 export const passed = (value: unknown): Outcome => ({ failed: false, value });
 export const failed = (error: unknown): Outcome => ({ failed: true, error });
 
@@ -109,6 +112,9 @@ export class Continuation implements Suspender {
     if (timedOut && test.pace === 'virtual') explainTimeout(this);
     test.wasCutShort = true;
     test.context.jobs.abort();
+    if (test.gaveUpSkipping || test.history.skips > SKIPS_BEYOND_REAL_TIMERS) {
+      test.clearTimers(() => true);
+    }
     test.end();
   }
 }

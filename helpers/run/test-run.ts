@@ -69,7 +69,9 @@ export class TestRun {
   }
 
   get hasSkipped(): boolean {
-    return this.skippedEarlier || this.history.skips > 0 || this.usedScope;
+    return (
+      this.skippedEarlier || this.history.skips > 0 || (this.usedScope && this.currentTime > 0)
+    );
   }
 
   get currentTime(): number {

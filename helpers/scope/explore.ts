@@ -1,7 +1,7 @@
 import { Jitter, seededLateness, type Lateness } from '../clock/jitter';
 import { MAX_SEED, SEED_RANGE } from '../environment';
 import { describeRace, type LateTimer } from '../reports/race';
-import { addNote, combineErrors } from '../reports/failure';
+import { combineErrors, noteRace } from '../reports/failure';
 import type { Attempt, OwnedTimer } from '../run/context';
 import type { TestRun } from '../run/test-run';
 import type { ExploreOptions } from '../types';
@@ -132,7 +132,7 @@ class Exploration {
     const { continuation } = this.test;
     if (!continuation) return errors[0];
     const error = combineErrors(errors, continuation);
-    addNote(error, race, continuation);
+    noteRace(error, race, continuation);
     return error;
   }
 }

@@ -58,6 +58,13 @@ test("spies see the test's calls and none of ours", async () => {
   expect(Date.now()).toBe(42);
 });
 
+test('a stub of hrtime is left in place', async () => {
+  const stub = sinon.stub(process, 'hrtime').returns([1, 2]);
+  await require('node:timers/promises').setTimeout(HOUR);
+  expect(process.hrtime()).toEqual([1, 2]);
+  stub.restore();
+});
+
 test('resetModules and isolateModules reach the same runtime', async () => {
   jest.resetModules();
   jest.isolateModules(() => require('babel-plugin-virtual-time/helpers'));

@@ -6,6 +6,7 @@ interface TestEntry {
   name: string;
   fn: unknown;
   errors: unknown[];
+  concurrent?: boolean;
   status?: string | null;
   parent?: { name: string; parent?: TestEntry['parent'] };
 }
@@ -55,7 +56,7 @@ export function linkJest({ site, deadline }: Invocation): RunnerLink | undefined
   return {
     onMovedOn,
     // Where Jest can tell concurrent tests apart, it runs hooks for them too.
-    serial: entry !== identity,
+    serial: !(entry === identity && entry.concurrent),
     key: () => entry,
     title: fullName(entry),
     testCallback: entry.fn,

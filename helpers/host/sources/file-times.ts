@@ -113,10 +113,32 @@ export class FileTimes {
       this.entryChanged(from);
       this.moved(to);
     });
+    if (binding?.WriteFileJob) this.observeWholeFileWrites(patches);
   }
 
   noteOffset(): void {
     this.stamps.noteOffset(native.dateNow(), this.time.peekWall());
+  }
+
+  /** From Node 26 these skip the binding's functions. */
+  private observeWholeFileWrites(patches: Patches): void {
+    const fs = builtin('node:fs');
+    const observe = (file: unknown): ReturnType<Observer> =>
+      typeof file === 'string' && !this.time.wantsRealTimers() ? this.opening(file) : undefined;
+    patches.wrap(fs, 'writeFile', (original) => (...args) => {
+      const [after, callback] = [observe(args[0]), args.at(-1)];
+      if (!after || typeof callback !== 'function') return original(...args);
+      return original(...args.slice(0, -1), (error: unknown) => {
+        if (!error) after(undefined);
+        (callback as Method)(error);
+      });
+    });
+    for (const name of ['writeFile', 'appendFile']) {
+      patches.wrap(fs.promises, name, (original) => (...args) => {
+        const after = observe(args[0]);
+        return (original(...args) as Promise<unknown>).then(after);
+      });
+    }
   }
 
   private opening(

@@ -3,12 +3,9 @@ import { native, originNs, realm, realNow } from '../natives';
 import type { Patches } from '../patches';
 
 const NS_PER_SECOND = 1_000_000_000n;
-const ours = new WeakSet<object>();
 
 export function patchHrtime(time: VirtualTime, patches: Patches): void {
-  const current = realm.process.hrtime;
-  // Jest's `process` is a copy, which may hold a copy of the function.
-  if (ours.has(current) || 'clock' in current || '_isMockFunction' in current) return;
+  if (realm.process.hrtime !== native.hrtime) return; // ours already, or a fake or stub
 
   const bigint = (): bigint => {
     const ms = time.monotonic();
@@ -22,9 +19,8 @@ export function patchHrtime(time: VirtualTime, patches: Patches): void {
     const nanos = Number(now % NS_PER_SECOND) - (since?.[1] ?? 0);
     return nanos < 0 ? [seconds - 1, nanos + 1e9] : [seconds, nanos];
   };
-  ours.add(hrtime);
   // For references to the old function, such as the ES imports that Jest binds before we run.
-  patches.set(current, 'bigint', bigint);
+  patches.set(native.hrtime, 'bigint', bigint);
   patches.set(realm.process, 'hrtime', Object.assign(hrtime, { bigint }));
 }
 

@@ -1,5 +1,5 @@
 import { Activity } from '../host';
-import { builtin } from '../natives';
+import { builtin, isSandboxed } from '../natives';
 import type { Inherited } from './census';
 import { aliasOf, type SocketHandle } from './connection';
 import { Datagrams } from './datagrams';
@@ -70,6 +70,11 @@ export class Catalog {
   }
 
   inherited(kind: Inherited, handle: SocketHandle, isDormant: boolean): Work {
+    if (kind === 'child') {
+      // In a sandbox it may be an earlier file's, which must not slow this one down.
+      const holds = isDormant && isSandboxed ? Activity.Idle : Activity.OwnClock;
+      return new HandleWork('a child process', handle, holds);
+    }
     if (kind === 'server') return this.tcp.server(handle);
     return (kind === 'tcp' ? this.tcp : this.pipes).connection(handle, isDormant);
   }

@@ -1,5 +1,6 @@
 /** What Node lists as keeping the loop alive. It finds work from before the watch began. */
-import { builtin, isSandboxed, mainProcess } from '../natives';
+import { builtin, mainProcess, native } from '../natives';
+import type { NativeTimeout } from '../sources/adopted-timer';
 import type { SocketHandle } from './connection';
 import { libuvRequestNamed } from './requests';
 
@@ -9,22 +10,32 @@ interface Owner {
   postMessage?: unknown;
 }
 
-export type Inherited = 'tcp' | 'pipe' | 'server';
+export type Inherited = 'tcp' | 'pipe' | 'server' | 'child';
 
 /** Without UDP sockets, which warn when their `_handle` is read. */
 const activeOwners = (): Owner[] =>
   mainProcess._getActiveHandles().filter((owner) => !('sendto' in owner));
 
-/** When Jest runs tests in its main process, its reporter has one timer going throughout. */
-const timersOfJest = (): number =>
-  isSandboxed &&
-  builtin('node:worker_threads').isMainThread &&
-  !mainProcess.argv[1]?.includes('jest-worker')
-    ? 1
-    : 0;
+/**
+ * Jest's reporter has an interval of a second going, in the same process when tests run in band.
+ * Node keeps the timers of one delay in a ring, so a timer of our own leads to it.
+ */
+function countReporterTimers(): number {
+  type Linked = NativeTimeout & { _idleNext: Linked };
+  const probe = native.setTimeout(() => undefined, 1000);
+  const start = probe as unknown as Linked;
+  let count = 0;
+  for (let timer = start._idleNext; timer !== start; timer = timer._idleNext) {
+    if (timer._repeat && String(timer._onTimeout).includes('this._tick()')) count++;
+  }
+  native.clearTimeout(probe);
+  return count;
+}
 
 export class Census {
   private readonly known = new WeakSet<object>();
+  /** Ports that have listened since before the watch began. In a thread, they are the runner's. */
+  private olderPorts: Owner[] = [];
 
   constructor(
     private readonly inherit: (kind: Inherited, handle: SocketHandle, isDormant: boolean) => void,
@@ -37,40 +48,49 @@ export class Census {
   /** What is open now is the runner's or an earlier file's, until this file uses it. */
   takeBaseline(): void {
     for (const owner of activeOwners()) {
-      if (owner.postMessage) this.known.add(owner);
+      if (owner.postMessage) this.olderPorts.push(owner);
       else this.discover(owner, true);
     }
   }
 
   /** Names the requests in flight, and finds sockets that have come back from a pool. */
   requests(): string[] {
-    const names = mainProcess
-      .getActiveResourcesInfo()
-      .flatMap((name) => libuvRequestNamed(name) ?? []);
-    for (const owner of activeOwners()) {
+    const resources = mainProcess.getActiveResourcesInfo();
+    const names = resources.flatMap((name) => libuvRequestNamed(name) ?? []);
+    const owners = activeOwners();
+    this.olderPorts = this.olderPorts.filter((port) => owners.includes(port));
+    for (const owner of owners) {
       if (!owner.postMessage) this.discover(owner, false);
       // An older thread that is ref'd only while it works, as the thread of module hooks is.
-      else if (!this.known.has(owner)) names.push('another thread');
+      else if (!this.known.has(owner) && !this.olderPorts.includes(owner)) {
+        names.push('another thread');
+      }
     }
     return names;
   }
 
   wakers(timersAccountedFor: number): string[] {
     const timers = mainProcess.getActiveResourcesInfo().filter((name) => name === 'Timeout');
-    const readsInput = activeOwners().some(({ _handle }) => _handle?.fd === 0 && _handle.reading);
-    return [
-      ...(timers.length > timersAccountedFor + timersOfJest() ? ['a real timer'] : []),
-      ...(readsInput ? ['standard input'] : []),
-    ];
+    const exists = {
+      'a real timer': timers.length > timersAccountedFor + countReporterTimers(),
+      'standard input': activeOwners().some(({ _handle }) => _handle?.fd === 0 && _handle.reading),
+      'a message port': this.olderPorts.length > 0 && builtin('node:worker_threads').isMainThread,
+    };
+    return Object.entries(exists).flatMap(([name, isThere]) => (isThere ? name : []));
   }
 
   private discover(owner: Owner, isDormant: boolean): void {
     const handle = owner._handle?._parent ?? owner._handle; // TLS wraps the socket's own
     if (!handle || this.known.has(handle)) return;
     this.known.add(handle);
-    const type = handle.constructor.name;
-    if (type === 'TCP') this.inherit(owner.listening ? 'server' : 'tcp', handle, isDormant);
-    else if (type === 'Pipe' && !owner.listening && handle.fd > 2)
-      this.inherit('pipe', handle, isDormant);
+    const kind = kindOf(owner, handle);
+    if (kind) this.inherit(kind, handle, isDormant);
   }
+}
+
+function kindOf({ listening }: Owner, handle: SocketHandle): Inherited | undefined {
+  const type = handle.constructor.name;
+  if (type === 'Process') return 'child';
+  if (type === 'TCP') return listening ? 'server' : 'tcp';
+  return type === 'Pipe' && !listening && handle.fd > 2 ? 'pipe' : undefined;
 }

@@ -72,6 +72,12 @@ export class Watcher implements RealWork {
     this.isNextOwn = true;
   }
 
+  /** Work that has a callback goes under its async id. */
+  add(key: unknown, work: Work): void {
+    this.hasNews = true;
+    this.works.set(key, work);
+  }
+
   /** Returns a promise like the given one. A reaction on the original would hide its rejection. */
   holdUntil<T>(promise: Promise<T>, name: string, activity: number): Promise<T> {
     this.add(promise, { name, mayWake: true, poll: () => activity });
@@ -150,11 +156,6 @@ export class Watcher implements RealWork {
       this.ownAlarmId = id;
       this.ownAlarm = resource as NativeTimeout;
     }
-  }
-
-  private add(key: unknown, work: Work): void {
-    this.hasNews = true;
-    this.works.set(key, work);
   }
 
   private stir(): void {

@@ -1,0 +1,68 @@
+// @real-time
+
+import fs from 'node:fs';
+import path from 'node:path';
+import { ROOT, succeeded, useExample } from './support/project';
+import { blocksOf, PAGES } from './support/docs';
+
+const project = useExample('jest');
+const blocks = PAGES.flatMap(blocksOf);
+const named = (pattern) => blocks.filter(({ file }) => pattern.test(file));
+
+test.each(named(/\.test\.js$/))('$page: $file', ({ file, code, failure }) => {
+  project.write({ [file]: code });
+  const result = project.test(`--runTestsByPath ${file}`);
+  const unindented = (text) => text.replace(/^ +/gm, '').replace(/\n+/g, '\n');
+  if (failure)
+    expect([result.status, unindented(result.output)]).toEqual([
+      1,
+      expect.stringContaining(unindented(failure)),
+    ]);
+  else expect(succeeded(result)).toMatch(/Tests: +\d+ passed/);
+});
+
+test.each(named(/^babel\.config\.js$/))('$page: $file', ({ file, code }) => {
+  project.write({ [file]: code, 'config.test.js': "test('t', () => scope.advanceTimeBy(1));" });
+  expect(succeeded(project.test('--no-cache config.test'))).toContain('1 passed');
+});
+
+test("the runners' set-ups are those of the examples", () => {
+  const read = (file) => fs.readFileSync(path.join(ROOT, 'examples', file), 'utf8');
+  const onPage = blocksOf('docs/runners.md');
+  const configs = onPage.filter(({ file }) => file === 'vitest.config.js');
+  expect(configs.map(({ code }) => code.replace(/.*\n/, ''))).toEqual(
+    ['vitest', 'vitest-rolldown'].map((example) => read(`${example}/vitest.config.js`)),
+  );
+
+  const manifests = ['mocha', 'jasmine', 'node-test', 'mocha-esm'].map((name) =>
+    JSON.parse(read(`${name}/package.json`)),
+  );
+  const commands = onPage
+    .filter(({ language }) => language === 'sh')
+    .slice(1)
+    .flatMap(({ code }) => code.trim().split('\n'));
+  expect(manifests.map(({ scripts }) => scripts.test)).toEqual(
+    commands.map((command) => expect.stringContaining(command)),
+  );
+  expect(JSON.parse(read('ava/package.json'))).toMatchObject(
+    JSON.parse(onPage.find(({ code }) => code.includes('"ava"')).code),
+  );
+});
+
+test.each(PAGES)('the links of %s lead somewhere', (page) => {
+  const anchorsOf = (file) =>
+    [...fs.readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const from = path.join(ROOT, page);
+  const broken = [...fs.readFileSync(from, 'utf8').matchAll(/\]\(([^)#]*)(?:#([^)]*))?\)/g)].filter(
+    ([, file, anchor]) => {
+      const target = file ? path.resolve(path.dirname(from), file) : from;
+      return !fs.existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
+    },
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
