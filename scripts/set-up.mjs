@@ -11,6 +11,7 @@ function isInstalled(folder) {
 
 for (const folder of ['.', ...process.argv.slice(2)]) {
   if (isInstalled(folder)) continue;
-  execSync('npm ci --ignore-scripts --include=dev', { cwd: folder, stdio: 'inherit' });
+  // To stderr, as `npm pack` runs this too, and scripts read its stdout.
+  execSync('npm ci --ignore-scripts --include=dev', { cwd: folder, stdio: ['ignore', 2, 2] });
 }
 await import('./build.mjs');

@@ -50,6 +50,7 @@ export class Watchdog {
   }
 
   private isInDoubt(): boolean {
-    return this.tests.anyOffClock || this.host.work.possibleWakers().length > 0;
+    const { anyOffClock, anyFollowsRealTime } = this.tests;
+    return anyOffClock || anyFollowsRealTime || this.host.work.possibleWakers().length > 0;
   }
 }

@@ -124,6 +124,7 @@ export class JobGroup {
     onEnding();
     this.abort();
     if (this.unfinished.size === 0) return onJoined();
+    if (this.test.pace === 'real') return this.test.runtime.host.loop.nextTurn(onJoined);
 
     // A `finally` block may take time, but a job that ignores its signal must not hold the test.
     const { schedule } = this.test.runtime;

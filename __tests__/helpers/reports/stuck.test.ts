@@ -1,4 +1,5 @@
 import { createServer } from 'node:net';
+import { runInNewContext } from 'node:vm';
 import {
   DeadlockError,
   delay,
@@ -9,6 +10,10 @@ import {
 import { DAY, errorOf, here, listen, never, sleep } from '../../support';
 
 const QUICK = { deadlockGrace: 10, runawayLimit: 2000 };
+
+/** A new context has an `Atomics` that nobody watches. */
+const withUnseenTimer = (ms) =>
+  runInNewContext(`Atomics.waitAsync(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ${ms}).value`);
 
 describe('a deadlock', () => {
   test('gives the time, the jobs and the last timers', async () => {
@@ -26,6 +31,11 @@ describe('a deadlock', () => {
     expect(error.message).toContain(
       `Last timers that fired:\n  - 1,500 ms: delay(1500) from ${delayAt}`,
     );
+  });
+
+  test('is not declared inside realTime, which is for waits that we cannot see', async () => {
+    const wakeUp = withUnseenTimer(60);
+    expect(await runTest((own) => own.realTime(() => wakeUp), QUICK)).toBe('timed-out');
   });
 
   test('on a paused clock says so', async () => {

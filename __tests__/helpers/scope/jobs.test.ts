@@ -130,6 +130,16 @@ describe('background', () => {
     expect(child).toHaveBeenCalledTimes(1);
   });
 
+  // @real-time
+  describe('on real timers', () => {
+    const cleanUp = jest.fn();
+    afterEach(() => expect(cleanUp).toHaveBeenCalledTimes(1));
+    test('is cancelled too', async () => {
+      scope.background.launch(() => delay(HOUR).finally(cleanUp));
+      expect(cleanUp).not.toHaveBeenCalled();
+    });
+  });
+
   describe('from beforeEach', () => {
     let ticks;
     let signal;

@@ -30,6 +30,19 @@ export function movedOnBy(deadline: NativeTimeout | undefined): RunnerLink['onMo
   };
 }
 
+const latestListeners = new WeakMap<AbortSignal, (timedOut: boolean) => void>();
+
+/** A test and all its hooks share one signal, and Node warns of more than ten listeners. */
+export function movedOnAt(signal: AbortSignal | undefined): RunnerLink['onMovedOn'] {
+  return (listener) => {
+    if (!signal) return;
+    if (!latestListeners.has(signal)) {
+      signal.addEventListener('abort', () => latestListeners.get(signal)?.(true), { once: true });
+    }
+    latestListeners.set(signal, listener);
+  };
+}
+
 /** Turns a check into a hook that fails by throwing. */
 export function throwing(check: () => Error | undefined): () => void {
   return () => {

@@ -1,6 +1,6 @@
 import type { RunnerLink } from '../host';
 import { realm } from '../natives';
-import { throwing, type Invocation } from './invocation';
+import { movedOnAt, throwing, type Invocation } from './invocation';
 
 interface TestContext {
   task: { type: string; name: string; fullTestName?: string; result?: { errors?: unknown[] } };
@@ -32,8 +32,7 @@ export function linkVitest({ site, args }: Invocation): RunnerLink | undefined {
     neverDone: true,
     key: () => task,
     title: task.fullTestName ?? task.name,
-    onMovedOn: (listener) =>
-      signal?.addEventListener('abort', () => listener(true), { once: true }),
+    onMovedOn: movedOnAt(signal),
     // Vitest prints a stack's frames and drops its other lines.
     note: (text) => void context.annotate?.(text).catch(() => undefined),
     explainTimeout: (text) =>
