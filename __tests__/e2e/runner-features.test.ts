@@ -11,8 +11,8 @@ const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const skips = async () => { await sleep(DAY); assert.equal(scope.currentTime, DAY); };
 `;
 
-function runnerFor(example, file = 'test/a.test.js') {
-  const project = useExample(example);
+function runnerFor(example, file = 'test/a.test.js', extraDependencies = {}) {
+  const project = useExample(example, extraDependencies);
   const run = (source, args = '') => {
     project.write({ [file]: PRELUDE + source });
     return project.test(`${args} ${file}`);
@@ -92,6 +92,7 @@ describe('Jasmine', () => {
     const { output } =
       run(`it('fails', (done) => { setTimeout(() => done.fail('on purpose'), DAY); });
       it('is pending', async () => { await sleep(DAY); pending(); });
+      it('spies', async () => { spyOn(globalThis, 'setTimeout').and.callThrough(); await skips(); });
       it('mocks the clock', async () => {
         jasmine.clock().install();
         const slept = sleep(500);
@@ -101,12 +102,12 @@ describe('Jasmine', () => {
         await skips();
       });`);
     expect(output).toContain('Failed: on purpose');
-    expect(output).toContain('3 specs, 1 failure, 1 pending');
+    expect(output).toContain('4 specs, 1 failure, 1 pending');
   });
 });
 
 describe('Vitest', () => {
-  const [project, run] = runnerFor('vitest', 'test/a.test.ts');
+  const [project, run] = runnerFor('vitest', 'test/a.test.ts', { jsdom: '26' });
   const SOURCE = `import { describe, expect, test as base, vi } from 'vitest';
     import { answer } from './answer';
     vi.mock('./answer', () => ({ answer: 'mocked' }));
@@ -159,6 +160,19 @@ describe('Vitest', () => {
       'test/later.ts': "export const answer = 'real';",
     });
     expect(succeeded(run(SOURCE, `--pool=${pool}`))).toContain('12 passed');
+  });
+
+  test('jsdom', () => {
+    const source = `// @vitest-environment jsdom
+    import { expect, test } from 'vitest';
+    test('frames and events', async () => {
+      const first = new Event('first');
+      await skips();
+      await new Promise(requestAnimationFrame);
+      await new Promise((resolve) => document.defaultView.setTimeout(resolve, DAY));
+      expect(new Event('second').timeStamp - first.timeStamp).toBeCloseTo(2 * DAY + 16, 0);
+    });`;
+    expect(succeeded(run(source))).toContain('1 passed');
   });
 
   test('the adapter takes the options, and rejects bad ones', () => {

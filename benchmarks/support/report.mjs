@@ -17,7 +17,6 @@ export function faster(work, ours, name, other, target) {
     ours,
     name,
     other,
-    speedUp,
     result,
     target: target && `${target}×`,
     met: speedUp >= target,
@@ -39,23 +38,28 @@ export function costs(work, ours, name, other, target, unit) {
   };
 }
 
-export function table(rows) {
-  const cells = ({ work, ours, name = '', other, unit = 'ms', result = '', target, met }) => [
-    work,
-    measured(ours, unit),
-    name,
-    other ? measured(other, unit) : '',
-    result,
-    target ? `${target}: ${met ? 'met' : '**missed**'}` : '',
-  ];
-  return [
-    ['Work', 'Ours', 'Beside', 'Theirs', 'Result', 'Target'],
-    Array(6).fill('---'),
-    ...rows.map(cells),
-  ]
-    .map((row) => `| ${row.join(' | ')} |`)
-    .join('\n');
-}
+const HEAD = [['Work', 'Ours', 'Beside', 'Theirs', 'Result', 'Target'], Array(6).fill('---')];
+
+const cellsOf = ({ work, ours, name = '', other, unit = 'ms', result = '', target, met }) => [
+  work,
+  measured(ours, unit),
+  name,
+  other ? measured(other, unit) : '',
+  result,
+  target ? `${target}: ${met ? 'met' : '**missed**'}` : '',
+];
+
+const format = (lines) => [...HEAD, ...lines].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+
+const parse = (text) =>
+  (text.match(/^\|.*/gm) ?? []).slice(HEAD.length).map((line) =>
+    line
+      .split('|')
+      .slice(1, -1)
+      .map((cell) => cell.trim()),
+  );
+
+export const table = (rows) => format(rows.map(cellsOf));
 
 export function setting() {
   const versions = ['jest', 'mocha', '@babel/core', '@sinonjs/fake-timers', 'jasmine-core'].map(
@@ -66,8 +70,10 @@ export function setting() {
   return `Node ${process.versions.node}, ${versions.join(', ')}; ${machine}.`;
 }
 
-function chart(rows) {
-  const bars = rows.filter(({ speedUp }) => speedUp);
+function chart(tableLines) {
+  const bars = tableLines
+    .filter(([, , , , result]) => result.endsWith('faster'))
+    .map(([work, , name, , result]) => ({ work, name, speedUp: parseFloat(result) }));
   const longest = Math.max(...bars.map(({ speedUp }) => speedUp));
   const lines = bars.map(({ work, name, speedUp }, index) => {
     const y = 48 + 40 * index;
@@ -84,17 +90,21 @@ ${lines.join('\n')}
 </svg>\n`;
 }
 
-/** Replaces this Node version's section of the docs, and its chart. */
+/** Replaces the rows that were measured in this Node version's section of the docs, and its chart. */
 export function updateDocs(rows) {
   const name = `node-${parseInt(process.versions.node)}`;
   const page = path.join(BENCHMARKS, '../docs/performance.md');
   const section = new RegExp(`(?<=<!-- ${name} -->)[^]*?(?=<!-- end -->)`);
   const text = fs.readFileSync(page, 'utf8');
   if (!section.test(text)) throw new Error(`Add <!-- ${name} --> and <!-- end --> to ${page}.`);
-  const figures = [setting(), `![The speed-ups of the table below](${name}.svg)`, table(rows)];
+  const isMeasured = ([work]) => rows.some((row) => row.work === work);
+  const old = parse(section.exec(text)[0]);
+  const lines = old.filter((line) => !isMeasured(line));
+  lines.splice(Math.max(0, old.findIndex(isMeasured)), 0, ...rows.map(cellsOf));
+  const figures = [setting(), `![The speed-ups of the table below](${name}.svg)`, format(lines)];
   fs.writeFileSync(
     page,
     text.replace(section, () => `\n\n${figures.join('\n\n')}\n\n`),
   );
-  fs.writeFileSync(path.join(path.dirname(page), `${name}.svg`), chart(rows));
+  fs.writeFileSync(path.join(path.dirname(page), `${name}.svg`), chart(lines));
 }

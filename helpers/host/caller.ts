@@ -3,8 +3,8 @@
 export type Caller =
   /** A runner's timeout, or its reporter. */
   | 'runner'
-  /** A runner's polling helper, such as `vi.waitFor`, on behalf of the test. */
-  | 'polling'
+  /** A runner's spy or polling helper, such as `vi.waitFor`, on behalf of the test. */
+  | 'helper'
   /** Node's cached `Date` header, whose delay depends on the real clock. */
   | 'date-header'
   /** Node for its own ends: sockets, HTTP servers, `fetch`. */
@@ -19,7 +19,7 @@ const WAITING_API = /^node:(?:timers\/promises|internal\/abort_controller|child_
 const DOM = /[\\/]node_modules[\\/](?:jsdom|happy-dom)[\\/]/;
 const RUNNER =
   /^node:internal\/test_runner\/|[\\/]node_modules[\\/](?:jest-(?:circus|jasmine2|runner|worker)|@jest[\\/](?:core|reporters)|mocha|jasmine(?:-core)?|ava|vitest|@vitest[\\/](?!spy)[\w-]+|vite-node|tinypool|workerpool)[\\/]/;
-const POLLING = /wait(?:For|Until)|poll|^delay$/i;
+const HELPER = /wait(?:For|Until)|poll|^delay$|^spy$/i;
 
 function callSites(): NodeJS.CallSite[] {
   const { stackTraceLimit } = Error;
@@ -43,7 +43,7 @@ export function findCaller(): Caller {
     const file = site.getFileName() ?? '';
     if (!file || file === __filename || PLUMBING.test(file)) continue;
     if (RUNNER.test(file)) {
-      if (POLLING.test(site.getFunctionName() ?? '')) return 'polling';
+      if (HELPER.test(site.getFunctionName() ?? '')) return 'helper';
       isRunner = true;
     } else if (isRunner) break;
     else if (file === 'node:internal/http') return 'date-header';

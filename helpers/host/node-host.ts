@@ -1,3 +1,4 @@
+import type { Site } from '../protocol';
 import { findCaller } from './caller';
 import { registerFileEnd, teardownProbe } from './file-lifetime';
 import type { AsyncVariable, Host, RunnerLink, VirtualTime } from './host';
@@ -20,7 +21,6 @@ import { watchPromisedWork } from './work/promised';
 import { watchOwnSignals } from './work/signals';
 import { watchVitestCalls } from './work/vitest-calls';
 import { Watcher } from './work/watcher';
-import type { Site } from '../protocol';
 
 export const readEnv = (name: string): string | undefined => process.env[name];
 
@@ -73,7 +73,6 @@ class NodeHost implements Host {
     watchPromisedWork(work, patches);
     watchOwnSignals(work, patches);
     watchVitestCalls(work, patches);
-
     hookIntoJasmine();
 
     const setTimeoutAtStart = realm.setTimeout;

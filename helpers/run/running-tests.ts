@@ -28,7 +28,9 @@ export class RunningTests {
     const onClock = this.active.filter((test) => test.isOnClock);
     const moving = onClock.filter(({ lane }) => lane.frozenAt === undefined);
     this.anyOnClock = onClock.length > 0;
-    this.anyOffClock = this.active.some((test) => test.pace === 'real' || test.realTimerUses > 0);
+    this.anyOffClock = this.active.some(
+      (test) => test.pace === 'real' || test.pausedRealTimeCalls > 0,
+    );
     this.allFrozen = moving.length === 0;
     this.anyFollowsRealTime = moving.some(({ lane }) => lane.followsRealTime);
     this.allFollowRealTime = onClock.every(({ lane }) => lane.followsRealTime);

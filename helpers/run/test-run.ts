@@ -45,12 +45,12 @@ export class TestRun {
   controlName: string | undefined = undefined;
   withdrawControl: (() => void) | undefined = undefined;
   /** Calls of `realTime` in progress while paused, which run on real timers. */
-  realTimerUses = 0;
+  pausedRealTimeCalls = 0;
   /** Where `interrupt` goes while `explore` runs. */
   interceptor: ((error: Error) => void) | undefined = undefined;
   /** A `real` test's monotonic clock minus the real one. */
   realOffset = 0;
-  private realTimeUses = 0;
+  private realTimeCalls = 0;
   private startedAt = 0;
   private skippedEarlier = false;
   private ending: AbortController | undefined = undefined;
@@ -150,7 +150,7 @@ export class TestRun {
 
   /** Counts a call of `realTime` in (+1) or out (-1). */
   useRealTime(change: 1 | -1): void {
-    this.realTimeUses += change;
+    this.realTimeCalls += change;
     this.update();
   }
 
@@ -192,7 +192,7 @@ export class TestRun {
   update(): void {
     const { clock, driver, schedule, tests } = this.runtime;
     const { lane } = this;
-    const follows = this.isActive && (this.pace === 'passive' || this.realTimeUses > 0);
+    const follows = this.isActive && (this.pace === 'passive' || this.realTimeCalls > 0);
     if (lane.followsRealTime && !follows && clock.flowsPrivately && lane.frozenAt === undefined) {
       schedule.shift(lane, clock.now - clock.reachedBy(lane));
     }
@@ -213,7 +213,8 @@ export class TestRun {
 
 export function titleOf(site: Site, link: RunnerLink): string {
   const { hook, line } = site;
-  if (hook === 'suite' || link.title === undefined)
+  if (hook === 'suite' || link.title === undefined) {
     return `${hook ? 'hook' : 'test'} at line ${line}`;
+  }
   return hook === 'afterEach' ? `${link.title} (afterEach)` : link.title;
 }

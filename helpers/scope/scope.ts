@@ -97,7 +97,7 @@ export class TestScope implements Scope {
     // A paused clock stays paused, so the body gets real timers instead.
     const realTimers = test.isPaused;
     const count = (change: 1 | -1): void => {
-      if (realTimers) test.realTimerUses += change;
+      if (realTimers) test.pausedRealTimeCalls += change;
       test.useRealTime(change);
     };
     count(1);

@@ -103,6 +103,18 @@ test.each([
   expect([scope.currentTime, scope.pendingTimers]).toEqual([HOUR, []]);
 });
 
+test('callbacks that look native keep their context too', async () => {
+  const storage = new AsyncLocalStorage();
+  const seen = [];
+  const anonymous = () => () => seen.push(storage.getStore());
+  storage.run('kept', () => {
+    setTimeout(anonymous().bind(null), 1);
+    setTimeout(new Proxy(anonymous(), {}), 1);
+  });
+  await sleep(1);
+  expect(seen).toEqual(['kept', 'kept']);
+});
+
 test('setTimeout has no clock property, which would make Testing Library drive it', () => {
   expect('clock' in setTimeout).toBe(false);
 });

@@ -60,7 +60,7 @@ export class AdoptedTimer extends NodeTimer {
       this.release();
       onEnd();
       time.stop(this);
-      this.context.emitDestroy();
+      this.context?.emitDestroy();
     });
     Object.defineProperty(timeout, 'refresh', {
       configurable: true,

@@ -53,7 +53,7 @@ export class NativeTimers {
     if (caller === 'runner' && timeout._idleTimeout >= LEAST_RUNNER_TIMEOUT_MS) {
       this.runnersLook = look ?? this.runnersLook;
     }
-    if (caller === 'runner' || (caller === 'polling' && !inTest)) return this.noteRunners(timeout);
+    if (caller === 'runner' || (caller === 'helper' && !inTest)) return this.noteRunners(timeout);
     if (caller === 'date-header' || time.wantsRealTimers()) return;
     // Outside a test, it may be the timeout of a runner that we do not know.
     if (caller === 'other' && !inTest && !this.isOffered) return;

@@ -15,22 +15,37 @@ function captureContext(): AsyncResource {
   return new Resource(RESOURCE_TYPE, MANUAL_DESTROY);
 }
 
+const { isProxy } = builtin('node:util/types');
+const sourceOf = Reflect.get(Function.prototype, 'toString');
+
+/** In `setTimeout(resolve, ms)` no code of the user's runs, so it can do without a context. */
+function isResolver(callback: TimerCallback): boolean {
+  return (
+    callback.name === '' &&
+    sourceOf.call(callback) === 'function () { [native code] }' &&
+    !isProxy(callback)
+  );
+}
+
 /** A timer that calls the user's function, as one of Node's does. */
 export abstract class NodeTimer extends Timer {
-  protected context = captureContext();
+  protected context: AsyncResource | undefined;
 
   constructor(
     kind: 'timeout' | 'interval',
     delay: number,
     protected readonly time: VirtualTime,
+    needsContext = true,
   ) {
     super(kind, delay);
+    this.context = needsContext ? captureContext() : undefined;
   }
 
   fire(): void {
     // An interval counts from the start of its callback, and is queued again after the end.
     const startedAt = this.kind === 'interval' ? this.time.startOf(this) : 0;
-    this.context.runInAsyncScope(NodeTimer.runGuarded, undefined, this);
+    if (this.context) this.context.runInAsyncScope(NodeTimer.runGuarded, undefined, this);
+    else this.run();
     if (this.isCleared()) return;
     if (this.kind === 'interval') this.time.restart(this, startedAt);
     else if (!this.isQueued()) this.expire();
@@ -70,7 +85,7 @@ export class CallbackTimer extends NodeTimer {
     private readonly args: unknown[],
     time: VirtualTime,
   ) {
-    super(kind, delay, time);
+    super(kind, delay, time, args.length > 0 || !callback || !isResolver(callback));
   }
 
   override hasRef(): boolean {
@@ -97,7 +112,7 @@ export class CallbackTimer extends NodeTimer {
   }
 
   toId(): number {
-    this.id ??= this.context.asyncId();
+    this.id ??= (this.context ??= captureContext()).asyncId();
     if (!this.destroyed) timersById.set(String(this.id), this);
     return this.id;
   }
@@ -113,7 +128,7 @@ export class CallbackTimer extends NodeTimer {
   protected expire(): void {
     if (this.destroyed) return;
     this.destroyed = true;
-    this.context.emitDestroy();
+    this.context?.emitDestroy();
     if (this.id !== undefined) timersById.delete(String(this.id));
   }
 }
