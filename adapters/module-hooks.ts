@@ -21,11 +21,17 @@ function withFormat(file: string | undefined, context: LoadHookContext): LoadHoo
 }
 
 function rewrite(file: string | undefined, loaded: LoadFnOutput): LoadFnOutput {
-  if (!file || !loaded.source || !loaded.format?.startsWith('module')) return loaded;
-  const { source } = loaded;
+  const { source, format } = loaded;
+  const isModule = format?.startsWith('module') === true;
+  // Node 22 runs typed CommonJS from here, without going through `require`.
+  if (!file || !source || !(isModule || format === 'commonjs-typescript')) return loaded;
   const text = typeof source === 'string' ? source : new TextDecoder().decode(source);
-  const { code, usedConfig } = compile(text, file, true);
-  return { ...loaded, source: code, format: usedConfig ? 'module' : loaded.format };
+  const { code, usedConfig } = compile(text, file, isModule);
+  return {
+    ...loaded,
+    source: code,
+    format: usedConfig ? format?.replace('-typescript', '') : format,
+  };
 }
 
 export function loadSync(
