@@ -1,4 +1,4 @@
-/** Tells from the stack who is setting a timer or reading the date. Nothing else tells a runner's from a test's. */
+/** Who is setting a timer or reading the date. Only the stack tells a runner from a test. */
 
 export type Caller =
   /** A runner's timeout, or its reporter. */

@@ -18,14 +18,16 @@ export const Activity = {
 /** Work for one turn of the loop. Each timer that it yields fires, and the queues then drain. */
 export type Steps<Result = void> = Generator<Timer, Result, void>;
 
+export type Task = () => Steps | void;
+
 /** The event loop, as the driver uses it. */
 export interface Loop {
   /** Runs on the next turn, after I/O has been polled. */
-  nextTurn(task: () => Steps | void): void;
+  nextTurn(task: Task): void;
   /** Calls back before the loop goes on, without keeping it alive. */
   soon(callback: () => void): void;
   /** Replaces the one real timer. */
-  setAlarm(ms: number, keepsAlive: boolean, task: () => Steps | void): void;
+  setAlarm(ms: number, keepsAlive: boolean, task: Task): void;
   clearAlarm(): void;
 }
 

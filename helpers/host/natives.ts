@@ -64,6 +64,11 @@ export function realNow(): number {
   return (now[0] - originSeconds) * 1e3 + (now[1] - originNanos) / 1e6;
 }
 
+const functionToString = Reflect.get(Function.prototype, 'toString');
+
+/** A function's own text, whatever `toString` it has been given. */
+export const sourceOf = (value: unknown): string => functionToString.call(value);
+
 /** One of Node's internal bindings, unless the permission model denies it. */
 export function internalBinding(name: string): Record<string, unknown> | undefined {
   try {

@@ -1,8 +1,6 @@
-import type { Loop, Steps } from './host';
+import type { Loop, Task } from './host';
 import { builtin, mainProcess, native } from './natives';
 import type { Watcher } from './work/watcher';
-
-type Task = () => Steps | void;
 
 /**
  * What Node itself calls between two timers. An immediate for each timer would drain the queues

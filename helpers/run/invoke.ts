@@ -2,7 +2,7 @@
 import type { Callback } from '../protocol';
 import { failed, passed, type Continuation, type Outcome } from './continuation';
 
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
+function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as { then?: unknown } | null | undefined)?.then === 'function';
 }
 

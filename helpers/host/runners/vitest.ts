@@ -3,7 +3,7 @@ import { realm } from '../natives';
 import { movedOnAt, throwing, type Invocation } from './invocation';
 
 interface TestContext {
-  task: { type: string; name: string; fullTestName?: string; result?: { errors?: unknown[] } };
+  task: { name: string; fullTestName?: string };
   signal?: AbortSignal;
   onTestFinished(hook: () => void): void;
   annotate?(message: string): Promise<unknown>;

@@ -1,7 +1,6 @@
-import type { Realm } from '../natives';
+import { sourceOf, type Realm } from '../natives';
 import type { Patches } from '../patches';
 
-const sourceOf = (value: unknown): string => Function.prototype.toString.call(value);
 const seen = new WeakSet<object>();
 
 /**

@@ -4,6 +4,7 @@
  * loaded, with no patch of a core module, which Jest shares between files and runners read too.
  */
 import type { VirtualTime } from '../host';
+import { sourceOf } from '../natives';
 import type { Patches } from '../patches';
 import { AdoptedTimer, type NativeTimeout } from './adopted-timer';
 import { findCaller } from '../caller';
@@ -13,7 +14,7 @@ const PRUNE_AT = 32;
 const LEAST_RUNNER_TIMEOUT_MS = 2000;
 
 const lookOf = ({ _idleTimeout, _onTimeout }: NativeTimeout): string =>
-  _idleTimeout + Function.prototype.toString.call(_onTimeout);
+  _idleTimeout + sourceOf(_onTimeout);
 
 export class NativeTimers {
   private readonly adopted = new Map<number, AdoptedTimer>();

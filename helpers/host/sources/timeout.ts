@@ -1,7 +1,7 @@
 import type { AsyncResource } from 'node:async_hooks';
 import { Timer } from '../../clock/timer';
 import type { VirtualTime } from '../host';
-import { builtin, native } from '../natives';
+import { builtin, native, sourceOf } from '../natives';
 
 export type TimerCallback = (this: unknown, ...args: unknown[]) => void;
 
@@ -16,13 +16,12 @@ function captureContext(): AsyncResource {
 }
 
 const { isProxy } = builtin('node:util/types');
-const sourceOf = Reflect.get(Function.prototype, 'toString');
 
 /** In `setTimeout(resolve, ms)` no code of the user's runs, so it can do without a context. */
 function isResolver(callback: TimerCallback): boolean {
   return (
     callback.name === '' &&
-    sourceOf.call(callback) === 'function () { [native code] }' &&
+    sourceOf(callback) === 'function () { [native code] }' &&
     !isProxy(callback)
   );
 }
