@@ -194,14 +194,16 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
         gc();
         await new Promise(setImmediate);
         gc();
-        expect(files.filter((ref) => ref.deref()).length).toBeLessThanOrEqual(5); // V8 keeps a few for a while;
+        expect(files.filter((ref) => ref.deref()).length).toBe(0);
         files.push(new main.WeakRef(Object));
       });`;
       project.write(
         Object.fromEntries(Array.from({ length: 12 }, (_, n) => [`memory/${n}.test.js`, probe])),
       );
+      // A compile job on V8's background thread keeps its sandbox alive until the job is done.
+      const node = 'node --expose-gc --no-concurrent-recompilation';
       const output = succeeded(
-        project.shell('node --expose-gc ../node_modules/jest/bin/jest.js --runInBand memory/'),
+        project.shell(`${node} ../node_modules/jest/bin/jest.js --runInBand memory/`),
       );
       expect(output).toContain('36 passed');
     });
