@@ -6,7 +6,7 @@ import { readSeed } from './environment';
 import type { Host, RunnerLink } from './host/host';
 import type { Settings } from './options';
 import type { Site } from './protocol';
-import { Traces } from './reports/trace';
+import { Traces } from './reports/trace-files';
 import type { Context, OwnedTimer } from './run/context';
 import { Continuation } from './run/continuation';
 import { History } from './run/history';

@@ -183,31 +183,64 @@ test('chosen', timings);`;
   });
 });
 
-test('VIRTUAL_TIME_TRACE writes one whole trace for a file, whatever its tests are called', () => {
-  const title = '../../x"\\ \u0000';
-  project.write({
-    'test/träce me.test.ts': `${HEADER}test(${JSON.stringify(title)}, async () => {
+describe('VIRTUAL_TIME_TRACE', () => {
+  function traceOf(name, source) {
+    project.write({ [`test/${name}.test.ts`]: HEADER + source });
+    const directory = path.join(project.directory, 'out', name);
+    succeeded(project.test(`'test/${name}.test'`, { VIRTUAL_TIME_TRACE: directory }));
+    const [file, ...others] = fs.readdirSync(directory);
+    expect(others).toEqual([]);
+    const { traceEvents } = JSON.parse(fs.readFileSync(path.join(directory, file), 'utf8'));
+    return { file, events: traceEvents };
+  }
+
+  test('writes one whole trace for a file, whatever its tests are called', () => {
+    const title = '../../x"\\ \u0000';
+    const { file, events } = traceOf(
+      'träce me',
+      `test(${JSON.stringify(title)}, async () => {
   scope.launch(() => delay(300));
   await require('node:fs/promises').readFile(__filename);
   await delay(100);
 });\n${NEXT}`,
-  });
-  succeeded(project.test('ce.me.test', { VIRTUAL_TIME_TRACE: 'out/traces' }));
-  const directory = path.join(project.directory, 'out/traces');
-  const files = fs.readdirSync(directory);
-  expect(files).toEqual([expect.stringMatching(/^test_tr_ce_me\.test\.ts-[\da-f]+\.json$/)]);
+    );
+    expect(file).toMatch(/^test_tr_ce_me\.test\.ts-[\da-f]+\.json$/);
 
-  const { traceEvents } = JSON.parse(fs.readFileSync(path.join(directory, files[0]), 'utf8'));
-  const tracks = traceEvents.filter(({ name }) => name === 'thread_name');
-  expect(tracks.map(({ args }) => args.name)).toEqual([title, 'the next test']);
-  const first = traceEvents.filter(({ tid, ph }) => tid === tracks[0].tid && 'Xb'.includes(ph));
-  expect(first.map(({ cat, name, dur }) => [cat, name, dur]).sort()).toEqual([
-    ['await', 'await at line 8', 0],
-    ['await', 'await at line 9', 300_000],
-    ['job', 'job', undefined],
-    ['real', 'real wait', undefined],
-    ['test', title, 300_000],
-    ['timer', 'delay(100)', undefined],
-    ['timer', 'delay(300)', undefined],
-  ]);
+    const tracks = events.filter(({ name }) => name === 'process_name');
+    expect(tracks.map(({ args }) => args.name)).toEqual([title, 'the next test']);
+    const rowOf = ({ tid }) =>
+      events.find((event) => event.name === 'thread_name' && event.tid === tid).args.name;
+    const slices = events.filter(({ pid, ph }) => pid === tracks[0].pid && ph !== 'M');
+    expect(slices.map((each) => [rowOf(each), each.cat, each.name, each.dur]).sort()).toEqual(
+      [
+        ['body', 'test', title, 300_000],
+        ['body', 'await', 'await at line 8', 0],
+        ['body', 'await', 'await at line 9', 300_000],
+        ['jobs', 'job', 'job', 300_000],
+        ['real waits', 'real', 'real wait', 0],
+        ['timers', 'timer', 'delay(100)', 100_000],
+        ['timers', 'timer', 'delay(300)', 300_000],
+      ].sort(),
+    );
+  });
+
+  // DevTools draws nothing but complete slices, and those of one row must not cross.
+  test('spreads overlapping timers over at most 50 rows', () => {
+    const { events } = traceOf(
+      'crowd',
+      `test('crowd', async () => {
+  await Promise.all(Array.from({ length: 80 }, (_, n) => delay(n + 1).then(() => delay(100))));
+});`,
+    );
+    expect(new Set(events.map(({ ph }) => ph))).toEqual(new Set(['M', 'X']));
+    const timers = events.filter(({ cat }) => cat === 'timer');
+    expect(timers).toHaveLength(160);
+    const endOfRow = new Map();
+    for (const { tid, ts, dur } of timers) {
+      expect(ts).toBeGreaterThanOrEqual(endOfRow.get(tid) ?? 0);
+      expect(dur).toBeGreaterThanOrEqual(0);
+      endOfRow.set(tid, ts + dur);
+    }
+    expect(endOfRow.size).toBe(50);
+  });
 });

@@ -1,38 +1,54 @@
 /** Writes the Trace Event format, which Perfetto and Chrome's DevTools open. */
-import { hashText } from '../clock/jitter';
 import type { Timer } from '../clock/timer';
-import { Activity, type Host } from '../host/host';
+import { Activity } from '../host/host';
 import type { TestRun } from '../run/test-run';
 import type { JobState } from '../scope/jobs';
 import { locate } from './location';
 import { nameTimer } from './timers';
+import { Rows } from './trace-rows';
 
 const MOST_EVENTS_PER_TEST = 20_000;
-const FILE_START = '{"displayTimeUnit":"ms","traceEvents":[\n';
-const FILE_END = '\n]}\n';
 
+/** Each row is a thread. Ids are unique in the file, and those of one kind stand together. */
+const THREADS_PER_TEST = 1000;
+const KINDS = {
+  job: { label: 'jobs', firstThread: 100 },
+  real: { label: 'real waits', firstThread: 200 },
+  timer: { label: 'timers', firstThread: 300 },
+};
+
+type Kind = keyof typeof KINDS;
 type TraceEvent = Record<string, unknown>;
-type Append = (events: TraceEvent[]) => void;
+export type Append = (events: TraceEvent[]) => void;
 
-/** The events of one test. Times are virtual. */
+/** The events of one test, as a process, which viewers fold. Times are virtual. */
 export class Track {
   private readonly events: TraceEvent[] = [];
+  private readonly rows = { job: new Rows(), real: new Rows(), timer: new Rows() };
+  private readonly bodyThread: number;
+  private readonly threadNames = new Map<number, string>();
   private dropped = 0;
-  private readonly startedAt: number;
+  private startedAt = 0;
   private awaiting: { line: number; since: number } | undefined = undefined;
   private waiting: { since: number; realSince: number; on: string[] } | undefined = undefined;
 
   constructor(
     private readonly test: TestRun,
-    private readonly id: number,
+    private readonly pid: number,
     private readonly append: Append,
   ) {
+    this.bodyThread = pid * THREADS_PER_TEST;
+    this.threadNames.set(this.bodyThread, 'body');
+  }
+
+  /** Call once the clock has stopped for the test. */
+  begin(): void {
     this.startedAt = this.now();
   }
 
   timerFired(timer: Timer): void {
     const setAt = Math.max(this.startedAt, timer.due - timer.delay - timer.late);
-    this.overlapping('timer', nameTimer(timer), setAt, () => ({
+    this.addToRows('timer', nameTimer(timer), setAt, () => ({
       location: locate(timer.origin, this.test.runtime.host.files),
       lateMs: timer.late,
     }));
@@ -47,7 +63,7 @@ export class Track {
   jobStarted(job: JobState): () => void {
     const since = this.now();
     return () =>
-      this.overlapping('job', `job ${job.name}`.trim(), since, () => ({
+      this.addToRows('job', `job ${job.name}`.trim(), since, () => ({
         location: locate(job.origin, this.test.runtime.host.files),
         background: job.inBackground,
         cancelled: job.signal.aborted,
@@ -61,7 +77,7 @@ export class Track {
     } else if (this.waiting) {
       const { since, realSince, on } = this.waiting;
       this.waiting = undefined;
-      this.overlapping('real', 'real wait', since, () => ({
+      this.addToRows('real', 'real wait', since, () => ({
         on,
         realMs: host.realNow() - realSince,
       }));
@@ -71,9 +87,12 @@ export class Track {
   end(): void {
     this.endAwait();
     this.activity(Activity.Idle);
+    const { pid } = this;
     const { title } = this.test;
+    const threads = [...this.threadNames];
     this.append([
-      { ph: 'M', name: 'thread_name', pid: 1, tid: this.id, args: { name: title } },
+      { ph: 'M', name: 'process_name', pid, tid: this.bodyThread, args: { name: title } },
+      ...threads.map(([tid, name]) => ({ ph: 'M', name: 'thread_name', pid, tid, args: { name } })),
       { ...this.slice('test', title, this.startedAt), args: { droppedEvents: this.dropped } },
       ...this.events.splice(0),
     ]);
@@ -96,62 +115,17 @@ export class Track {
     );
   }
 
-  private slice(cat: string, name: string, since: number): TraceEvent {
-    const dur = (this.now() - since) * 1000;
-    return { ph: 'X', cat, name, pid: 1, tid: this.id, ts: since * 1000, dur };
+  private slice(cat: string, name: string, since: number, until = this.now()): TraceEvent {
+    const dur = (until - since) * 1000;
+    return { ph: 'X', cat, name, pid: this.pid, tid: this.bodyThread, ts: since * 1000, dur };
   }
 
-  /** Slices of one thread must nest, so what may overlap is an asynchronous pair of events. */
-  private overlapping(cat: string, name: string, since: number, args: () => object): void {
+  private addToRows(kind: Kind, name: string, since: number, args: () => object): void {
     if (!this.hasRoom()) return;
-    const common = { cat, name, pid: 1, tid: this.id, id: `${this.id}.${this.events.length}` };
-    this.events.push(
-      { ...common, ph: 'b', ts: since * 1000, args: args() },
-      { ...common, ph: 'e', ts: this.now() * 1000 },
-    );
-  }
-}
-
-export class Traces {
-  private readonly files = new Map<string, Append>();
-  private tracks = 0;
-
-  constructor(
-    private readonly host: Host,
-    private readonly directory: string,
-  ) {}
-
-  track(file: string, test: TestRun): Track {
-    const append = this.files.get(file) ?? this.open(file);
-    this.files.set(file, append);
-    return new Track(test, ++this.tracks, append);
-  }
-
-  /** The file is whole after every test, as no runner tells us which test is the last. */
-  private open(file: string): Append {
-    const shown = file ? this.host.files.display(file) : 'runTest';
-    const safe = shown
-      .replace(/[^\w.-]+/g, '_')
-      .replace(/^[._]+/, '')
-      .slice(-100);
-    // Without Babel there is no path to tell the files of a suite apart.
-    const suffix = hashText(file ? shown : String(Math.random())).toString(16);
-    const write = this.create(`${safe}-${suffix}.json`);
-    const first = { ph: 'M', name: 'process_name', pid: 1, args: { name: shown } };
-    write(FILE_START + JSON.stringify(first) + FILE_END, 0);
-    return (events) =>
-      write(
-        events.map((event) => `,\n${JSON.stringify(event)}`).join('') + FILE_END,
-        FILE_END.length,
-      );
-  }
-
-  private create(name: string): ReturnType<Host['files']['create']> {
-    try {
-      return this.host.files.create(this.directory, name);
-    } catch (cause) {
-      const message = `VIRTUAL_TIME_TRACE must name a directory that can be written: ${String(cause)}`;
-      throw new Error(message, { cause });
-    }
+    const until = this.now();
+    const placed = this.rows[kind].place(since, until);
+    const tid = this.bodyThread + KINDS[kind].firstThread + placed.row;
+    this.threadNames.set(tid, KINDS[kind].label);
+    this.events.push({ ...this.slice(kind, name, placed.since, until), tid, args: args() });
   }
 }

@@ -98,6 +98,7 @@ export class TestRun {
       clock.stop();
       clock.forgetSpins();
     }
+    if (isFirst) this.trace?.begin();
     this.continuation = continuation;
     this.settings = settings;
     this.pace = pace;

@@ -1,0 +1,52 @@
+import { hashText } from '../clock/jitter';
+import type { Host } from '../host/host';
+import type { TestRun } from '../run/test-run';
+import { Track, type Append } from './trace';
+
+const FILE_START = '{"displayTimeUnit":"ms","traceEvents":[';
+const FILE_END = '\n]}\n';
+
+/** One trace for each test file. */
+export class Traces {
+  private readonly files = new Map<string, Append>();
+  private tracks = 0;
+
+  constructor(
+    private readonly host: Host,
+    private readonly directory: string,
+  ) {}
+
+  track(file: string, test: TestRun): Track {
+    const append = this.files.get(file) ?? this.open(file);
+    this.files.set(file, append);
+    return new Track(test, ++this.tracks, append);
+  }
+
+  /** The file is whole after every test, as no runner tells us which test is the last. */
+  private open(file: string): Append {
+    const shown = file ? this.host.files.display(file) : 'runTest';
+    const safe = shown
+      .replace(/[^\w.-]+/g, '_')
+      .replace(/^[._]+/, '')
+      .slice(-100);
+    // Without Babel there is no path to tell the files of a suite apart.
+    const suffix = hashText(file ? shown : String(Math.random())).toString(16);
+    const write = this.create(`${safe}-${suffix}.json`);
+    write(FILE_START + FILE_END, 0);
+    let separator = '\n';
+    return (events) => {
+      const lines = events.map((event) => JSON.stringify(event)).join(',\n');
+      write(separator + lines + FILE_END, FILE_END.length);
+      separator = ',\n';
+    };
+  }
+
+  private create(name: string): ReturnType<Host['files']['create']> {
+    try {
+      return this.host.files.create(this.directory, name);
+    } catch (cause) {
+      const message = `VIRTUAL_TIME_TRACE must name a directory that can be written: ${String(cause)}`;
+      throw new Error(message, { cause });
+    }
+  }
+}
