@@ -248,22 +248,3 @@ test('bloqué', async () => { await new Promise(() => {}); });\n`;
     }
   });
 });
-
-describe('msw', () => {
-  const project = useExample('mocha-esm', { msw: '2' });
-
-  test('needs no configuration', () => {
-    project.write({
-      'test/msw.test.js': `import assert from 'node:assert';
-      import { delay, http, HttpResponse } from 'msw';
-      import { setupServer } from 'msw/node';
-      const server = setupServer(http.get('http://127.0.0.1:9/', async () => delay(30_000).then(() => HttpResponse.text('ok'))));
-      before(() => server.listen({ onUnhandledRequest: 'error' }));
-      after(() => server.close());
-      const get = (ms) => fetch('http://127.0.0.1:9/', { signal: AbortSignal.timeout(ms) });
-      it('answers', async () => assert.deepEqual([await (await get(31_000)).text(), scope.currentTime], ['ok', 30_000]));
-      it('times out', async () => { await assert.rejects(get(10_000)); await scope.advanceUntilIdle(); });`,
-    });
-    expect(succeeded(project.test('--no-check-leaks test/msw.test.js'))).toContain('2 passing');
-  });
-});

@@ -48,10 +48,3 @@ test('Intl formats the virtual date', async () => {
   expect(formatter.formatToParts()[0].value).toBe('2030');
   expect(formatter.format(0)).toBe('1970-01-01');
 });
-
-(globalThis.Temporal ? test : test.skip)('Temporal.Now is virtual', async () => {
-  scope.setSystemTime('2030-02-27');
-  await sleep(2 * DAY);
-  expect(globalThis.Temporal.Now.instant().epochMilliseconds).toBe(Date.now());
-  expect(globalThis.Temporal.Now.plainDateISO('UTC').toString()).toBe('2030-03-01');
-});

@@ -9,7 +9,8 @@ interface Instant {
 }
 
 interface Temporal {
-  Now: { timeZoneId(): string };
+  /** Behind `--harmony-temporal`, Node has an early draft, with `timeZone` for `timeZoneId`. */
+  Now: { timeZoneId(): string } | { timeZone(): unknown };
   Instant: { fromEpochMilliseconds(ms: number): Instant };
 }
 
@@ -18,7 +19,8 @@ export function patchTemporal(time: VirtualTime, patches: Patches): void {
   if (!temporal) return;
   const { Now } = temporal;
   const instant = (): Instant => temporal.Instant.fromEpochMilliseconds(time.wall());
-  const zoned = (zone: unknown = Now.timeZoneId()): Record<Conversion, () => unknown> =>
+  const localZone = (): unknown => ('timeZoneId' in Now ? Now.timeZoneId() : Now.timeZone());
+  const zoned = (zone = localZone()): Record<Conversion, () => unknown> =>
     instant().toZonedDateTimeISO(zone);
 
   patches.wrap(Now, 'instant', () => instant);
