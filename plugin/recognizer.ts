@@ -11,8 +11,7 @@ import {
   type RunnerValue,
 } from './runner-api';
 import { keyName, userBinding, withoutTypes, type Binding, type Scope } from './syntax';
-
-const withoutExtension = (file: string): string => file.replace(/(?:[\\/]index)?(?:\.\w+)?$/, '');
+import { mayNameRunner, withoutExtension } from './text-filter';
 
 /** Tells calls of a runner's `test` and hooks from look-alikes, by following bindings. */
 export class Recognizer {
@@ -33,13 +32,7 @@ export class Recognizer {
   mayFindTests(program: NodePath<t.Program>, code: string): boolean {
     if (GLOBAL_NAMES.some((name) => program.scope.hasGlobal(name))) return true;
     // A transform that starts from an AST may come without its text.
-    if (!code) return true;
-    const { testNames, runnerModules } = this.config;
-    return (
-      RUNNER_MODULES.some((id) => code.includes(`${id}'`) || code.includes(`${id}"`)) ||
-      runnerModules.some((id) => code.includes(path.basename(withoutExtension(id)))) ||
-      testNames.some((name) => code.includes(name))
-    );
+    return !code || mayNameRunner(code, this.config);
   }
 
   declarerOf(call: NodePath<t.CallExpression>): Declarer | undefined {

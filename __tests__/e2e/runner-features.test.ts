@@ -175,6 +175,11 @@ describe('Vitest', () => {
     expect(succeeded(run(source))).toContain('1 passed');
   });
 
+  test('the adapter finds a global that is only used through an alias', () => {
+    const source = "const maybe = process.pid ? it : xit;\nmaybe('aliased', skips);";
+    expect(succeeded(run(source, '--globals'))).toContain('1 passed');
+  });
+
   test('the adapter takes the options, and rejects bad ones', () => {
     const configure = (options) =>
       project.write({

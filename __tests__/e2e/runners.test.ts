@@ -80,7 +80,7 @@ const RUNNERS = [
 
 /** The days and hours that the scenarios sleep, in any unit that a runner prints. */
 const VIRTUAL_DURATION =
-  /\b(?:1728|864|72|36)\d{2}(?:\d{3})?(?:\.\d+)? ?(?:ms|s|seconds)\b|\b\d+[hd]\b/;
+  /(?<![\w.])(?:1728|864|72|36)\d{2}(?:\d{3})?(?:\.\d+)? ?(?:ms|s|seconds)\b|\b\d+[hd]\b/;
 
 /** The stacks of Babel 8's register give a file's name without its folder. */
 const madeAt = (timer, line) =>
