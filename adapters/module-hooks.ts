@@ -1,9 +1,10 @@
 /** The `load` hook for ES modules. CommonJS goes on to `require`, and to the hook there. */
+import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, LoadHookContext } from 'node:module';
-import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isInModulePackage } from '../plugin/module-format';
+import { packageTypeOf } from '../plugin/module-format';
 import { compile, isProjectFile } from './compile';
+import { hasModuleSyntax } from './standalone';
 
 type Next<Result> = (url: string, context?: Partial<LoadHookContext>) => Result;
 
@@ -12,12 +13,21 @@ function projectFileAt(url: string): string | undefined {
   return file && isProjectFile(file) ? file : undefined;
 }
 
-/** Node rejects an extension that it does not know, unless it is told the format. */
+/** Node's rule for `.js`: the package's `type` decides, and without one the syntax does. */
+function isEsModule(file: string): boolean {
+  if (/\.[cm]ts$/.test(file)) return file.endsWith('.mts');
+  const type = packageTypeOf(file);
+  return type ? type === 'module' : hasModuleSyntax(readFileSync(file, 'utf8'), file);
+}
+
+/** Unless it is told the format, Node rejects an extension or a syntax that only Babel knows. */
 function withFormat(file: string | undefined, context: LoadHookContext): LoadHookContext {
   if (!file || context.format || /\.[cm]?js$/.test(file)) return context;
-  const isModule =
-    file.endsWith('.mts') || (!file.endsWith('.cts') && isInModulePackage(path.dirname(file)));
-  return { ...context, format: isModule ? 'module' : 'commonjs' };
+  if (!isEsModule(file)) return { ...context, format: 'commonjs' };
+  const nodeStripsTypes =
+    file.endsWith('ts') && Boolean(Reflect.get(process.features, 'typescript'));
+  const format = nodeStripsTypes ? 'module-typescript' : 'module';
+  return { ...context, format: format as LoadHookContext['format'] }; // Node 20's types lack the first
 }
 
 function rewrite(file: string | undefined, loaded: LoadFnOutput): LoadFnOutput {

@@ -13,14 +13,17 @@ const { registerHooks, stripTypeScriptTypes } = Module as {
 
 process.setSourceMapsEnabled(true);
 
+// Node 20 has no `load` hook for an ES module that is required.
+const exts = ['.js', '.cjs', '.jsx', '.ts', '.cts', '.tsx', ...(registerHooks ? [] : ['.mjs'])];
+
 addHook(
   (source, filename) => {
-    const { code, usedConfig } = compile(source, filename, false);
+    const { code, usedConfig } = compile(source, filename, filename.endsWith('.mjs'));
     // Node strips types itself, but not from code that a hook has touched.
     const hasTypes = !usedConfig && /\.c?ts$/.test(filename);
     return hasTypes && stripTypeScriptTypes ? stripTypeScriptTypes(code) : code;
   },
-  { exts: ['.js', '.cjs', '.jsx', '.ts', '.cts', '.tsx'], matcher: isProjectFile },
+  { exts, matcher: isProjectFile },
 );
 
 if (registerHooks) registerHooks({ load: loadSync });

@@ -1,5 +1,11 @@
 /** Runs the plugin by itself, for projects that have no Babel config. */
-import { transformSync, type BabelFileResult, type ParserOptions } from '@babel/core';
+import {
+  parseSync,
+  transformSync,
+  type BabelFileResult,
+  type ParserOptions,
+  type TransformOptions,
+} from '@babel/core';
 import plugin from '../plugin';
 import { mayNameRunner, mayUseGlobals } from '../plugin/text-filter';
 import type { PluginOptions } from '../plugin/types';
@@ -13,6 +19,24 @@ function syntaxOf(filename: string): ParserOptions['plugins'] {
   return filename.endsWith('.tsx')
     ? ['typescript', 'jsx', 'decorators-legacy']
     : ['jsx', 'decorators-legacy'];
+}
+
+function parsingOptions(filename: string, isModule: boolean): TransformOptions {
+  return {
+    filename,
+    babelrc: false,
+    configFile: false,
+    sourceType: isModule ? 'module' : 'unambiguous',
+    parserOpts: { plugins: syntaxOf(filename), allowReturnOutsideFunction: true },
+  };
+}
+
+export function hasModuleSyntax(code: string, filename: string): boolean {
+  try {
+    return parseSync(code, parsingOptions(filename, false))?.program.sourceType === 'module';
+  } catch {
+    return false; // The project's own config may know this syntax, and otherwise reports it.
+  }
 }
 
 export interface Request {
@@ -29,14 +53,10 @@ export function rewriteTests(request: Request): BabelFileResult | undefined {
   const { code, filename, isModule, sourceMaps, root, options = {} } = request;
   if (!mayUseGlobals(code) && !mayNameRunner(code, options)) return undefined;
   const result = transformSync(code, {
-    filename,
+    ...parsingOptions(filename, isModule),
     root,
     sourceMaps,
-    babelrc: false,
-    configFile: false,
-    sourceType: isModule ? 'module' : 'unambiguous',
     caller: { name: 'babel-plugin-virtual-time', supportsStaticESM: isModule },
-    parserOpts: { plugins: syntaxOf(filename), allowReturnOutsideFunction: true },
     retainLines: true,
     plugins: [[plugin, options]],
   });

@@ -10,13 +10,14 @@ export interface FormatHints {
   callerSupportsImport: boolean | undefined;
 }
 
-export function isInModulePackage(directory: string): boolean {
+/** The `type` of the nearest `package.json`. */
+export function packageTypeOf(file: string): unknown {
+  const directory = path.dirname(file);
   try {
     const text = readFileSync(path.join(directory, 'package.json'), 'utf8');
-    return (JSON.parse(text.trimStart()) as { type?: unknown }).type === 'module';
+    return (JSON.parse(text.trimStart()) as { type?: unknown }).type;
   } catch {
-    const parent = path.dirname(directory);
-    return parent !== directory && isInModulePackage(parent);
+    return directory === file ? undefined : packageTypeOf(directory);
   }
 }
 
@@ -34,5 +35,5 @@ export function needsImport(program: NodePath<t.Program>, hints: FormatHints): b
   if (hints.hasModuleSyntax || program.node.body.some(isImportOrExport)) return true;
   if (/\.[cm][jt]s$/.test(hints.filename)) return /\.m[jt]s$/.test(hints.filename);
   if (['require', 'module', 'exports'].some((name) => program.scope.hasGlobal(name))) return false;
-  return hints.callerSupportsImport ?? isInModulePackage(path.dirname(hints.filename));
+  return hints.callerSupportsImport ?? packageTypeOf(hints.filename) === 'module';
 }
