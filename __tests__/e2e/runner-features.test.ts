@@ -222,6 +222,7 @@ describe('node:test', () => {
       test('throws', async () => { setTimeout(() => { throw new Error('in a timer'); }, 5); await sleep(DAY); });
       test('next', skips);`);
     expect(output).toMatch(/✖ throws[^]*✔ next[^]*pass 1/);
+    expect(output).not.toContain('timed out');
   });
 
   test('CommonJS needs no config either, and its durations stay real', () => {
@@ -230,6 +231,21 @@ describe('node:test', () => {
       test('sleeps', async () => { await new Promise((resolve) => setTimeout(resolve, 86_400_000)); });`,
     });
     expect(succeeded(project.test('test/a.cjs'))).toMatch(/✔ sleeps \(\d{1,4}(?:\.\d+)?ms\)/);
+  });
+
+  test('every module that plain Node loads keeps its format, and has its tests rewritten', () => {
+    const load = (flags) => {
+      const script = path.join(__dirname, 'scenarios/formats.cjs');
+      succeeded(project.shell(`node ${flags} "${script}" formats.json`));
+      return JSON.parse(fs.readFileSync(path.join(project.directory, 'formats.json'), 'utf8'));
+    };
+    const expected = Object.entries(load(''))
+      .filter(([, { error }]) => !error)
+      .map(([file, { kind }]) => [file, { kind, rewritten: file.includes('tests') }]);
+    expect(expected.length).toBeGreaterThanOrEqual(40);
+    expect(load('--import babel-plugin-virtual-time/register')).toMatchObject(
+      Object.fromEntries(expected),
+    );
   });
 
   (NODE_MAJOR >= 22 ? test : test.skip)("Node's own type stripping still works", () => {
@@ -258,7 +274,21 @@ describe("register with the project's Babel config", () => {
     expect(succeeded(project.test('test/a.test.ts'))).toContain('1 passing');
   });
 
-  test('or keeps the options that the config gives it', () => {
+  test('tells an ES module by its syntax where the package has no type', () => {
+    write('[]', '');
+    project.write({
+      'untyped/package.json': '{}',
+      'untyped/colour.ts': 'export enum Colour { Red }',
+      'untyped/legacy.ts': 'enum Size { Small }\nexports.size = Size.Small;',
+      'untyped/a.test.ts': `${PRELUDE}import { Colour } from './colour.ts';
+      import legacy from './legacy.ts';
+      it('typed', async () => { assert.deepEqual([Colour.Red, legacy.size], [0, 0]); await skips(); });`,
+      'test/b.test.mjs': "import '../untyped/a.test.ts';",
+    });
+    expect(succeeded(project.test('test/b.test.mjs'))).toContain('1 passing');
+  });
+
+  test('keeps the options that the config gives it', () => {
     write("[['virtual-time', { now: 5 }]]", 'assert.equal(Date.now(), 5)');
     const command =
       'node --import babel-plugin-virtual-time/register ../node_modules/mocha/bin/mocha.js';

@@ -30,16 +30,19 @@ export function movedOnBy(deadline: NativeTimeout | undefined): RunnerLink['onMo
   };
 }
 
-const latestListeners = new WeakMap<AbortSignal, (timedOut: boolean) => void>();
+const latestListeners = new WeakMap<AbortSignal, () => void>();
 
 /** A test and all its hooks share one signal, and Node warns of more than ten listeners. */
-export function movedOnAt(signal: AbortSignal | undefined): RunnerLink['onMovedOn'] {
+export function movedOnAt(
+  signal: AbortSignal | undefined,
+  hasTimedOut = (): boolean => true,
+): RunnerLink['onMovedOn'] {
   return (listener) => {
     if (!signal) return;
     if (!latestListeners.has(signal)) {
-      signal.addEventListener('abort', () => latestListeners.get(signal)?.(true), { once: true });
+      signal.addEventListener('abort', () => latestListeners.get(signal)?.(), { once: true });
     }
-    latestListeners.set(signal, listener);
+    latestListeners.set(signal, () => listener(hasTimedOut()));
   };
 }
 

@@ -5,18 +5,22 @@ interface TestContext {
   name: string;
   fullName?: string;
   signal: AbortSignal;
+  error?: { failureType?: string } | null;
   diagnostic(text: string): void;
   after(hook: () => void): void;
 }
 
+const STRAY_ERRORS = new Set<unknown>(['uncaughtException', 'unhandledRejection']);
+
 export function linkNodeTest({ site, args: [first] }: Invocation): RunnerLink | undefined {
   const t = first as TestContext | undefined;
   if (typeof t?.diagnostic !== 'function') return undefined;
+  // The signal aborts on any end that is not the callback's own.
+  const hasTimedOut = (): boolean => !STRAY_ERRORS.has(t.error?.failureType);
   return {
     key: () => t,
     title: t.fullName ?? t.name,
-    // It aborts on any end that is not the callback's own, and does not say which.
-    onMovedOn: site.hook ? undefined : movedOnAt(t.signal),
+    onMovedOn: site.hook ? undefined : movedOnAt(t.signal, hasTimedOut),
     afterHooks: (check) => t.after(throwing(check)),
   };
 }
