@@ -93,8 +93,9 @@ export class TestRun {
     const { clock, host, seed, tests } = this.runtime;
     const isFirst = this.continuation === undefined;
     const setsDate = settings.now !== undefined && settings.now !== this.settings.now;
-    if (tests.active.length === 0) {
-      if (isFirst) clock.catchUp();
+    // The clock stops before the start is read, or a real ms could end in between.
+    if (tests.active.length === 0 || (pace === 'virtual' && !tests.anyOnClock)) {
+      if (isFirst || tests.active.length > 0) clock.catchUp();
       clock.stop();
       clock.forgetSpins();
     }

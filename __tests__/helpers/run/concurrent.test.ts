@@ -56,3 +56,13 @@ test('realTime in one test leaves the readings of another exact', async () => {
   ]);
   expect(readings).toEqual([7, 18, HOUR + 18]);
 });
+
+// A real millisecond ends during only a few of these starts, hence so many.
+// @real-time
+test('a test that starts while time flows for another begins at exactly 0', async () => {
+  const starts = new Set();
+  for (let run = 0; run < 5000; run++) {
+    await runTest((own) => starts.add(`${own.currentTime} ${Date.now()}`), { now: 5 });
+  }
+  expect([...starts]).toEqual(['0 5']);
+});
