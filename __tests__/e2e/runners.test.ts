@@ -16,13 +16,13 @@ const JEST = {
   timesOut: 'Exceeded timeout of 700 ms',
 };
 const MOCHA = {
-  header: 'const test = it;',
+  header: 'const test = it, beforeAll = before, afterAll = after;',
   counts: /(?<passed>\d+) passing.*(?:\s+(?<failed>\d+) failing)?/,
   limited: (body) => `test('times out', async function () { this.timeout(700);${body}});`,
   timesOut: 'Timeout of 700ms exceeded',
 };
 const VITEST = {
-  header: `import { test, ${HOOKS} } from 'vitest';`,
+  header: `import { test, ${HOOKS}, beforeAll, afterAll } from 'vitest';`,
   flags: '--reporter=verbose',
   counts: /^ +Tests +(?:(?<failed>\d+) failed[ |]*)?(?:(?<passed>\d+) passed)?/m,
   timesOut: 'Test timed out in 700ms',
@@ -56,7 +56,7 @@ const RUNNERS = [
   {
     name: 'node:test',
     example: 'node-test',
-    header: `import { test, ${HOOKS} } from 'node:test';`,
+    header: `import { test, ${HOOKS}, before as beforeAll, after as afterAll } from 'node:test';`,
     counts: /tests (?<total>\d+)[^]*?pass (?<passed>\d+)/,
     limited: (body) => `test('times out', { timeout: 700 }, async () => {${body}});`,
     timesOut: 'test timed out after 700ms',
@@ -64,7 +64,7 @@ const RUNNERS = [
   {
     name: 'AVA',
     example: 'ava',
-    header: `import ava from 'ava'; const test = ava, { ${HOOKS} } = ava;`,
+    header: `import ava from 'ava'; const test = ava, { ${HOOKS}, before: beforeAll, after: afterAll } = ava;`,
     files: {
       'package.json': JSON.stringify({
         ...AVA_PACKAGE,
@@ -126,6 +126,12 @@ describe.each(RUNNERS)('$name', (runner) => {
     const option = runner.judgesLeaksEarly ? '' : '// @virtual-time leaks=error\ntest(';
     const { output, summary } = run(scenario('hooks').replace('test(', option || 'test('));
     expect(summary).toEqual({ passed: 1, failed: 0, output });
+  });
+
+  test("the file's own hooks skip too, and their timers reach the tests", () => {
+    const { status, output, summary } = run(scenario('file-hooks'));
+    expect([status, summary]).toEqual([0, { passed: 1, failed: 0, output }]);
+    expect(output).toContain('afterAll slept 86400000');
   });
 
   test('failures say where and why, and the next test passes', () => {

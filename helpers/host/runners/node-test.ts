@@ -19,7 +19,8 @@ export function linkNodeTest({ site, args: [first] }: Invocation): RunnerLink | 
   const hasTimedOut = (): boolean => !STRAY_ERRORS.has(t.error?.failureType);
   return {
     key: () => t,
-    title: t.fullName ?? t.name,
+    // On Node 20, `fullName` throws in a hook of the whole file.
+    title: site.hook === 'suite' ? undefined : (t.fullName ?? t.name),
     onMovedOn: site.hook ? undefined : movedOnAt(t.signal, hasTimedOut),
     afterHooks: (check) => t.after(throwing(check)),
   };
