@@ -1,6 +1,8 @@
+import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import * as babel from '@babel/core';
 import plugin from '../plugin';
+import { hasControlComment } from '../plugin/text-filter';
 import { isDependency, rewriteTests, SCRIPT_FILE } from './standalone';
 
 /** Babel 8 has these names only. Babel 7 has them too, though its types do not. */
@@ -27,8 +29,20 @@ export interface Compiled {
   usedConfig: boolean;
 }
 
+/** Ignoring an opt-out would change a verdict. */
+function rejectLostComments(code: string, filename: string): void {
+  if (/@(?:real|virtual)-time/.test(code) || !existsSync(filename)) return;
+  if (!hasControlComment(readFileSync(filename, 'utf8'))) return;
+  throw new Error(
+    `Another loader has dropped the @real-time or @virtual-time comments of ${filename}. ` +
+      'For ES modules, list babel-plugin-virtual-time/register before that loader. ' +
+      'Or leave that loader out, and put @babel/preset-typescript in a Babel config.',
+  );
+}
+
 /** Applies the project's Babel config with the plugin added, or else the plugin alone. */
 export function compile(code: string, filename: string, isModule: boolean): Compiled {
+  rejectLostComments(code, filename);
   const options: babel.TransformOptions = {
     filename,
     sourceMaps: 'inline',

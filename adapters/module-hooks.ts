@@ -30,11 +30,21 @@ function withFormat(file: string | undefined, context: LoadHookContext): LoadHoo
   return { ...context, format: format as LoadHookContext['format'] }; // Node 20's types lack the first
 }
 
-function rewrite(file: string | undefined, loaded: LoadFnOutput): LoadFnOutput {
+/** Node runs CommonJS of these formats from the hook's source, without going through `require`. */
+const BYPASS_REQUIRE = {
+  sync: ['commonjs-typescript'],
+  // Here plain CommonJS has a source only if another loader supplied one.
+  async: ['commonjs-typescript', 'commonjs'],
+};
+
+function rewrite(
+  file: string | undefined,
+  loaded: LoadFnOutput,
+  bypassing: string[],
+): LoadFnOutput {
   const { source, format } = loaded;
   const isModule = format?.startsWith('module') === true;
-  // Node 22 runs typed CommonJS from here, without going through `require`.
-  if (!file || !source || !(isModule || format === 'commonjs-typescript')) return loaded;
+  if (!file || !source || !(isModule || bypassing.includes(format ?? ''))) return loaded;
   const text = typeof source === 'string' ? source : new TextDecoder().decode(source);
   const { code, usedConfig } = compile(text, file, isModule);
   return {
@@ -50,7 +60,7 @@ export function loadSync(
   next: Next<LoadFnOutput>,
 ): LoadFnOutput {
   const file = projectFileAt(url);
-  return rewrite(file, next(url, withFormat(file, context)));
+  return rewrite(file, next(url, withFormat(file, context)), BYPASS_REQUIRE.sync);
 }
 
 export async function load(
@@ -59,5 +69,5 @@ export async function load(
   next: Next<Promise<LoadFnOutput>>,
 ): Promise<LoadFnOutput> {
   const file = projectFileAt(url);
-  return rewrite(file, await next(url, withFormat(file, context)));
+  return rewrite(file, await next(url, withFormat(file, context)), BYPASS_REQUIRE.async);
 }

@@ -1,5 +1,5 @@
 /**
- * The runtime's whole bundle is the body of one function, which `inject` calls for each global
+ * The runtime's whole bundle is the body of one function, which `load` calls for each global
  * object. In it `globalThis`, `process`, `require`, `Promise`, `Object`, `Array` and the error
  * classes are that global object's. Literals and `async` functions belong to the main realm.
  */

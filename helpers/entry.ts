@@ -16,6 +16,7 @@ export type Helpers = Pick<typeof errors, keyof typeof errors> & {
 };
 
 export interface FullEntry extends Entry {
+  startUnlessOff(): void;
   /** Installs the clock, and returns what `…/helpers` exports. */
   helpers(): Helpers;
 }
@@ -30,6 +31,9 @@ export function createEntry(createHost: () => Host, env: Host['env']): FullEntry
   };
   return {
     v1: (file) => new RewrittenFile(lazy, file),
+    startUnlessOff() {
+      if (!lazy.isOff) lazy.get();
+    },
     helpers() {
       const installed = lazy.get();
       return {

@@ -1,4 +1,4 @@
-import './inject';
+import './load';
 import type { FullEntry } from './entry';
 import type * as errors from './errors';
 import { RUNTIME_GLOBAL } from './protocol';

@@ -1,14 +1,9 @@
 /**
- * What rewritten files load. It fetches the runtime from outside any sandbox, so a user's module
- * mocks cannot reach it, and a Jest worker compiles it once instead of once for each test file.
+ * What most rewritten files import first. The import itself starts the clock, because a file's other
+ * imports run before its statements do, and may capture `Date.now` or set timers.
  */
+import './load';
+import type { FullEntry } from './entry';
 import { RUNTIME_GLOBAL } from './protocol';
 
-type Boot = (realm: typeof globalThis, ownProcess: NodeJS.Process, ownRequire: unknown) => void;
-
-// `jest.resetModules` runs this again, and the first runtime stays in charge.
-if (!Object.hasOwn(globalThis, RUNTIME_GLOBAL)) {
-  const main = process.getBuiltinModule('node:vm').runInThisContext('process') as NodeJS.Process;
-  const boot = main.getBuiltinModule('node:module').createRequire(__filename)('./boot.js') as Boot;
-  boot(globalThis, process, require);
-}
+(Reflect.get(globalThis, RUNTIME_GLOBAL) as FullEntry).startUnlessOff();

@@ -4,7 +4,12 @@
  */
 import type { Options, Scope } from './types';
 
-export const RUNTIME_MODULE = 'babel-plugin-virtual-time/helpers/inject';
+/** A rewritten file imports one of these first. They differ in whether they start the clock. */
+export const RUNTIME_MODULES = {
+  always: 'babel-plugin-virtual-time/helpers',
+  unlessOff: 'babel-plugin-virtual-time/helpers/inject',
+  never: 'babel-plugin-virtual-time/helpers/load',
+};
 
 /** A global, because Jest's automock empties every export of an imported module. */
 export const RUNTIME_GLOBAL = '__virtualTime';
@@ -31,9 +36,6 @@ export interface Site {
 
 export interface FileInfo {
   path: string;
-  /** No test of the file is on virtual time, so it does not need the clock. */
-  realTime?: true;
-  usesScope?: true;
   options?: Options;
 }
 

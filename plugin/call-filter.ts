@@ -1,10 +1,10 @@
 import type { types as t } from '@babel/core';
 import { GLOBAL_NAMES } from './runner-api';
-import { keyName, withoutTypes, type Types } from './syntax';
+import { keyName, withoutWrappers, type Types } from './syntax';
 
 /** Whether the head or a member of a chain such as `a.b(…).c` is one of `names`. */
 function mentions(expression: t.Node, names: Set<string | undefined>): boolean {
-  const node = withoutTypes(expression);
+  const node = withoutWrappers(expression);
   switch (node.type) {
     case 'Identifier':
       return names.has(node.name);

@@ -3,6 +3,7 @@ import { Comments } from './comments';
 import { injectRuntime, isAlreadyRewritten } from './inject';
 import { needsImport } from './module-format';
 import { readOptions } from './options';
+import { positionsIn } from './positions';
 import { Recognizer } from './recognizer';
 import { Rewriter } from './rewriter';
 import { describeSite } from './sites';
@@ -31,25 +32,26 @@ function virtualTime(babel: object, options: PluginOptions = {}): { name?: strin
         const comments = new Comments(file);
         for (const call of survey.calls) comments.claim(call.path);
         comments.rejectStrays();
+        const positionOf = positionsIn(file, filename);
         const tests = survey.calls
           .filter(({ path }) => !path.node.arguments.every((node) => types.isLiteral(node)))
           .map((call) => ({
             call,
-            site: describeSite(call, comments.directiveFor(call.path), survey, config),
+            site: describeSite(call, comments.directiveFor(call.path), survey, config, positionOf),
           }));
         const realTime = tests.every(({ site }) => site.time !== undefined);
         if (tests.length === 0 || (realTime && config.mode === 'opt-in')) return;
 
         Object.assign(file.metadata, { virtualTime: true });
-        const rewriter = new Rewriter(types, program, survey, config.scopeName);
+        const rewriter = new Rewriter(types, program, survey, config.scopeName, positionOf);
         for (const { call, site } of tests) rewriter.rewrite(call, site);
+        const usesScope = survey.bindsScope || tests.some(({ site }) => site.usesScope);
         injectRuntime(types, program, {
           info: {
             path: filename,
-            realTime: realTime || undefined,
-            usesScope: survey.bindsScope || undefined,
             options: Object.keys(config.runtime).length > 0 ? config.runtime : undefined,
           },
+          startsClock: usesScope ? 'always' : realTime ? 'never' : 'unlessOff',
           fileName: rewriter.fileName,
           scopeName: survey.bindsScopeInFile ? config.scopeName : undefined,
           useImport: needsImport(program, {

@@ -1,10 +1,11 @@
 import type { NodePath, types as t } from '@babel/core';
-import { RUNTIME_GLOBAL, RUNTIME_MODULE, type FileInfo } from '../helpers/protocol';
+import { RUNTIME_GLOBAL, RUNTIME_MODULES, type FileInfo } from '../helpers/protocol';
 import { literalOf } from './rewriter';
 import type { Types } from './syntax';
 
 export interface Preamble {
   info: FileInfo;
+  startsClock: keyof typeof RUNTIME_MODULES;
   /** The variable that the rewritten calls go through. */
   fileName: string;
   /** Set where code outside inline callbacks needs the scope. */
@@ -40,7 +41,7 @@ export function injectRuntime(types: Types, program: NodePath<t.Program>, what: 
 
   const entry = member(member(types.identifier('globalThis'), RUNTIME_GLOBAL), 'v1');
   const statements = [
-    load(RUNTIME_MODULE),
+    load(RUNTIME_MODULES[what.startsClock]),
     declare(what.fileName, types.callExpression(entry, [literalOf(types, what.info)])),
   ];
   // The runner captures its stopwatch as it loads, and that one has to be real.

@@ -10,7 +10,7 @@ import {
   type Declarer,
   type RunnerValue,
 } from './runner-api';
-import { keyName, userBinding, withoutTypes, type Binding, type Scope } from './syntax';
+import { keyName, userBinding, withoutWrappers, type Binding, type Scope } from './syntax';
 import { mayNameRunner, withoutExtension } from './text-filter';
 
 /** Tells calls of a runner's `test` and hooks from look-alikes, by following bindings. */
@@ -42,7 +42,7 @@ export class Recognizer {
   }
 
   private valueOf(expression: t.Node, scope: Scope): RunnerValue | undefined {
-    const node = withoutTypes(expression);
+    const node = withoutWrappers(expression);
     switch (node.type) {
       case 'Identifier':
         return this.valueOfName(node.name, scope);

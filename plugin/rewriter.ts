@@ -1,5 +1,6 @@
 import type { NodePath, types as t } from '@babel/core';
 import type { Site } from '../helpers/protocol';
+import type { PositionOf } from './positions';
 import type { Survey, TestCall } from './survey';
 import { asFunctionLiteral, userBinding, withoutTypes, type Scope, type Types } from './syntax';
 
@@ -22,6 +23,7 @@ export class Rewriter {
     program: NodePath<t.Program>,
     private readonly survey: Survey,
     private readonly scopeName: string,
+    private readonly positionOf: PositionOf,
   ) {
     this.fileName = program.scope.generateUid('virtualTime');
     this.continuationName = program.scope.generateUid('continuation');
@@ -68,10 +70,10 @@ export class Rewriter {
 
   private markSuspensions(body: t.Node, continuation: string): void {
     for (const suspension of this.survey.suspensions.get(body) ?? []) {
-      const start = suspension.loc?.start;
+      const start = this.positionOf(suspension);
       if (!start) continue;
       const mark = (value: t.Expression): t.Expression => {
-        const position = [start.line, start.column + 1].map((n) => this.types.numericLiteral(n));
+        const position = start.map((n) => this.types.numericLiteral(n));
         return this.call(continuation, 'suspendAt', [...position, value]);
       };
       if (suspension.type === 'ForOfStatement') suspension.right = mark(suspension.right);

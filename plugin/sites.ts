@@ -1,6 +1,7 @@
 import type { Site } from '../helpers/protocol';
 import type { Directive } from './comments';
 import type { Config } from './options';
+import type { PositionOf } from './positions';
 import type { Survey, TestCall } from './survey';
 
 function bodyOf({ inline }: TestCall, survey: Survey): Site['body'] {
@@ -21,11 +22,12 @@ export function describeSite(
   directive: Directive,
   survey: Survey,
   config: Config,
+  positionOf: PositionOf,
 ): Site {
   const { node } = call.path;
   const { hook, each, concurrent } = call.declarer;
   return {
-    line: node.loc?.start.line ?? 0,
+    line: positionOf(node)?.[0] ?? 0,
     hook,
     body: bodyOf(call, survey),
     time: timeOf(call, directive, config),

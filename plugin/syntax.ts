@@ -21,6 +21,22 @@ export function withoutTypes(node: t.Node): t.Node {
   }
 }
 
+/** What tsc, esbuild and Babel put around `require` when they compile an import. */
+const INTEROP_HELPER = /^_+(?:importDefault|importStar|toESM|interopRequire(?:Default|Wildcard))$/;
+
+/** Also looks through what compiled imports add: `(0, runner.test)`, `__toESM(require(…))`. */
+export function withoutWrappers(expression: t.Node): t.Node {
+  const node = withoutTypes(expression);
+  let inner: t.Node | undefined;
+  if (node.type === 'SequenceExpression') inner = node.expressions.at(-1);
+  else if (node.type === 'CallExpression') {
+    const { callee } = node;
+    const name = keyName(callee.type === 'MemberExpression' ? callee.property : callee, false);
+    if (name && INTEROP_HELPER.test(name)) inner = node.arguments[0];
+  }
+  return inner ? withoutWrappers(inner) : node;
+}
+
 export function asFunctionLiteral(expression: t.Node): FunctionLiteral | undefined {
   const node = withoutTypes(expression);
   return node.type === 'ArrowFunctionExpression' || node.type === 'FunctionExpression'

@@ -11,6 +11,10 @@ export const withoutExtension = (file: string): string =>
 
 export const mayUseGlobals = (code: string): boolean => GLOBAL_IN_USE.test(code);
 
+const CONTROL_COMMENT = /^\s*(?:\/\/|\/?\*+)\s*@(?:real|virtual)-time(?![\w-])/m;
+
+export const hasControlComment = (code: string): boolean => CONTROL_COMMENT.test(code);
+
 /** Whether it names a runner's module, or a test function from the options. */
 export function mayNameRunner(code: string, options: PluginOptions): boolean {
   const { testNames = [], runnerModules = [] } = options;

@@ -52,8 +52,9 @@ function emitDeclarations() {
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   bundle('helpers/boot', { banner: { js: BOOT_START }, footer: { js: '};' } }),
+  bundle('helpers/load'),
   bundle('helpers/inject'),
-  bundle('helpers/index', { external: ['./inject'] }),
+  bundle('helpers/index'),
   bundle('helpers/globals'),
   bundle('plugin/index'),
   bundle('adapters/register', { plugins: [sharedPlugin] }),

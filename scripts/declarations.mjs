@@ -7,6 +7,7 @@ export const PUBLIC_DECLARATIONS = [
   'helpers/errors.d.ts',
   'helpers/globals.d.ts',
   'helpers/inject.d.ts',
+  'helpers/load.d.ts',
   'helpers/protocol.d.ts',
   'adapters/register.d.ts',
   'adapters/vite.d.ts',

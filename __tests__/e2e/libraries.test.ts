@@ -69,3 +69,39 @@ describe('Temporal', () => {
     expect(succeeded(project.test(`${flag} test/a.test.js`, { TZ: 'UTC' }))).toContain('1 passing');
   });
 });
+
+describe('beside tsx', () => {
+  const project = useExample('node-test', { tsx: '4' });
+  const REGISTER = '--import babel-plugin-virtual-time/register';
+  const SOURCE = `import { test } from 'node:test';
+    enum Span { Day = 86_400_000 }
+
+    test('skips', () => new Promise((resolve) => setTimeout(resolve, Span.Day)));
+    test('is stuck', async () => {
+      await new Promise(() => {});
+    });\n`;
+  const OPT_OUT = `// @real-time
+    test('opts out', (t) => t.assert.throws(() => scope.pause(), /real timers/));`;
+  const run = (flags, file, source) => {
+    project.write({ [file]: source });
+    return project.shell(`node ${flags} --test-reporter=spec ${file}`).output;
+  };
+
+  test('listed first, it sees an ES module as written', () => {
+    const output = run(`${REGISTER} --import tsx`, 'a.mts', SOURCE + OPT_OUT);
+    expect(output).toMatch(/✔ skips[^]*✔ opts out/);
+    expect(output).toContain('It is suspended at a.mts:6');
+  });
+
+  test.each(['a.mts', 'a.cts'])('listed last, it still finds the tests and lines of %s', (file) => {
+    const output = run(`--import tsx ${REGISTER}`, file, SOURCE);
+    expect(output).toContain('✔ skips');
+    expect(output).toContain(`It is suspended at ${file}:6`);
+  });
+
+  test('a comment that tsx has dropped is an error', () => {
+    expect(run(`--import tsx ${REGISTER}`, 'a.mts', SOURCE + OPT_OUT)).toContain(
+      'list babel-plugin-virtual-time/register before that loader',
+    );
+  });
+});

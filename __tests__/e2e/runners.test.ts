@@ -122,6 +122,19 @@ describe.each(RUNNERS)('$name', (runner) => {
     expect(output).not.toMatch(/Warning: (?!VM Modules)|did not exit/);
   });
 
+  test('an imported module captures virtual clocks, and its timers are on the timeline', () => {
+    project.write({ 'test/captured.js': scenario('captured') });
+    const { output, summary } = run(`import assert from 'node:assert/strict';
+      import { alarm, clocks } from './captured.js';
+      test('a day passes on each', async () => {
+        const before = clocks.map((read) => read());
+        await alarm;
+        const days = clocks.map((read, index) => Math.round((read() - before[index]) / 86_400_000));
+        assert.equal(days.join(), '1,1,1,1');
+      });`);
+    expect(summary).toEqual({ passed: 1, failed: 0, output });
+  });
+
   test('hooks share the clock, and what afterEach clears is no leak', () => {
     const option = runner.judgesLeaksEarly ? '' : '// @virtual-time leaks=error\ntest(';
     const { output, summary } = run(scenario('hooks').replace('test(', option || 'test('));

@@ -60,7 +60,7 @@ class NodeHost implements Host {
   install(time: VirtualTime, onFileEnd: () => void): void {
     const { patches, work } = this;
     const fileTimes = new FileTimes(time, patches);
-    const nativeTimers = new NativeTimers(time, patches, () => this.reinstall());
+    const nativeTimers = new NativeTimers(time, patches, this.isJasmine, () => this.reinstall());
     this.installed = { time, nativeTimers };
     this.reinstall();
     patchPerformance(time, patches);

@@ -56,7 +56,6 @@ export class RewrittenFile implements TestFile {
   ) {
     this.scope = runtime.scope;
     this.settings = withOptions(DEFAULTS, info.options);
-    if (info.usesScope || !(info.realTime || runtime.isOff)) runtime.get();
   }
 
   suspendAt<T>(line: number, column: number, value: T): T {

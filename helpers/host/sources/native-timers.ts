@@ -26,6 +26,8 @@ export class NativeTimers {
   constructor(
     private readonly time: VirtualTime,
     patches: Patches,
+    /** The global functions are Node's own, so nothing offers the timers that they make. */
+    private readonly keepsGlobals: boolean,
     private readonly onAdopt: () => void,
   ) {
     patches.onUndo(() => {
@@ -57,7 +59,7 @@ export class NativeTimers {
     if (caller === 'runner' || (caller === 'helper' && !inTest)) return this.noteRunners(timeout);
     if (caller === 'date-header' || time.wantsRealTimers()) return;
     // Outside a test, it may be the timeout of a runner that we do not know.
-    if (caller === 'other' && !inTest && !this.isOffered) return;
+    if (caller === 'other' && !inTest && !this.isOffered && !this.keepsGlobals) return;
     const forget = (): void => void this.adopted.delete(id);
     this.adopted.set(id, new AdoptedTimer(timeout, caller === 'housekeeping', forget, time));
     // A test that has just restored its own fake timers gets here by Node's `setTimeout`.
