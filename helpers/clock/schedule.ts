@@ -72,8 +72,7 @@ export class Schedule<T extends Timer> {
    * part-way through the wait is pushed back by the part that it missed. Otherwise a fresh
    * deadline would lose its time to an old timer.
    */
-  takeOverdue(limit: number): number | undefined {
-    const waited = this.clock.waited();
+  takeOverdue(limit: number, waited: number): number | undefined {
     if (waited < this.nextOverdueAt) return undefined;
 
     let due = Infinity;
@@ -88,7 +87,7 @@ export class Schedule<T extends Timer> {
     const jump = due - this.clock.now;
     for (const timer of this.queue.all) {
       if (timer.lane?.frozenAt !== undefined) continue;
-      timer.due += Math.max(0, Math.ceil(jump - (waited - timer.waitedBefore)));
+      timer.due += Math.max(0, Math.ceil(jump - Math.max(0, waited - timer.waitedBefore)));
     }
     this.queue.reorder();
     return due;

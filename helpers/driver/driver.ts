@@ -165,12 +165,21 @@ export class Driver {
     }
   }
 
+  /** All that were overdue as this turn began, as in Node's timer phase. Turns can be long. */
   private *fireOverdue(): Steps<boolean> {
-    const { controls, schedule } = this;
-    const due = schedule.takeOverdue(controls.limit());
+    const { clock, controls, schedule, tests } = this;
+    const waited = clock.waited();
+    let due = schedule.takeOverdue(controls.limit(), waited);
     if (due === undefined) return controls.finishImpatient(schedule.next(), this.activity);
-    this.clock.moveTo(due);
-    yield* this.fireWhatIsDue();
+    const waiters = new Set(tests.active);
+    while (due !== undefined) {
+      clock.moveTo(due);
+      yield* this.fireWhatIsDue();
+      // A test that has only just begun has not waited, and must not see the clock jump.
+      if (clock.flowing || tests.allFrozen || tests.active.some((test) => !waiters.has(test)))
+        break;
+      due = schedule.takeOverdue(controls.limit(), waited);
+    }
     return true;
   }
 

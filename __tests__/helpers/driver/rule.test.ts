@@ -79,7 +79,10 @@ test('a few thousand readings are no spin, and high-resolution ones strictly inc
 
 describe('one timeline per file', () => {
   const events = [];
-  const fromLoad = sleep(400 * HOUR).then(() => events.push('load'));
+  // Unref'd, or a run that filters these tests out would never exit.
+  const fromLoad = new Promise((resolve) => setTimeout(resolve, 400 * HOUR).unref()).then(() =>
+    events.push('load'),
+  );
   let fromTest;
   let lastDate;
 
@@ -95,4 +98,15 @@ describe('one timeline per file', () => {
     await Promise.all([fromLoad, fromTest]);
     expect(events).toEqual(['load', 'test']);
   });
+});
+
+test('timers that one long turn of the loop has made overdue fire together', async () => {
+  let turns = 0;
+  const firedIn = [];
+  for (const ms of [100, 101, 102]) setTimeout(() => firedIn.push(turns), ms);
+  for (; firedIn.length < 3; turns++) {
+    await nextTurn();
+    compute(60);
+  }
+  expect(new Set(firedIn).size).toBe(1);
 });
