@@ -3,7 +3,7 @@ import * as errors from './errors';
 import type { Host } from './host/host';
 import type { Entry } from './protocol';
 import { runTest } from './run/run-test';
-import { RewrittenFile, type LazyRuntime } from './run/test-file';
+import { RewrittenFile } from './run/test-file';
 import { Runtime } from './runtime';
 import { createAmbientScope } from './scope/ambient-scope';
 import { delay } from './scope/delay';
@@ -23,22 +23,20 @@ export interface FullEntry extends Entry {
 
 export function createEntry(createHost: () => Host, env: Host['env']): FullEntry {
   let runtime: Runtime | undefined;
-  const lazy: LazyRuntime = {
-    isOff: isSwitchedOff({ env }),
-    scope: createAmbientScope(() => runtime),
-    peek: () => runtime,
-    get: () => (runtime ??= new Runtime(createHost(), lazy.isOff)),
-  };
+  const isOff = isSwitchedOff({ env });
+  const started = (): Runtime | undefined => runtime;
+  const start = (): Runtime => (runtime ??= new Runtime(createHost(), isOff));
+  const scope = createAmbientScope(started);
   return {
-    v1: (file) => new RewrittenFile(lazy, file),
+    v1: (file) => new RewrittenFile(started, scope, file),
     startUnlessOff() {
-      if (!lazy.isOff) lazy.get();
+      if (!isOff) start();
     },
     helpers() {
-      const installed = lazy.get();
+      const installed = start();
       return {
         ...errors,
-        scope: lazy.scope,
+        scope,
         delay: (ms, options) => delay(installed, ms, options),
         runTest: ((body, options) =>
           Promise.resolve(runTest(installed, body, options))) as Helpers['runTest'],

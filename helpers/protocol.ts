@@ -9,7 +9,7 @@ export const RUNTIME_MODULES = {
   always: 'babel-plugin-virtual-time/helpers',
   unlessOff: 'babel-plugin-virtual-time/helpers/inject',
   never: 'babel-plugin-virtual-time/helpers/load',
-};
+} as const;
 
 /** A global, because Jest's automock empties every export of an imported module. */
 export const RUNTIME_GLOBAL = '__virtualTime';

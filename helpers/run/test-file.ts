@@ -11,14 +11,6 @@ import type { Runtime } from '../runtime';
 import type { Scope } from '../types';
 import { invoke, invokeGenerator, invokeWithDone } from './invoke';
 
-/** The runtime, made when first needed: a file that stays on real timers never patches anything. */
-export interface LazyRuntime {
-  readonly scope: Scope;
-  readonly isOff: boolean;
-  peek(): Runtime | undefined;
-  get(): Runtime;
-}
-
 const UNWATCHED: Continuation = { suspendAt: (_line, _column, value) => value };
 
 const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
@@ -47,33 +39,33 @@ function disguise(wrapper: Callback, original: Callback, site: Site): Callback {
 
 /** What a rewritten file calls. */
 export class RewrittenFile implements TestFile {
-  readonly scope: Scope;
   private readonly settings: Settings;
 
   constructor(
-    private readonly runtime: LazyRuntime,
+    /** There is none while every file so far stays on real timers. */
+    private readonly startedRuntime: () => Runtime | undefined,
+    readonly scope: Scope,
     private readonly info: FileInfo,
   ) {
-    this.scope = runtime.scope;
     this.settings = withOptions(DEFAULTS, info.options);
   }
 
   suspendAt<T>(line: number, column: number, value: T): T {
-    const continuation = this.runtime.peek()?.tests.current()?.continuation;
+    const continuation = this.startedRuntime()?.tests.current()?.continuation;
     return continuation?.file === this.info.path
       ? continuation.suspendAt(line, column, value)
       : value;
   }
 
   callback(site: Site, factory: CallbackFactory): Callback {
-    const { runtime: lazy, info } = this;
+    const { startedRuntime, info } = this;
     const original = factory(UNWATCHED, this.scope);
     const tag = tagOf(original);
     const settings = withOptions(this.settings, site.options);
     const body = tag === 'Function' ? site.body : undefined;
 
     function call(self: unknown, args: unknown[]): unknown {
-      const runtime = lazy.peek();
+      const runtime = startedRuntime();
       if (!runtime) return original.apply(self, args);
 
       const link = runtime.host.linkRunner(site, self, args);
