@@ -1,4 +1,5 @@
 /** Who is setting a timer or reading the date. Only the stack tells a runner from a test. */
+import { builtin, isSandboxed } from './natives';
 
 export type Caller =
   /** A runner's timeout, or its reporter. */
@@ -11,6 +12,9 @@ export type Caller =
   | 'housekeeping'
   /** A Node or jsdom function that exists to wait, such as `AbortSignal.timeout`. */
   | 'platform'
+  /** A module that the test file may have loaded. */
+  | 'test'
+  /** One that was there first, or is outside the sandbox: perhaps a runner that we do not know. */
   | 'other';
 
 const FRAMES = 14;
@@ -20,6 +24,17 @@ const DOM = /[\\/]node_modules[\\/](?:jsdom|happy-dom)[\\/]/;
 const RUNNER =
   /^node:internal\/test_runner\/|[\\/]node_modules[\\/](?:jest-(?:circus|jasmine2|runner|worker)|@jest[\\/](?:core|reporters)|mocha|jasmine(?:-core)?|ava|vitest|@vitest[\\/](?!spy)[\w-]+|vite-node|tinypool|workerpool)[\\/]/;
 const HELPER = /wait(?:For|Until)|poll|^delay$|^spy$/i;
+
+const modules = Reflect.get(builtin('node:module'), '_cache') as Record<string, NodeJS.Module>;
+/** A rewritten file loads us first. Node keeps no such list of ES modules, which count as newer. */
+const olderFiles = isSandboxed
+  ? undefined
+  : new Set(Object.keys(modules).filter((file) => modules[file]?.loaded));
+
+function isOlder(file: string): boolean {
+  // Node's own loaders serve only what is outside a sandbox.
+  return olderFiles?.has(file) ?? (file in modules || file.startsWith('file:'));
+}
 
 function callSites(): NodeJS.CallSite[] {
   const { stackTraceLimit } = Error;
@@ -48,8 +63,9 @@ export function findCaller(): Caller {
     } else if (isRunner) break;
     else if (file === 'node:internal/http') return 'date-header';
     else if (WAITING_API.test(file) || DOM.test(file)) caller = 'platform';
-    else if (!file.startsWith('node:')) break;
-    else if (caller === 'other') caller = 'housekeeping';
+    else if (!file.startsWith('node:')) {
+      return caller === 'other' && !isOlder(file) ? 'test' : caller;
+    } else if (caller === 'other') caller = 'housekeeping';
   }
   return isRunner ? 'runner' : caller;
 }

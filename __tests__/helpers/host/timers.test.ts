@@ -1,13 +1,45 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { once } from 'node:events';
+import net from 'node:net';
 import timers from 'node:timers';
 import { scheduler, setInterval as every, setTimeout as wait } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { HOUR, sleep } from '../../support';
+import { HOUR, listen, sleep, withDeadline } from '../../support';
 
-describe.each([
+const APIS = [
   ['global', globalThis],
   ['node:timers', timers],
-])('%s timers', (_name, api) => {
+];
+
+const counts = {};
+const fromLoad = APIS.map(([name, api]) => {
+  counts[name] = 0;
+  return api.setInterval(() => counts[name]++, HOUR).unref();
+});
+
+test('timers that are set as the file loads are on the timeline', async () => {
+  await sleep(3 * HOUR);
+  fromLoad.forEach(clearInterval);
+  expect(counts).toEqual({ global: 3, 'node:timers': 3 });
+});
+
+describe.each(APIS)('%s timers', (_name, api) => {
+  test("are on the timeline when set or refreshed in a server's socket handler", async () => {
+    const server = net.createServer((socket) => {
+      let timer;
+      socket.on('data', () => {
+        timer = timer?.refresh() ?? api.setTimeout(() => socket.write('pong'), HOUR);
+      });
+    });
+    const client = net.connect(await listen(server, scope.signal), '127.0.0.1');
+    for (const round of [1, 2]) {
+      client.write('ping');
+      await withDeadline(once(client, 'data'), 2 * HOUR);
+      expect(scope.currentTime).toBe(round * HOUR);
+    }
+    client.destroy();
+  });
+
   test('pass their arguments, and their handle as this', async () => {
     const callback = jest.fn();
     const handle = api.setTimeout(callback, HOUR, 'a', 2);
