@@ -13,7 +13,8 @@ import { DAY, scratchDirectory, sleep, withDeadline } from '../../support';
 
 const directory = scratchDirectory();
 const noise = crypto.randomBytes(2_000_000);
-const discard = () => new Writable({ write: (_chunk, _encoding, done) => done() });
+const discard = (options) =>
+  new Writable({ ...options, write: (_chunk, _encoding, done) => done() });
 
 async function pingPong() {
   const { port1, port2 } = new MessageChannel();
@@ -29,12 +30,30 @@ async function watchOwnWrite() {
   watcher.close();
 }
 
+const large = path.join(directory, 'large');
+beforeAll(() => fs.writeFileSync(large, Buffer.alloc(40_000_000)));
+
+async function readAsWebStream() {
+  const handle = await fs.promises.open(large);
+  await pipeline(handle.readableWebStream(), discard({ objectMode: true }));
+  scope.signal.addEventListener('abort', () => handle.close());
+}
+
+async function abandonBlob() {
+  const reader = (await fs.openAsBlob(large)).stream().getReader();
+  await reader.read();
+  await reader.cancel();
+}
+
 test.each([
   ['fs callbacks', () => promisify(fs.readFile)(__filename)],
   [
     'fs promises',
     () => fs.promises.cp(__dirname, path.join(directory, 'copy'), { recursive: true }),
   ],
+  ['a file as a blob', async () => (await fs.openAsBlob(large)).arrayBuffer()],
+  ['a blob that is left unread', abandonBlob],
+  ['a file as a web stream', readAsWebStream],
   ['a DNS lookup', () => dns.lookup('localhost')],
   ['scrypt', () => promisify(crypto.scrypt)('a', 'b', 64)],
   ['a key pair', () => promisify(crypto.generateKeyPair)('rsa', { modulusLength: 1024 })],

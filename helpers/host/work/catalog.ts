@@ -3,6 +3,7 @@ import { builtin, isSandboxed } from '../natives';
 import type { Inherited } from './census';
 import { aliasOf, type SocketHandle } from './connection';
 import { Datagrams } from './datagrams';
+import { FileStreams } from './file-streams';
 import { HandleWork } from './handles';
 import { Pipes } from './pipes';
 import { AddonRequest, Request } from './requests';
@@ -23,6 +24,7 @@ export class Catalog {
   private readonly tcp = new Tcp();
   private readonly pipes = new Pipes();
   private readonly datagrams = new Datagrams();
+  private readonly fileStreams = new FileStreams();
   private readonly threads = new Threads();
 
   workFor(
@@ -48,6 +50,10 @@ export class Catalog {
         return this.pipes.server(handle, id);
       case 'UDPWRAP':
         return this.datagrams.socket(handle);
+      case 'FILEHANDLE':
+        return void this.fileStreams.noteHandle(id, resource);
+      case 'FSREQCALLBACK':
+        return this.fileStreams.readFor(triggerId);
       case 'ZLIB':
         return new ZlibWork(resource);
       case 'QUERYWRAP':

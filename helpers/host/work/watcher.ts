@@ -142,7 +142,7 @@ export class Watcher implements RealWork {
       const work = this.catalog.workFor(type, resource, id, triggerId, inTest);
       if (work) {
         this.census.markKnown(resource);
-        this.add(id, work);
+        this.add(work.callbackId ?? id, work);
       }
       if (type === 'PROCESSWRAP' || type === 'WORKER') surroundings?.onOwnClock();
     }

@@ -4,6 +4,8 @@ export interface Work {
   readonly name: string;
   /** Whether it could wake a test even while it holds nothing. */
   readonly mayWake: boolean;
+  /** The async id of its callbacks, where that is not the id of the resource itself. */
+  readonly callbackId?: number;
   /** Its `Activity` flags, or `GONE`. */
   poll(): number;
   /** Called when its callback runs. */
