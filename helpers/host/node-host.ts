@@ -11,6 +11,7 @@ import { hookIntoJasmine, isJasmine } from './runners/jasmine';
 import { patchBlockingCalls } from './sources/blocking-calls';
 import { patchDate } from './sources/date';
 import { FileTimes } from './sources/file-times';
+import { patchHttpDate } from './sources/http-date';
 import { patchIntl } from './sources/intl';
 import { NativeTimers } from './sources/native-timers';
 import { patchPerformance } from './sources/performance';
@@ -65,6 +66,7 @@ class NodeHost implements Host {
     this.reinstall();
     patchPerformance(time, patches);
     patchUptime(time, patches);
+    patchHttpDate(time, patches);
     patchBlockingCalls(time, patches, () => fileTimes.noteOffset());
     // Libraries that Jest loads for the sandbox, jsdom among them, read the main realm's date.
     if (isSandboxed) {

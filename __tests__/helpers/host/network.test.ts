@@ -1,5 +1,6 @@
 import dgram from 'node:dgram';
 import { once } from 'node:events';
+import fs from 'node:fs';
 import http from 'node:http';
 import http2 from 'node:http2';
 import https from 'node:https';
@@ -77,6 +78,35 @@ test('many requests on kept-alive connections cost no time', async () => {
     expect(await withDeadline(get(http, { port }), 2000)).toBe('ok');
   }
   expect(scope.currentTime).toBe(0);
+});
+
+test('a file that HTTP/2 sends natively beats a deadline, and holds nothing afterwards', async () => {
+  const file = path.join(directory, 'large');
+  fs.writeFileSync(file, BODY.repeat(20));
+  const server = http2.createServer().on('stream', (stream) => stream.respondWithFile(file));
+  const session = http2.connect(`http://127.0.0.1:${await listen(server, scope.signal)}`);
+  expect((await withDeadline(text(session.request()), 4000)).length).toBe(20 * BODY.length);
+  await sleep(DAY);
+  session.destroy();
+  expect(scope.currentTime).toBe(DAY);
+});
+
+// @virtual-time now=2030-01-01T00:00:00Z
+test.each([
+  ['is virtual', () => {}, 'Wed, 02 Jan 2030 00:00:00 GMT'],
+  ['stays if it was set', (response) => response.setHeader('Date', 'mine'), 'mine'],
+  ['stays if it was in an object', (response) => response.writeHead(200, { Date: 'mine' }), 'mine'],
+  ['stays if it was in a list', (response) => response.writeHead(200, ['Date', 'mine']), 'mine'],
+  ['stays away if it was removed', (response) => response.removeHeader('Date'), null],
+])("a response's Date header %s", async (_name, prepare, date) => {
+  const server = http.createServer(async (_request, response) => {
+    await sleep(DAY);
+    prepare(response);
+    response.end();
+  });
+  const port = await listen(server, scope.signal);
+  const [response] = await once(http.get({ host: '127.0.0.1', port, agent: false }), 'response');
+  expect(response.resume().headers.date ?? null).toBe(date);
 });
 
 test("a socket's idle timeout counts virtual time from its last activity", async () => {
