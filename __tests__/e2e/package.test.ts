@@ -3,6 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { Linter } from 'eslint';
 import { scratchDirectory } from '../support';
 import { blocksOf } from './support/docs';
 import { NAME, ROOT, shell, succeeded, useExample, writeFiles } from './support/project';
@@ -51,17 +52,27 @@ describe("installed outside the checkout, it runs the README's first example", (
     check('git', alone(`git+file://${repository}`), 'npm install --prefer-offline', 'jest');
   });
 
+  const member = {
+    'packages/app/package.json': manifest({
+      name: 'app',
+      scripts: { test: 'jest' },
+      devDependencies: toolsWith(`file:${TARBALL}`),
+    }),
+    ...Object.fromEntries(
+      Object.entries(firstExample).map(([file, code]) => [`packages/app/${file}`, code]),
+    ),
+  };
+
+  test('in an npm workspace, hoisted to its root', () => {
+    const files = { ...member, 'package.json': manifest({ workspaces: ['packages/*'] }) };
+    check('workspace', files, 'npm install --prefer-offline', 'npm test --workspace app');
+  });
+
   test("in a workspace, under pnpm's strict layout", () => {
     const files = {
+      ...member,
       'package.json': manifest({}),
       'pnpm-workspace.yaml': "packages: ['packages/*']\nhoist: false\n",
-      'packages/app/package.json': manifest({
-        name: 'app',
-        devDependencies: toolsWith(`file:${TARBALL}`),
-      }),
-      ...Object.fromEntries(
-        Object.entries(firstExample).map(([file, code]) => [`packages/app/${file}`, code]),
-      ),
     };
     const install =
       'npx --yes --prefer-offline pnpm@10 install --ignore-scripts --no-frozen-lockfile';
@@ -134,4 +145,14 @@ describe('the packed package', () => {
       output: '',
     });
   });
+});
+
+test("the docs' ESLint line lets `scope` past no-undef", () => {
+  const line = blocksOf('docs/runners.md').find(({ code }) => code.includes('languageOptions'));
+  const lint = (...configs) =>
+    new Linter()
+      .verify('scope.pause();', [{ rules: { 'no-undef': 'error' } }, ...configs])
+      .map(({ message }) => message);
+  expect(lint()).toEqual(["'scope' is not defined."]);
+  expect(lint(JSON.parse(line.code))).toEqual([]);
 });
