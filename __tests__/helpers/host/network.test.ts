@@ -91,12 +91,19 @@ test('a file that HTTP/2 sends natively beats a deadline, and holds nothing afte
   expect(scope.currentTime).toBe(DAY);
 });
 
+const NEXT_DAY = 'Wed, 02 Jan 2030 00:00:00 GMT';
+const writing = (headers) => (response) => response.writeHead(200, headers);
+
 // @virtual-time now=2030-01-01T00:00:00Z
 test.each([
-  ['is virtual', () => {}, 'Wed, 02 Jan 2030 00:00:00 GMT'],
+  ['is virtual', () => {}, NEXT_DAY],
+  ['is virtual if a list has it as a value', writing(['Vary', 'Date']), NEXT_DAY],
+  ['is virtual if a pair has it as a value', writing([['Vary', 'Date']]), NEXT_DAY],
+  ['stays if it was in a pair', writing([['Date', 'mine']]), 'mine'],
+  ['stays if it follows several values', writing(['Vary', ['a', 'b'], 'Date', 'mine']), 'mine'],
   ['stays if it was set', (response) => response.setHeader('Date', 'mine'), 'mine'],
-  ['stays if it was in an object', (response) => response.writeHead(200, { Date: 'mine' }), 'mine'],
-  ['stays if it was in a list', (response) => response.writeHead(200, ['Date', 'mine']), 'mine'],
+  ['stays if it was in an object', writing({ Date: 'mine' }), 'mine'],
+  ['stays if it was in a list', writing(['Date', 'mine']), 'mine'],
   ['stays away if it was removed', (response) => response.removeHeader('Date'), null],
 ])("a response's Date header %s", async (_name, prepare, date) => {
   const server = http.createServer(async (_request, response) => {

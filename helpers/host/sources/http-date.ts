@@ -10,9 +10,10 @@ interface Response {
 }
 
 /** Headers come as an object, a list of pairs or a flat list. */
-function hasDate(headers: object | null | undefined): boolean {
-  const names: unknown[] = Array.isArray(headers) ? headers.flat() : Object.keys(headers ?? {});
-  return names.some((name) => String(name).toLowerCase() === 'date');
+function namesOf(headers: object): unknown[] {
+  if (!Array.isArray(headers)) return Object.keys(headers);
+  if (Array.isArray(headers[0])) return headers.map(([name]: unknown[]) => name);
+  return headers.filter((_, index) => index % 2 === 0);
 }
 
 /**
@@ -25,7 +26,7 @@ export function patchHttpDate(time: VirtualTime, patches: Patches): void {
     const storeHeader = Reflect.get(response, '_storeHeader');
     const value: Response['_storeHeader'] = function (statusLine, headers) {
       storeHeader.call(this, statusLine, headers);
-      if (hasDate(headers)) return;
+      if (namesOf(headers ?? {}).some((name) => String(name).toLowerCase() === 'date')) return;
       const date = new mainRealm.Date(time.peekWall()).toUTCString();
       this._header = this._header.replace(/(?<=\r\nDate: ).*/, date);
     };
