@@ -58,7 +58,7 @@ export class NativeTimers {
     }
     if (caller === 'runner' || (caller === 'helper' && !inTest)) return this.noteRunners(timeout);
     if (caller === 'date-header' || time.wantsRealTimers()) return;
-    // A socket's handlers and a loading module have no test's context either, so the file decides.
+    // Outside a test, a module that loaded before us may be a runner that we do not know.
     if (caller === 'other' && !inTest && !this.isOffered && !this.keepsGlobals) return;
     const forget = (): void => void this.adopted.delete(id);
     this.adopted.set(id, new AdoptedTimer(timeout, caller === 'housekeeping', forget, time));
