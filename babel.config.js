@@ -1,5 +1,5 @@
-// The project's own tests run through the built plugin.
-module.exports = {
+// All but the unit tests run through the built plugin.
+module.exports = (api) => ({
   presets: [['@babel/preset-env', { targets: { node: 'current' } }], '@babel/preset-typescript'],
-  plugins: ['./dist/plugin/index.js'],
-};
+  plugins: api.env('unit') ? [] : ['./dist/plugin/index.js'],
+});

@@ -25,10 +25,14 @@ export default defineConfig(
   restrict(['helpers/**'], ['**/plugin/**', '@babel/*'], 'The runtime loads without Babel.'),
   restrict(
     ['helpers/{driver,reports,run,scope}/**'],
-    ['node:*', '@babel/*', '**/plugin/**', '../host/*', '!../host/host'],
+    ['node:*', '@babel/*', '**/plugin/**', '../hosts/*'],
     'Only the host knows the platform.',
   ),
-  restrict(['helpers/clock/**'], ['node:*', '@babel/*', '../*/**'], 'The clock stands alone.'),
+  restrict(
+    ['helpers/clock/**'],
+    ['node:*', '@babel/*', '../*/**', '!../contract/**'],
+    'The clock stands alone.',
+  ),
   {
     files: ['{__tests__,examples}/**/*.ts'],
     extends: [ts.configs.recommended],

@@ -1,7 +1,7 @@
 import type { BabelFile, NodePath, types as t } from '@babel/core';
-import { OPTION_RULES } from '../helpers/options';
-import type { Options } from '../helpers/types';
-import { findProblem, show } from '../helpers/validation';
+import { OPTION_RULES } from '../helpers/contract/options';
+import type { Options } from '../helpers/contract/types';
+import { findProblem, show } from '../helpers/contract/validation';
 
 export interface Directive {
   time?: 'real' | 'virtual';

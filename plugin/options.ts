@@ -1,6 +1,6 @@
-import { OPTION_RULES, toEpoch } from '../helpers/options';
-import type { Options } from '../helpers/types';
-import { findProblem, oneOf, type Rule } from '../helpers/validation';
+import { OPTION_RULES, toEpoch } from '../helpers/contract/options';
+import type { Options } from '../helpers/contract/types';
+import { findProblem, oneOf, type Rule } from '../helpers/contract/validation';
 import type { PluginOptions } from './types';
 
 export interface Config extends Required<Omit<PluginOptions, keyof Options>> {

@@ -1,5 +1,5 @@
 import type { NodePath, types as t } from '@babel/core';
-import type { Site } from '../helpers/protocol';
+import type { Site } from '../helpers/contract/protocol';
 import type { PositionOf } from './positions';
 import type { Survey, TestCall } from './survey';
 import { asFunctionLiteral, userBinding, withoutTypes, type Scope, type Types } from './syntax';

@@ -1,4 +1,4 @@
-import type { Site } from '../helpers/protocol';
+import type { Site } from '../helpers/contract/protocol';
 import type { Directive } from './comments';
 import type { Config } from './options';
 import type { PositionOf } from './positions';

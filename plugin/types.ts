@@ -1,4 +1,4 @@
-import type { Options } from '../helpers/types';
+import type { Options } from '../helpers/contract/types';
 
 export interface PluginOptions extends Options {
   /** `'opt-in'` rewrites only what a `// @virtual-time` comment marks. Default: `'all'`. */

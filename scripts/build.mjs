@@ -6,7 +6,7 @@ import path from 'node:path';
 import { build } from 'esbuild';
 import { PUBLIC_DECLARATIONS } from './declarations.mjs';
 
-// See helpers/boot.ts.
+// See helpers/entries/boot.ts.
 const BOOT_START = `"use strict";
 module.exports = function boot(globalThis, process, require) {
 const { Array, Error, Object, Promise, RangeError, TypeError } = globalThis;`;
@@ -51,11 +51,11 @@ function emitDeclarations() {
 
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
-  bundle('helpers/boot', { banner: { js: BOOT_START }, footer: { js: '};' } }),
-  bundle('helpers/load'),
-  bundle('helpers/inject'),
-  bundle('helpers/index'),
-  bundle('helpers/globals'),
+  bundle('helpers/entries/boot', { banner: { js: BOOT_START }, footer: { js: '};' } }),
+  bundle('helpers/entries/load'),
+  bundle('helpers/entries/inject'),
+  bundle('helpers/entries/index'),
+  bundle('helpers/entries/globals'),
   bundle('plugin/index'),
   bundle('adapters/register', { plugins: [sharedPlugin] }),
   bundle('adapters/module-hooks', { plugins: [sharedPlugin] }),

@@ -11,7 +11,12 @@ function run(label, plugins) {
     roots: ['<rootDir>/examples/jest/test'],
     transform: { '\\.ts$': ['babel-jest', babel] },
     // The example is a package of its own, and this one is not installed in it.
-    moduleNameMapper: { '^babel-plugin-virtual-time/(.*)$': '<rootDir>/dist/$1' },
+    moduleNameMapper: {
+      '^babel-plugin-virtual-time/helpers$': '<rootDir>/dist/helpers/entries/index.js',
+      '^babel-plugin-virtual-time/helpers/(.*)$': '<rootDir>/dist/helpers/entries/$1',
+    },
+      '^babel-plugin-virtual-time/helpers(.*)$': '<rootDir>/dist/helpers/entries$1',
+    },
   };
   const args = ['--config', JSON.stringify(config), '--verbose', '--json', '--no-cache'];
   console.log(`\n${label}\n`);

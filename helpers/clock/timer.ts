@@ -1,4 +1,4 @@
-import type { TimerInfo } from '../types';
+import type { TimerInfo } from '../contract/types';
 import type { Lane } from './lane';
 
 export const NOT_QUEUED = -1;

@@ -1,6 +1,6 @@
 import type { Clock } from '../clock/clock';
 import type { Timer } from '../clock/timer';
-import { Activity } from '../host/host';
+import { Activity } from '../contract/host';
 
 /** How long a control waits for a test that is never idle, if its own span is shorter. */
 const PATIENCE_MS = { withWork: 2000, withImmediates: 100 };

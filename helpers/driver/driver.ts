@@ -8,7 +8,7 @@
  */
 import type { Clock } from '../clock/clock';
 import type { Schedule } from '../clock/schedule';
-import { Activity, type Host, type Steps } from '../host/host';
+import { Activity, type Host, type Steps } from '../contract/host';
 import type { OwnedTimer } from '../run/context';
 import type { RunningTests } from '../run/running-tests';
 import { Controls } from './controls';

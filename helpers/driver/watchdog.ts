@@ -1,4 +1,4 @@
-import type { Host } from '../host/host';
+import type { Host } from '../contract/host';
 import { deadlockError, runawayError } from '../reports/stuck';
 import type { OwnedTimer } from '../run/context';
 import type { RunningTests } from '../run/running-tests';

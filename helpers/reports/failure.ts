@@ -1,6 +1,6 @@
 /** Adds to a failure without touching the error's identity, message or frames. */
 import type { Continuation } from '../run/continuation';
-import { show } from '../validation';
+import { show } from '../contract/validation';
 import { formatMs } from './timers';
 
 /** Tests may throw one error object again and again, and each should show its own notes only. */

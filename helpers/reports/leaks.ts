@@ -1,4 +1,4 @@
-import { LeakedTimersError } from '../errors';
+import { LeakedTimersError } from '../contract/errors';
 import { isForeground } from '../run/context';
 import type { Continuation } from '../run/continuation';
 import { pointAt } from './stuck';

@@ -1,4 +1,4 @@
-import type { Files } from '../host/host';
+import type { Files } from '../contract/host';
 
 /** Enough to get through our own frames and a library's, to the user's. */
 const FRAMES = 16;

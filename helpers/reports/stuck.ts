@@ -1,5 +1,5 @@
 /** Says where a test waits and why nothing wakes it. */
-import { DeadlockError, RunawayTimersError } from '../errors';
+import { DeadlockError, RunawayTimersError } from '../contract/errors';
 import type { Continuation } from '../run/continuation';
 import type { TestRun } from '../run/test-run';
 import { codeFrame } from './code-frame';

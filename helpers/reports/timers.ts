@@ -1,6 +1,6 @@
 import type { Timer } from '../clock/timer';
-import type { Host } from '../host/host';
-import type { TimerInfo } from '../types';
+import type { Host } from '../contract/host';
+import type { TimerInfo } from '../contract/types';
 import { locate } from './location';
 
 const CALLS = { timeout: 'setTimeout', interval: 'setInterval', delay: 'delay' };

@@ -1,5 +1,5 @@
 import { hashText } from '../clock/jitter';
-import type { Host } from '../host/host';
+import type { Host } from '../contract/host';
 import type { TestRun } from '../run/test-run';
 import { Track, type Append } from './trace';
 

@@ -1,6 +1,6 @@
 /** Writes the Trace Event format, which Perfetto and Chrome's DevTools open. */
 import type { Timer } from '../clock/timer';
-import { Activity } from '../host/host';
+import { Activity } from '../contract/host';
 import type { TestRun } from '../run/test-run';
 import type { JobState } from '../scope/jobs';
 import { locate } from './location';

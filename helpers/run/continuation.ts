@@ -1,5 +1,5 @@
-import type { RunnerLink } from '../host/host';
-import type { Continuation as Suspender, Site } from '../protocol';
+import type { RunnerLink } from '../contract/host';
+import type { Continuation as Suspender, Site } from '../contract/protocol';
 import { combineErrors, noteVirtualTime } from '../reports/failure';
 import { watchForLeaks } from '../reports/leaks';
 import { explainTimeout } from '../reports/stuck';

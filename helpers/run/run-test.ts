@@ -1,9 +1,9 @@
-import type { RunnerLink } from '../host/host';
-import { DEFAULTS, OPTION_RULES, withOptions } from '../options';
-import type { Site } from '../protocol';
+import type { RunnerLink } from '../contract/host';
+import { DEFAULTS, OPTION_RULES, withOptions } from '../contract/options';
+import type { Site } from '../contract/protocol';
 import type { Runtime } from '../runtime';
-import type { Options, Scope } from '../types';
-import { checkFunction, findProblem } from '../validation';
+import type { Options, Scope } from '../contract/types';
+import { checkFunction, findProblem } from '../contract/validation';
 import { invoke } from './invoke';
 
 export async function runTest(

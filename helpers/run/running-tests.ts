@@ -1,4 +1,4 @@
-import type { AsyncVariable } from '../host/host';
+import type { AsyncVariable } from '../contract/host';
 import type { Context, OwnedTimer } from './context';
 import type { TestRun } from './test-run';
 

@@ -1,8 +1,8 @@
 import { hashText, Jitter, seededLateness } from '../clock/jitter';
 import { Lane } from '../clock/lane';
-import type { RunnerLink } from '../host/host';
-import { DEFAULTS, toEpoch, type Settings } from '../options';
-import type { Site } from '../protocol';
+import type { RunnerLink } from '../contract/host';
+import { DEFAULTS, toEpoch, type Settings } from '../contract/options';
+import type { Site } from '../contract/protocol';
 import type { Track } from '../reports/trace';
 import type { Runtime } from '../runtime';
 import { JobGroup } from '../scope/jobs';

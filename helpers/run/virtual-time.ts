@@ -1,5 +1,5 @@
 import type { Timer } from '../clock/timer';
-import type { VirtualTime } from '../host/host';
+import type { VirtualTime } from '../contract/host';
 import { captureOrigin } from '../reports/location';
 import { noteVirtualTime } from '../reports/failure';
 import type { Runtime } from '../runtime';

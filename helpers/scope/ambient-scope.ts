@@ -1,5 +1,5 @@
 import type { Runtime } from '../runtime';
-import type { Scope } from '../types';
+import type { Scope } from '../contract/types';
 
 const MEMBERS: Record<keyof Scope, 'value' | 'method'> = {
   currentTime: 'value',

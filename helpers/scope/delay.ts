@@ -1,8 +1,8 @@
 import { Timer } from '../clock/timer';
 import type { Context } from '../run/context';
 import type { Runtime } from '../runtime';
-import type { DelayOptions } from '../types';
-import { checkDuration, findProblem } from '../validation';
+import type { DelayOptions } from '../contract/types';
+import { checkDuration, findProblem } from '../contract/validation';
 
 class DelayTimer extends Timer<Context> {
   constructor(

@@ -1,7 +1,7 @@
 import type { Context } from '../run/context';
 import type { TestRun } from '../run/test-run';
 import { captureOrigin } from '../reports/location';
-import type { Job, JobBody } from '../types';
+import type { Job, JobBody } from '../contract/types';
 import { runControl } from './controls';
 
 class JobCancelledError extends Error {

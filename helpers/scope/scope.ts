@@ -1,11 +1,18 @@
-import { DATE_RULE, toEpoch } from '../options';
+import { DATE_RULE, toEpoch } from '../contract/options';
 import { describeTimer } from '../reports/timers';
 import { isForeground, type Context, type OwnedTimer } from '../run/context';
 import type { TestRun } from '../run/test-run';
-import type { ExploreOptions, FiredTimer, Job, JobBody, PendingTimer, Scope } from '../types';
-import { checkDuration, checkFunction, show } from '../validation';
+import type {
+  ExploreOptions,
+  FiredTimer,
+  Job,
+  JobBody,
+  PendingTimer,
+  Scope,
+} from '../contract/types';
+import { checkDuration, checkFunction, show } from '../contract/validation';
 import { runControl } from './controls';
-import { explore } from './explore';
+import { explore } from '../explore/explore';
 
 export class TestScope implements Scope {
   readonly #test: TestRun;

@@ -1,0 +1,11 @@
+/**
+ * The runtime's whole bundle is the body of one function, which `load` calls for each global
+ * object. In it `globalThis`, `process`, `require`, `Promise`, `Object`, `Array` and the error
+ * classes are that global object's. Literals and `async` functions belong to the main realm.
+ */
+import { createEntry } from './entry';
+import { createNodeHost, readEnv } from '../hosts/node/node-host';
+import { RUNTIME_GLOBAL } from '../contract/protocol';
+
+const entry = Object.freeze(createEntry(createNodeHost, readEnv));
+Object.defineProperty(globalThis, RUNTIME_GLOBAL, { value: entry });

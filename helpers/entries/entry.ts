@@ -1,0 +1,46 @@
+import { isSwitchedOff } from '../contract/environment';
+import * as errors from '../contract/errors';
+import type { Host } from '../contract/host';
+import type { Entry } from '../contract/protocol';
+import { runTest } from '../run/run-test';
+import { RewrittenFile } from './test-file';
+import { Runtime } from '../runtime';
+import { createAmbientScope } from '../scope/ambient-scope';
+import { delay } from '../scope/delay';
+import type { DelayOptions, Options, Scope } from '../contract/types';
+
+export type Helpers = Pick<typeof errors, keyof typeof errors> & {
+  scope: Scope;
+  delay(this: void, ms: number, options?: DelayOptions): Promise<void>;
+  runTest<T>(this: void, body: (scope: Scope) => T, options?: Options): Promise<Awaited<T>>;
+};
+
+export interface FullEntry extends Entry {
+  startUnlessOff(): void;
+  /** Installs the clock, and returns what `…/helpers` exports. */
+  helpers(): Helpers;
+}
+
+export function createEntry(createHost: () => Host, env: Host['env']): FullEntry {
+  let runtime: Runtime | undefined;
+  const isOff = isSwitchedOff({ env });
+  const started = (): Runtime | undefined => runtime;
+  const start = (): Runtime => (runtime ??= new Runtime(createHost(), isOff));
+  const scope = createAmbientScope(started);
+  return {
+    v1: (file) => new RewrittenFile(started, scope, file),
+    startUnlessOff() {
+      if (!isOff) start();
+    },
+    helpers() {
+      const installed = start();
+      return {
+        ...errors,
+        scope,
+        delay: (ms, options) => delay(installed, ms, options),
+        runTest: ((body, options) =>
+          Promise.resolve(runTest(installed, body, options))) as Helpers['runTest'],
+      };
+    },
+  };
+}

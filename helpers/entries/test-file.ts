@@ -1,0 +1,114 @@
+import { DEFAULTS, withOptions, type Settings } from '../contract/options';
+import type {
+  Callback,
+  CallbackFactory,
+  Continuation,
+  FileInfo,
+  Site,
+  TestFile,
+} from '../contract/protocol';
+import type { Runtime } from '../runtime';
+import type { Scope } from '../contract/types';
+import { invoke, invokeGenerator, invokeWithDone } from '../run/invoke';
+
+const UNWATCHED: Continuation = { suspendAt: (_line, _column, value) => value };
+
+const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
+const isFunction = (value: unknown): value is Callback => typeof value === 'function';
+const isMacro = (value: unknown): value is { exec: Callback } =>
+  tagOf(value) === 'Object' && isFunction((value as { exec?: unknown }).exec);
+
+function takesDone(site: Site, declared: number, args: unknown[]): boolean {
+  const last = args.at(-1);
+  if (declared === 0 || declared < args.length || !isFunction(last)) return false;
+  return !site.each || last.name === 'done';
+}
+
+const SITE = Symbol('site');
+
+const siteOf = (callback: unknown): Site | undefined =>
+  isFunction(callback) ? (callback as { [SITE]?: Site })[SITE] : undefined;
+
+/** Runners read a callback's length, name and even its source, so the wrapper shows the original's. */
+function disguise(wrapper: Callback, original: Callback, site: Site): Callback {
+  // Redefining a property of a function is slow, and most callbacks need neither.
+  if (original.length > 0) Object.defineProperty(wrapper, 'length', { value: original.length });
+  if (original.name) Object.defineProperty(wrapper, 'name', { value: original.name });
+  return Object.assign(wrapper, original, { [SITE]: site, toString: () => original.toString() });
+}
+
+/** What a rewritten file calls. */
+export class RewrittenFile implements TestFile {
+  private readonly settings: Settings;
+
+  constructor(
+    /** There is none while every file so far stays on real timers. */
+    private readonly startedRuntime: () => Runtime | undefined,
+    readonly scope: Scope,
+    private readonly info: FileInfo,
+  ) {
+    this.settings = withOptions(DEFAULTS, info.options);
+  }
+
+  suspendAt<T>(line: number, column: number, value: T): T {
+    const continuation = this.startedRuntime()?.tests.current()?.continuation;
+    return continuation?.file === this.info.path
+      ? continuation.suspendAt(line, column, value)
+      : value;
+  }
+
+  callback(site: Site, factory: CallbackFactory): Callback {
+    const { startedRuntime, info } = this;
+    const original = factory(UNWATCHED, this.scope);
+    const tag = tagOf(original);
+    const settings = withOptions(this.settings, site.options);
+    const body = tag === 'Function' ? site.body : undefined;
+
+    function call(self: unknown, args: unknown[]): unknown {
+      const runtime = startedRuntime();
+      if (!runtime) return original.apply(self, args);
+
+      const link = runtime.host.linkRunner(site, self, args);
+      const hasDone = !link.neverDone && takesDone(site, original.length, args);
+      const continuation = runtime.begin({
+        site,
+        testSite: siteOf(link.testCallback),
+        link,
+        settings,
+        file: info.path,
+        body: hasDone ? undefined : body,
+      });
+      const callback = factory(continuation, continuation.test.scope);
+      if (hasDone) {
+        return invokeWithDone(continuation, args.at(-1) as Callback, (done) =>
+          callback.call(self, ...args.slice(0, -1), done),
+        );
+      }
+      const run = tag === 'GeneratorFunction' ? invokeGenerator : invoke;
+      return run(continuation, () => callback.apply(self, args));
+    }
+
+    const wrapper: Callback =
+      tag === 'GeneratorFunction'
+        ? function* (...args) {
+            return yield* call(this, args) as Generator<unknown, unknown>;
+          }
+        : function (...args) {
+            return call(this, args);
+          };
+    return disguise(wrapper, original, site);
+  }
+
+  among(site: Site, ...args: unknown[]): unknown[] {
+    let index = args.findIndex((value) => isFunction(value) || isMacro(value));
+    // Jest and Vitest take a function or class for a title.
+    if (!site.hook && index === 0 && isFunction(args[0]) && isFunction(args[1])) index = 1;
+
+    const wrap = (callback: Callback): Callback =>
+      siteOf(callback) ? callback : this.callback(site, () => callback);
+    const target = args[index];
+    if (isFunction(target)) args[index] = wrap(target);
+    else if (isMacro(target)) args[index] = { ...target, exec: wrap(target.exec) };
+    return args;
+  }
+}

@@ -1,6 +1,0 @@
-import type { Scope } from './types';
-
-declare global {
-  /** The running test's handle on time. The Babel plugin binds this name in test files. */
-  const scope: Scope;
-}

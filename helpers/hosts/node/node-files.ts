@@ -1,0 +1,37 @@
+import type { Files } from '../../contract/host';
+import { builtin, mainProcess } from './natives';
+
+const path = builtin('node:path');
+// Copied now, ahead of the user's spies.
+const { mkdirSync, readFileSync, writeFileSync, openSync, writeSync, closeSync } =
+  builtin('node:fs');
+const startDirectory = mainProcess.cwd();
+
+const toPath = (file: string): string =>
+  file.startsWith('file:') ? builtin('node:url').fileURLToPath(file) : file;
+
+export const nodeFiles: Files = {
+  read(file) {
+    try {
+      return readFileSync(file, 'utf8');
+    } catch {
+      return undefined;
+    }
+  },
+
+  display: (file) => path.relative(startDirectory, toPath(file)).replaceAll(path.sep, '/'),
+
+  isOwn: (file) => toPath(file).startsWith(__dirname + path.sep),
+
+  create(directory, name) {
+    const file = path.resolve(startDirectory, directory, name);
+    mkdirSync(path.dirname(file), { recursive: true });
+    writeFileSync(file, '');
+    let size = 0;
+    return (text, overlap) => {
+      const descriptor = openSync(file, 'r+');
+      size += writeSync(descriptor, text, size - overlap) - overlap;
+      closeSync(descriptor);
+    };
+  },
+};

@@ -1,0 +1,25 @@
+import type { RunnerLink } from '../../../contract/host';
+import type { Invocation } from './invocation';
+
+interface ExecutionContext {
+  title: string;
+  context: unknown;
+  deepEqual: unknown;
+  log(text: string): void;
+  teardown(hook: () => void): void;
+}
+
+export function linkAva({ site, args: [first] }: Invocation): RunnerLink | undefined {
+  const t = first as ExecutionContext | undefined;
+  if (typeof t?.teardown !== 'function' || !t.deepEqual) return undefined;
+  const note = (text: string): void => t.log(text);
+  return {
+    neverDone: true,
+    key: () => t.context,
+    title: t.title.replace(/^\w+ hook for /, ''),
+    // Only `t.timeout()` gets to the teardown of a test that is still running.
+    onMovedOn: !site.hook ? (listener) => t.teardown(() => listener(true)) : undefined,
+    note,
+    explainTimeout: note,
+  };
+}

@@ -1,0 +1,71 @@
+import type { RunnerLink } from '../../../contract/host';
+import { isSandboxed, realm } from '../natives';
+import { movedOnBy, type Invocation } from './invocation';
+
+interface TestEntry {
+  name: string;
+  fn: unknown;
+  errors: unknown[];
+  concurrent?: boolean;
+  status?: string | null;
+  parent?: { name: string; parent?: TestEntry['parent'] };
+}
+
+interface Matchers {
+  state: { currentTestIdentity?(): TestEntry | undefined };
+}
+
+const MATCHERS = Symbol.for('$$jest-matchers-object');
+let stateKey: symbol | undefined;
+
+function circusState(): { currentlyRunningTest?: TestEntry | null } | undefined {
+  stateKey ??= Object.getOwnPropertySymbols(realm).find(
+    (key) => key.description === 'JEST_STATE_SYMBOL',
+  );
+  return stateKey && (Reflect.get(realm, stateKey) as object);
+}
+
+function fullName({ name, parent }: Pick<TestEntry, 'name' | 'parent'>): string {
+  return parent?.parent ? `${fullName(parent)} ${name}` : name;
+}
+
+/** Circus marks a test done after its last hook, and reads its errors after that. */
+function whenDone(entry: TestEntry, listener: () => void): void {
+  const { status } = entry;
+  Object.defineProperty(entry, 'status', {
+    configurable: true,
+    get: () => status,
+    set(value: unknown) {
+      Object.defineProperty(entry, 'status', { value, writable: true });
+      listener();
+    },
+  });
+}
+
+export function linkJest({ site, deadline }: Invocation): RunnerLink | undefined {
+  const state = isSandboxed ? circusState() : undefined;
+  if (!state) return undefined;
+  const identity = (
+    Reflect.get(realm, MATCHERS) as Matchers | undefined
+  )?.state.currentTestIdentity?.();
+  const running = site.concurrent ? undefined : state.currentlyRunningTest;
+  const entry = site.hook === 'suite' ? undefined : identity?.errors ? identity : running;
+  const onMovedOn = movedOnBy(deadline);
+  if (!entry) return { onMovedOn, serial: true };
+
+  return {
+    onMovedOn,
+    // Where Jest can tell concurrent tests apart, it runs hooks for them too.
+    serial: !(entry === identity && entry.concurrent),
+    key: () => entry,
+    title: fullName(entry),
+    testCallback: entry.fn,
+    explainTimeout: (text) =>
+      whenDone(entry, () => entry.errors.push(Object.assign(new Error(text), { stack: text }))),
+    afterHooks: (check) =>
+      whenDone(entry, () => {
+        const error = check();
+        if (error) entry.errors.push(error);
+      }),
+  };
+}

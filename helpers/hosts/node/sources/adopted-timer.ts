@@ -1,0 +1,115 @@
+import type { VirtualTime } from '../../../contract/host';
+import { native } from '../natives';
+import { NodeTimer, type TimerCallback } from './timeout';
+
+/** One of Node's timers, with the fields that its timer lists work from. */
+export interface NativeTimeout {
+  _onTimeout: TimerCallback | null;
+  _timerArgs: unknown[] | undefined;
+  _idleTimeout: number;
+  _repeat: number | null;
+  _destroyed: boolean;
+  hasRef(): boolean;
+  refresh(): NativeTimeout;
+}
+
+/** Runs `standIn` when the real timer expires. `onAssign` hears of `clearTimeout`, as a null. */
+export function interceptTimeout(
+  timeout: NativeTimeout,
+  standIn: TimerCallback,
+  onAssign: (callback: TimerCallback | null) => void,
+): void {
+  let current: TimerCallback | null = standIn;
+  Object.defineProperty(timeout, '_onTimeout', {
+    configurable: true,
+    enumerable: true,
+    get: () => current,
+    set(callback: TimerCallback | null) {
+      current = callback && standIn;
+      onAssign(callback);
+    },
+  });
+}
+
+/**
+ * A real timer that the timeline has taken over. It stays in Node's lists, so its handle and its
+ * hold on the process are the real thing, but its callback runs when the virtual delay is over.
+ */
+export class AdoptedTimer extends NodeTimer {
+  private callback: TimerCallback | null;
+  private readonly refreshNative: () => void;
+
+  constructor(
+    private readonly timeout: NativeTimeout,
+    private readonly housekeeping: boolean,
+    onEnd: () => void,
+    time: VirtualTime,
+  ) {
+    super(
+      timeout._repeat === null ? 'timeout' : 'interval',
+      Math.trunc(timeout._idleTimeout),
+      time,
+    );
+    this.callback = timeout._onTimeout;
+    this.refreshNative = timeout.refresh.bind(timeout);
+
+    interceptTimeout(timeout, this.refreshNative, (callback) => {
+      this.callback = callback;
+      if (callback) return;
+      // Node reuses the timers of sockets, and each new use is adopted anew.
+      this.release();
+      onEnd();
+      time.stop(this);
+      this.context?.emitDestroy();
+    });
+    Object.defineProperty(timeout, 'refresh', {
+      configurable: true,
+      writable: true,
+      value: () => this.refresh(),
+    });
+    time.start(this);
+  }
+
+  override hasRef(): boolean {
+    return this.timeout.hasRef();
+  }
+
+  override isHousekeeping(): boolean {
+    return this.housekeeping;
+  }
+
+  clear(): void {
+    native.clearTimeout(this.timeout as unknown as NodeJS.Timeout);
+  }
+
+  /** Hands it back to Node, as timers such as `fetch`'s outlive a test file. */
+  release(): void {
+    const { timeout, callback: value } = this;
+    Object.defineProperty(timeout, '_onTimeout', { value, writable: true });
+    Reflect.deleteProperty(timeout, 'refresh');
+  }
+
+  protected run(): void {
+    this.callback?.apply(this.timeout, this.timeout._timerArgs ?? []);
+  }
+
+  protected isCleared(): boolean {
+    return this.callback === null;
+  }
+
+  /** Leaves it as Node leaves a timer that has fired. A later `refresh` gets it adopted anew. */
+  protected expire(): void {
+    const { timeout, callback: _onTimeout } = this;
+    const { _idleTimeout, _timerArgs } = timeout;
+    this.clear();
+    Object.assign(timeout, { _onTimeout, _idleTimeout, _timerArgs });
+  }
+
+  private refresh(): NativeTimeout {
+    if (this.callback) {
+      this.refreshNative();
+      this.time.restart(this);
+    }
+    return this.timeout;
+  }
+}

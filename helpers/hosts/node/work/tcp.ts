@@ -1,0 +1,103 @@
+import { Activity } from '../../../contract/host';
+import { Connection, type Address, type SocketHandle } from './connection';
+import { GONE, isClosed, type Work } from './work';
+
+const hostOf = ({ address = '' }: Address): string => address.replace(/^::ffff:/, '');
+const nameOf = (end: Address): string => `[${hostOf(end)} ${end.port}]`;
+
+export const isLoopback = (host: string): boolean => /^(?:::1$|(?:::ffff:)?127\.)/.test(host);
+
+class TcpConnection extends Connection {
+  private route: { local: Address; remote: Address; key: string } | undefined = undefined;
+
+  constructor(
+    handle: SocketHandle,
+    isDormant: boolean,
+    private readonly tcp: Tcp,
+  ) {
+    super(handle, isDormant);
+    tcp.unrouted.add(this);
+  }
+
+  poll(): number {
+    if (isClosed(this.handle)) return this.forget();
+    if (this.isClosing) return Activity.Stirring;
+    if (!this.peer) this.tcp.findRoutes();
+    const { peer, route } = this;
+    if (!route) return Activity.Idle; // connecting, which is a request of its own
+    if (peer) return this.pollInside(peer);
+    if (this.isToOwnServer()) return Activity.Working; // not accepted yet
+    return this.pollOutside(this.tcp.listensOn(route.local.port));
+  }
+
+  /** A closed handle has no address either. */
+  protected override beforeFinish(): void {
+    if (!this.peer) this.tcp.findRoutes();
+  }
+
+  findRoute(): void {
+    const { handle, tcp } = this;
+    const local: Address = {};
+    const remote: Address = {};
+    if (this.isClosing || isClosed(handle)) return;
+    if (handle.getpeername?.(remote) !== 0 || handle.getsockname?.(local) !== 0) return;
+    tcp.unrouted.delete(this);
+    this.route = { local, remote, key: nameOf(local) + nameOf(remote) };
+
+    const peerKey = nameOf(remote) + nameOf(local);
+    const peer = tcp.unpaired.get(peerKey);
+    if (peer) {
+      this.pairWith(peer);
+      tcp.unpaired.delete(peerKey);
+    } else tcp.unpaired.set(this.route.key, this);
+  }
+
+  private isToOwnServer(): boolean {
+    if (!this.route) return false;
+    const { local, remote } = this.route;
+    const isThisMachine = isLoopback(hostOf(remote)) || hostOf(remote) === hostOf(local);
+    return isThisMachine && this.tcp.listensOn(remote.port);
+  }
+
+  private forget(): number {
+    this.tcp.unrouted.delete(this);
+    // A client may come and go before the server accepts, and the accepted end has to find it.
+    if (this.route && !this.isToOwnServer()) this.tcp.unpaired.delete(this.route.key);
+    return GONE;
+  }
+}
+
+/** The TCP sockets and servers of this process. */
+export class Tcp {
+  readonly unrouted = new Set<TcpConnection>();
+  readonly unpaired = new Map<string, TcpConnection>();
+  private readonly servers = new Set<SocketHandle>();
+
+  connection(handle: SocketHandle, isDormant: boolean): Work {
+    return new TcpConnection(handle, isDormant, this);
+  }
+
+  server(handle: SocketHandle): Work {
+    this.servers.add(handle);
+    return {
+      name: 'a listening server',
+      mayWake: true,
+      poll: () => {
+        if (!isClosed(handle)) return Activity.Idle;
+        this.servers.delete(handle);
+        return GONE;
+      },
+    };
+  }
+
+  findRoutes(): void {
+    for (const connection of this.unrouted) connection.findRoute();
+  }
+
+  listensOn(port: number | undefined): boolean {
+    return [...this.servers].some((server) => {
+      const address: Address = {};
+      return server.getsockname?.(address) === 0 && address.port === port;
+    });
+  }
+}
