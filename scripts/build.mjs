@@ -1,3 +1,4 @@
+// `--no-types` leaves out the declarations, which take most of the time.
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -49,7 +50,9 @@ function emitDeclarations() {
   );
 }
 
-rmSync('dist', { recursive: true, force: true });
+const withTypes = !process.argv.includes('--no-types');
+
+if (withTypes) rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   bundle('helpers/entries/boot', { banner: { js: BOOT_START }, footer: { js: '};' } }),
   bundle('helpers/entries/load'),
@@ -65,4 +68,4 @@ writeFileSync(
   'dist/adapters/vite.mjs',
   "export { virtualTime, virtualTime as default } from './vite.js';\n",
 );
-emitDeclarations();
+if (withTypes) emitDeclarations();

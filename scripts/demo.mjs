@@ -15,8 +15,6 @@ function run(label, plugins) {
       '^babel-plugin-virtual-time/helpers$': '<rootDir>/dist/helpers/entries/index.js',
       '^babel-plugin-virtual-time/helpers/(.*)$': '<rootDir>/dist/helpers/entries/$1',
     },
-      '^babel-plugin-virtual-time/helpers(.*)$': '<rootDir>/dist/helpers/entries$1',
-    },
   };
   const args = ['--config', JSON.stringify(config), '--verbose', '--json', '--no-cache'];
   console.log(`\n${label}\n`);
