@@ -13,6 +13,12 @@ export const NAME = 'babel-plugin-virtual-time';
 export const NODE_MAJOR = parseInt(process.versions.node);
 export const BABEL_MAJOR = Number(process.env.BABEL_MAJOR ?? 7);
 
+/**
+ * Every install sees the registry as it stood at this moment, so no later release of any package,
+ * however deep in the tree, can change a result. To move on, move the date.
+ */
+export const PINNED_AT = '2026-12-19T00:00:00Z';
+
 const CACHE = path.join(fs.realpathSync(tmpdir()), 'virtual-time-e2e');
 const STAY_ON_BABEL_7 = ['jest-29', 'react-native'];
 const NEWEST_RUNNERS = NODE_MAJOR >= 22 ? { vitest: '5', ava: '8' } : {};
@@ -39,6 +45,7 @@ export function shell(command, cwd, env = {}) {
       PATH,
       BABEL_DISABLE_CACHE: '1',
       NO_COLOR: '1',
+      npm_config_before: PINNED_AT,
       ...env,
     },
   });
@@ -74,7 +81,7 @@ function toolsFor(example, { devDependencies }, extra) {
   }
   const manifest = JSON.stringify({ private: true, dependencies });
   const hash = createHash('sha256')
-    .update(manifest + NODE_MAJOR)
+    .update(manifest + NODE_MAJOR + PINNED_AT)
     .digest('hex')
     .slice(0, 12);
   const directory = path.join(CACHE, `${example}-${hash}`);
