@@ -1,79 +1,116 @@
-import type { BabelFile, NodePath, types as t } from '@babel/core';
-import { OPTION_RULES } from '../helpers/contract/options';
-import type { Options } from '../helpers/contract/types';
-import { findProblem, show } from '../helpers/contract/validation';
+/** Which tests each control comment applies to. */
+import type { NodePath, types as t } from '@babel/core';
+import type { TrialComment } from '../helpers/contract/trial';
+import { directiveOf, mayMention, mentionsIn, type Directive, type Mention } from './directives';
+import type { Source, SourceTree } from './source';
 
-export interface Directive {
-  time?: 'real' | 'virtual';
-  options: Options;
+type Call = NodePath<t.CallExpression>;
+
+export interface Controls {
+  /** What the file and every statement round a call say; the nearest wins. */
+  directiveFor(call: Call): Directive;
+  warnings: string[];
 }
 
-const DIRECTIVE = /^[\s*/]*@(real|virtual)-time(?![\w-])(.*)$/gm;
-const WORD = /(?:[^\s"']|"[^"]*"|'[^']*')+/g;
+const ONLY_COMMENTS = /^(?:\s|\/\*.*?\*\/)*$/;
 
-function parseValue(text: string): unknown {
-  if (text === 'true' || text === 'false') return text === 'true';
-  if (/^-?\d[\d_]*(?:\.\d+)?$/.test(text)) return Number(text.replaceAll('_', ''));
-  return text.replace(/^(["'])(.*)\1$/, '$2');
+function failOnTrial(problem: string): never {
+  throw new SyntaxError(`virtual-time: ${problem}`);
 }
 
-/** The `@real-time` and `@virtual-time` comments of one file. */
-export class Comments {
+class Comments implements Controls {
+  readonly warnings: string[] = [];
   private readonly directives = new Map<t.Comment, Directive>();
-  private readonly fileLevel: t.Comment[];
-  private readonly applied = new Set<t.Comment>();
+  /** Those at the top of the file that no single statement has claimed. */
+  private readonly fileLevel = new Set<t.Comment>();
 
-  constructor(private readonly file: BabelFile) {
-    for (const comment of file.ast.comments ?? []) {
-      const directive = this.parse(comment);
-      if (directive) this.directives.set(comment, directive);
-    }
-    const { directives, body } = file.ast.program;
+  constructor(
+    private readonly text: string,
+    private readonly tree: SourceTree,
+    private readonly onTrial: TrialComment[],
+    calls: Call[],
+  ) {
+    const { directives, body } = tree.ast.program;
     const firstLine = (body[0] ?? directives[0])?.loc?.start.line ?? Infinity;
-    this.fileLevel = [...this.directives.keys()].filter(
-      (comment) => (comment.loc?.end.line ?? 0) <= firstLine,
-    );
-  }
-
-  /**
-   * A comment at the top of the file that touches a test or `describe` belongs to that alone.
-   * Call this with every test before asking for directives.
-   */
-  claim(call: NodePath): void {
-    if (this.directives.size === 0) return;
-    for (const { node } of call.getAncestry()) {
-      let line = node.loc?.start.line ?? 0;
-      let touches = true;
-      for (const comment of node.leadingComments?.toReversed() ?? []) {
-        touches &&= (comment.loc?.end.line ?? 0) >= line - 1;
-        line = comment.loc?.start.line ?? 0;
-        if (touches || !this.fileLevel.includes(comment)) this.applied.add(comment);
-      }
+    for (const comment of tree.ast.comments ?? []) {
+      this.read(comment);
+      const isAtTop = (comment.loc?.end.line ?? 0) <= firstLine;
+      if (isAtTop && this.directives.has(comment)) this.fileLevel.add(comment);
     }
+    if (this.directives.size > 0) this.assign(calls);
   }
 
-  /** What the file and every statement around `call` say; the nearest wins. */
-  directiveFor(call: NodePath): Directive {
+  directiveFor(call: Call): Directive {
+    const said = [...this.fileLevel].map((comment) => this.directives.get(comment));
+    said.push(...this.triedAt(0));
+    let lastLine: number | undefined;
+    for (const { leadingComments, loc } of this.tree.ancestryOf(call)) {
+      said.push(...(leadingComments ?? []).map((comment) => this.directives.get(comment)));
+      if (loc && loc.start.line !== lastLine) said.push(...this.triedAt(loc.start.line));
+      lastLine = loc?.start.line;
+    }
     const merged: Directive = { options: {} };
-    if (this.directives.size === 0) return merged;
-    const ancestors = call.getAncestry().reverse();
-    const comments = [
-      ...this.fileLevel.filter((comment) => !this.applied.has(comment)),
-      ...ancestors.flatMap(({ node }) => node.leadingComments ?? []),
-    ];
-    for (const comment of comments) {
-      const directive = this.directives.get(comment);
+    for (const directive of said) {
       merged.time = directive?.time ?? merged.time;
       Object.assign(merged.options, directive?.options);
     }
     return merged;
   }
 
-  /** A comment that is silently ignored would leave a test on a clock its author ruled out. */
-  rejectStrays(): void {
+  private triedAt(line: number): Directive[] {
+    return this.onTrial
+      .filter((comment) => comment.line === line)
+      .map(({ text }) => directiveOf(mentionsIn(text), failOnTrial));
+  }
+
+  private read(comment: t.Comment): void {
+    const mentions = mentionsIn(comment.value);
+    const trails = mentions.length > 0 && this.endsLineOfCode(comment);
+    const sound = mentions.filter(({ fault }) => !fault && !trails);
+    for (const mention of mentions) if (!sound.includes(mention)) this.warn(comment, mention);
+    if (sound.length === 0) return;
+    this.directives.set(
+      comment,
+      directiveOf(sound, (problem) => this.fail(comment, problem)),
+    );
+  }
+
+  /** Babel attaches such a comment to the next statement too, which its author never meant. */
+  private endsLineOfCode({ start = 0, end = 0, loc }: t.Comment): boolean {
+    const before = this.text.slice(start - (loc?.start.column ?? 0), start);
+    const after = this.text.slice(end).split('\n', 1)[0] ?? '';
+    return !ONLY_COMMENTS.test(before) && /^[\s;,)\]}]*(?:\/\/.*)?$/.test(after.trimEnd());
+  }
+
+  private warn({ loc }: t.Comment, { word, time, fault }: Mention): void {
+    const cause = {
+      spelling: `"${word}" is not a control comment`,
+      place: `"${word}" does not start its comment`,
+      trailing: `"${word}" comes after code on its line`,
+    }[fault ?? 'trailing'];
+    this.warnings.push(
+      `${loc?.start.line}: ${cause}, so it has no effect. ` +
+        `Write "// @${time}-time" on a line of its own, above the test.`,
+    );
+  }
+
+  /** A comment at the top of the file that touches a test or `describe` belongs to that alone. */
+  private assign(calls: Call[]): void {
+    const applied = new Set(this.fileLevel);
+    for (const node of new Set(calls.flatMap((call) => this.tree.ancestryOf(call)))) {
+      let line = node.loc?.start.line ?? 0;
+      let touches = true;
+      for (const comment of node.leadingComments?.toReversed() ?? []) {
+        touches &&= (comment.loc?.end.line ?? 0) >= line - 1;
+        line = comment.loc?.start.line ?? 0;
+        if (touches) this.fileLevel.delete(comment);
+        applied.add(comment);
+      }
+    }
+    // A comment that is silently ignored would leave a test on a clock its author ruled out.
     for (const [comment, { time = '' }] of this.directives) {
-      if (this.applied.has(comment) || this.fileLevel.includes(comment)) continue;
-      throw this.error(
+      if (applied.has(comment)) continue;
+      this.fail(
         comment,
         `This @${time}-time comment applies to no test. ` +
           'Put it on the line above a test, hook or describe, or at the top of the file.',
@@ -81,35 +118,19 @@ export class Comments {
     }
   }
 
-  private parse(comment: t.Comment): Directive | undefined {
-    let directive: Directive | undefined;
-    for (const [, word, rest = ''] of comment.value.matchAll(DIRECTIVE)) {
-      const time = word === 'real' ? 'real' : 'virtual';
-      if (directive && directive.time !== time) {
-        throw this.error(comment, 'This comment has both @real-time and @virtual-time. Keep one.');
-      }
-      directive ??= { time, options: {} };
-      // Whatever follows @real-time is the author's reason for it.
-      if (time === 'virtual') Object.assign(directive.options, this.parseOptions(comment, rest));
-    }
-    return directive;
+  private fail(comment: t.Comment, problem: string): never {
+    throw this.tree.errorAt(comment, `virtual-time: ${problem}`);
   }
+}
 
-  private parseOptions(comment: t.Comment, text: string): Options {
-    const entries = (text.match(WORD) ?? []).map((word): [string, unknown] => {
-      const [, key, value] = /^([^=]+)=(.+)$/.exec(word) ?? [];
-      if (key !== undefined && value !== undefined) return [key, parseValue(value)];
-      const valid = Object.keys(OPTION_RULES).join(', ');
-      throw this.error(comment, `Expected key=value, not ${show(word)}. Valid options: ${valid}.`);
-    });
-    const options = Object.fromEntries(entries);
-    const problem = findProblem(options, OPTION_RULES);
-    if (problem) throw this.error(comment, problem);
-    return options;
-  }
-
-  private error(comment: t.Comment, message: string): Error {
-    const located = comment as unknown as t.Node;
-    return this.file.hub.buildError(located, `virtual-time: ${message}`, SyntaxError);
-  }
+export function readControls(source: Source, calls: Call[], onTrial: TrialComment[]): Controls {
+  const always = (time: Directive['time'], ...warnings: string[]): Controls => ({
+    directiveFor: () => ({ time, options: {} }),
+    warnings,
+  });
+  if (source.text && onTrial.length === 0 && !mayMention(source.text)) return always(undefined);
+  const tree = source.parse();
+  if ('ast' in tree) return new Comments(source.text, tree, onTrial, calls);
+  const cause = tree.message.split('\n', 1)[0];
+  return always('real', `1: Its comments cannot be read, so it runs on real timers. ${cause}`);
 }

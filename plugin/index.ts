@@ -1,55 +1,62 @@
-import type { ConfigAPI, PluginObj, types as t } from '@babel/core';
-import { Comments } from './comments';
-import { injectRuntime, isAlreadyRewritten } from './inject';
+import type * as Babel from '@babel/core';
+import { BUILD_ID } from './build-id';
+import { readControls } from './comments';
+import { injectRuntime, isAlreadyRewritten, keepRuntimeFirst, type Preamble } from './inject';
 import { needsImport } from './module-format';
 import { readOptions } from './options';
-import { positionsIn } from './positions';
 import { Recognizer } from './recognizer';
 import { Rewriter } from './rewriter';
 import { describeSite } from './sites';
+import { sourceOf } from './source';
 import { surveyFile } from './survey';
+import { isAbsent, trialCommentsOf } from './trial';
 import type { PluginOptions } from './types';
 
 function virtualTime(babel: object, options: PluginOptions = {}): { name?: string } {
   // The signature names no Babel type, so that users need no types for Babel 7 or 8.
-  const api = babel as ConfigAPI & { types: typeof t };
+  const api = babel as Babel.ConfigAPI & typeof Babel;
   api.assertVersion('^7.22.0 || ^8.0.0-0');
   const { types } = api;
-  const config = readOptions(options, (name) => types.isValidIdentifier(name));
+  const config = readOptions(options);
   const callerSupportsImport = api.caller((caller) => caller?.supportsStaticESM);
+  const preambles = new WeakMap<Babel.BabelFile, Preamble>();
 
-  const plugin: PluginObj = {
+  const plugin: Babel.PluginObj = {
     name: 'virtual-time',
     visitor: {
       // All at once on entry, before other plugins compile `async` and `import` away.
       Program(program, { file, cwd, filename = 'unknown' }) {
+        if (isAbsent()) return;
         const recognizer = new Recognizer(config, filename, file.opts.root ?? cwd);
         if (!recognizer.mayFindTests(program, file.code)) return;
         if (isAlreadyRewritten(program.node, types)) return;
         const survey = surveyFile(types, program, recognizer, config);
         if (survey.calls.length === 0) return;
 
-        const comments = new Comments(file);
-        for (const call of survey.calls) comments.claim(call.path);
-        comments.rejectStrays();
-        const positionOf = positionsIn(file, filename);
+        const source = sourceOf(api, file, filename);
+        const { positionOf } = source;
+        const paths = survey.calls.map(({ path }) => path);
+        const controls = readControls(source, paths, trialCommentsOf(filename));
+        const { warnings } = controls;
         const tests = survey.calls
           .filter(({ path }) => !path.node.arguments.every((node) => types.isLiteral(node)))
           .map((call) => ({
             call,
-            site: describeSite(call, comments.directiveFor(call.path), survey, config, positionOf),
+            site: describeSite(call, controls.directiveFor(call.path), survey, config, positionOf),
           }));
         const realTime = tests.every(({ site }) => site.time !== undefined);
-        if (tests.length === 0 || (realTime && config.mode === 'opt-in')) return;
+        const isIdle = tests.length === 0 || (realTime && config.mode === 'opt-in');
+        if (isIdle && warnings.length === 0) return;
 
         Object.assign(file.metadata, { virtualTime: true });
         const rewriter = new Rewriter(types, program, survey, config.scopeName, positionOf);
         for (const { call, site } of tests) rewriter.rewrite(call, site);
         const usesScope = survey.bindsScope || tests.some(({ site }) => site.usesScope);
-        injectRuntime(types, program, {
+        const preamble: Preamble = {
           info: {
             path: filename,
             options: Object.keys(config.runtime).length > 0 ? config.runtime : undefined,
+            warnings: warnings.length > 0 ? warnings : undefined,
           },
           startsClock: usesScope ? 'always' : realTime ? 'never' : 'unlessOff',
           fileName: rewriter.fileName,
@@ -60,11 +67,20 @@ function virtualTime(babel: object, options: PluginOptions = {}): { name?: strin
             callerSupportsImport,
           }),
           usesNodeTest: recognizer.usesNodeTest,
-        });
+        };
+        injectRuntime(types, program, preamble);
+        preambles.set(file, preamble);
       },
+    },
+    post(file) {
+      const preamble = preambles.get(file);
+      if (preamble) keepRuntimeFirst(types, file.ast.program, preamble);
     },
   };
   return plugin;
 }
+
+// babel-jest's cache key holds its options as JSON, so an upgrade then transforms afresh.
+Object.defineProperty(virtualTime, 'toJSON', { value: () => BUILD_ID });
 
 export = virtualTime;

@@ -1,3 +1,4 @@
+import { Script } from 'node:vm';
 import { OPTION_RULES, toEpoch } from '../helpers/contract/options';
 import type { Options } from '../helpers/contract/types';
 import { findProblem, oneOf, type Rule } from '../helpers/contract/validation';
@@ -8,8 +9,18 @@ export interface Config extends Required<Omit<PluginOptions, keyof Options>> {
   runtime: Options;
 }
 
-export function readOptions(given: unknown, isIdentifier: (name: string) => boolean): Config {
-  const isName = (value: unknown): boolean => typeof value === 'string' && isIdentifier(value);
+/** The engine knows the reserved words, and the adapters check options without loading Babel. */
+function isName(value: unknown): boolean {
+  if (typeof value !== 'string' || !/^[\p{ID_Continue}$]+$/u.test(value)) return false;
+  try {
+    new Script(`'use strict'; async () => { let ${value}; };`);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function readOptions(given: unknown): Config {
   const rules: Record<keyof PluginOptions, Rule> = {
     mode: oneOf('all', 'opt-in'),
     testNames: {

@@ -5,13 +5,24 @@ import {
   calledAs,
   declarerNamed,
   GLOBAL_NAMES,
+  GLOBAL_OBJECTS,
   memberOf,
   RUNNER_MODULES,
-  type Declarer,
+  wrapperOf,
   type RunnerValue,
 } from './runner-api';
-import { keyName, userBinding, withoutWrappers, type Binding, type Scope } from './syntax';
-import { mayNameRunner, withoutExtension } from './text-filter';
+import {
+  keyName,
+  returnedBy,
+  userBinding,
+  withoutWrappers,
+  type Binding,
+  type Scope,
+} from './syntax';
+import { mayHoldTests, withoutExtension } from './text-filter';
+
+/** A relative path, or a usual alias for the project's own folders. */
+const LOCAL_MODULE = /^(?:[.#]|[@~]\/)/;
 
 /** Tells calls of a runner's `test` and hooks from look-alikes, by following bindings. */
 export class Recognizer {
@@ -32,13 +43,13 @@ export class Recognizer {
   mayFindTests(program: NodePath<t.Program>, code: string): boolean {
     if (GLOBAL_NAMES.some((name) => program.scope.hasGlobal(name))) return true;
     // A transform that starts from an AST may come without its text.
-    return !code || mayNameRunner(code, this.config);
+    return !code || mayHoldTests(code, this.config);
   }
 
-  declarerOf(call: NodePath<t.CallExpression>): Declarer | undefined {
-    const declarer = calledAs(this.valueOf(call.node.callee, call.scope));
-    if (declarer?.from === 'node:test') this.usesNodeTest = true;
-    return declarer;
+  calleeOf(call: t.CallExpression, scope: Scope): RunnerValue | undefined {
+    const value = this.valueOf(call.callee, scope);
+    if (calledAs(value)?.from === 'node:test') this.usesNodeTest = true;
+    return value;
   }
 
   private valueOf(expression: t.Node, scope: Scope): RunnerValue | undefined {
@@ -48,7 +59,11 @@ export class Recognizer {
         return this.valueOfName(node.name, scope);
       case 'MemberExpression': {
         const name = keyName(node.property, node.computed);
-        return name === undefined ? undefined : memberOf(this.valueOf(node.object, scope), name);
+        if (name === undefined) return undefined;
+        const object = this.valueOf(node.object, scope);
+        // A compiler turns an imported name into a member of the module.
+        if (object && this.config.testNames.includes(name)) return wrapperOf({ is: 'declarer' });
+        return memberOf(object, name);
       }
       case 'CallExpression':
         return this.loadedModule(node, scope) ?? this.madeBy(node.callee, scope);
@@ -60,9 +75,20 @@ export class Recognizer {
         return this.valueOf(node.argument, scope);
       case 'ConditionalExpression':
         return this.valueOf(node.consequent, scope) ?? this.valueOf(node.alternate, scope);
+      case 'LogicalExpression':
+        return this.valueOf(node.left, scope) ?? this.valueOf(node.right, scope);
       default:
         return undefined;
     }
+  }
+
+  /** `const itIf = (condition) => (condition ? it : it.skip)` */
+  private valueOfFunction(path: NodePath<t.Function>): RunnerValue | undefined {
+    for (const returned of returnedBy(path.node)) {
+      const makes = this.valueOf(returned, path.scope);
+      if (makes?.is === 'declarer') return { is: 'factory', makes };
+    }
+    return undefined;
   }
 
   private madeBy(callee: t.Node, scope: Scope): RunnerValue | undefined {
@@ -94,13 +120,14 @@ export class Recognizer {
             id === from || locate(this.root, id) === locate(path.dirname(this.filename), from),
         )
       : this.modules.includes(from);
-    return known ? { is: 'module', from } : undefined;
+    if (known) return { is: 'module', from };
+    return LOCAL_MODULE.test(from) ? { is: 'local' } : undefined;
   }
 
   private valueOfName(name: string, scope: Scope): RunnerValue | undefined {
-    if (this.config.testNames.includes(name)) return declarerNamed('test');
+    if (this.config.testNames.includes(name)) return wrapperOf({ is: 'declarer' });
     const binding = userBinding(scope, name);
-    if (!binding) return declarerNamed(name);
+    if (!binding) return GLOBAL_OBJECTS.includes(name) ? { is: 'global' } : declarerNamed(name);
     if (!this.resolved.has(binding)) {
       this.resolved.set(binding, undefined); // ends the search in `var a = b, b = a`
       const isFixed = binding.constant || binding.kind === 'module';
@@ -114,6 +141,9 @@ export class Recognizer {
     if (binding.kind === 'param') return this.contextOf(binding.path);
     if (parent.type === 'ImportDeclaration') {
       const module = this.moduleNamed(parent.source);
+      if (node.type === 'ImportDefaultSpecifier' && module?.is === 'local') {
+        return memberOf(module, node.local.name);
+      }
       if (node.type !== 'ImportSpecifier') return module;
       return memberOf(module, keyName(node.imported, false) ?? '');
     }
@@ -122,7 +152,11 @@ export class Recognizer {
       const isModule = reference.type === 'TSExternalModuleReference';
       return isModule ? this.moduleNamed(reference.expression) : undefined;
     }
+    if (binding.path.isFunctionDeclaration()) return this.valueOfFunction(binding.path);
     if (node.type !== 'VariableDeclarator' || !node.init) return undefined;
+    if (/FunctionExpression$/.test(node.init.type)) {
+      return this.valueOfFunction(binding.path.get('init') as NodePath<t.Function>);
+    }
 
     const value = this.valueOf(node.init, scope);
     if (node.id.type === 'Identifier') return value;
@@ -141,7 +175,7 @@ export class Recognizer {
     if (parameter.key !== 0 || !parameter.isIdentifier() || !call?.isCallExpression()) {
       return undefined;
     }
-    const from = this.declarerOf(call)?.from;
+    const from = calledAs(this.calleeOf(call.node, call.scope))?.from;
     return from === 'node:test' ? { is: 'context', from } : undefined;
   }
 }

@@ -1,13 +1,28 @@
 import type { NodePath, types as t } from '@babel/core';
 import type { Site } from '../helpers/contract/protocol';
-import type { PositionOf } from './positions';
-import type { Survey, TestCall } from './survey';
-import { asFunctionLiteral, userBinding, withoutTypes, type Scope, type Types } from './syntax';
+import type { PositionOf } from './source';
+import type { Survey } from './survey';
+import type { TestCall } from './test-calls';
+import {
+  asFunctionLiteral,
+  returnedBy,
+  userBinding,
+  withoutTypes,
+  type Scope,
+  type Types,
+} from './syntax';
 
 /** An object literal of the fields that are set. Text becomes string nodes, never code. */
 export function literalOf(types: Types, fields: object): t.Expression {
   const set = Object.entries(fields).filter(([, value]) => value !== undefined);
   return types.valueToNode(Object.fromEntries(set));
+}
+
+/** For an old target, compilers turn an async body into `__awaiter(…, function* () {…})`. */
+function compiledBodiesOf(callback: t.Function): t.Node[] {
+  return returnedBy(callback)
+    .flatMap((node) => (node.type === 'CallExpression' ? node.arguments : []))
+    .filter((node) => node.type === 'FunctionExpression' && node.generator);
 }
 
 /**
@@ -30,8 +45,9 @@ export class Rewriter {
   }
 
   rewrite(call: TestCall, site: Site): void {
-    if (call.inline) this.wrapInline(call, call.inline, site);
-    else this.wrapAmong(call.path, site);
+    if (call.takesFixtures) this.wrapArguments(call.path, 'fixtures', site);
+    else if (call.inline) this.wrapInline(call, call.inline, site);
+    else this.wrapArguments(call.path, 'among', site);
   }
 
   private wrapInline(call: TestCall, inline: NonNullable<TestCall['inline']>, site: Site): void {
@@ -41,19 +57,25 @@ export class Rewriter {
     if (this.survey.bindsScope && !userBinding(call.path.scope, this.scopeName)) {
       hidden.push(types.identifier(this.scopeName));
     }
-    this.markSuspensions(inline.node, this.continuationName);
+    for (const body of [inline.node, ...compiledBodiesOf(inline.node)]) {
+      this.markSuspensions(body, this.continuationName);
+    }
     const factory = types.arrowFunctionExpression(hidden, args[inline.index] as t.Expression);
     args[inline.index] = this.call(this.fileName, 'callback', [literalOf(types, site), factory]);
   }
 
-  private wrapAmong({ node, scope }: NodePath<t.CallExpression>, site: Site): void {
+  private wrapArguments(
+    { node, scope }: NodePath<t.CallExpression>,
+    method: 'among' | 'fixtures',
+    site: Site,
+  ): void {
     for (const argument of node.arguments) {
       for (const body of this.functionsBehind(argument, scope)) {
         this.markSuspensions(body, this.fileName);
       }
     }
-    const among = [literalOf(this.types, site), ...node.arguments];
-    node.arguments = [this.types.spreadElement(this.call(this.fileName, 'among', among))];
+    const args = [literalOf(this.types, site), ...node.arguments];
+    node.arguments = [this.types.spreadElement(this.call(this.fileName, method, args))];
   }
 
   /** The functions of this file that `body` or `withDatabase(async () => …)` will run. */

@@ -1,15 +1,37 @@
 /** The names that runners give to tests and hooks, and how their chains continue. */
 import type { HookKind } from '../helpers/contract/protocol';
 
-export const RUNNER_MODULES = ['@jest/globals', 'vitest', 'mocha', 'node:test', 'ava'];
+export const RUNNER_MODULES = [
+  '@jest/globals',
+  'vitest',
+  'mocha',
+  'node:test',
+  'ava',
+  '@fast-check/jest',
+  '@fast-check/vitest',
+  '@fast-check/ava',
+];
 
 /** What an expression stands for, as far as it has been read from the left. */
 export type RunnerValue =
   | { is: 'module' | 'context'; from: string }
-  | { is: 'declarer'; hook?: HookKind; from?: string; each?: true; concurrent?: true }
-  | { is: 'factory'; makes: RunnerValue };
+  /** The global object, or a module of the project's own whose exports are known only by name. */
+  | { is: 'global' | 'local' }
+  | Declarer
+  /** `test.each`, `test.extend`, `itIf`. Where `orDeclarer` is set, it may take the test itself. */
+  | { is: 'factory'; makes: RunnerValue; orDeclarer?: true; takesFixtures?: true };
 
-export type Declarer = Extract<RunnerValue, { is: 'declarer' }>;
+export interface Declarer {
+  is: 'declarer';
+  hook?: HookKind;
+  from?: string;
+  each?: true;
+  concurrent?: true;
+  /** Its callback is handed a function that runs the test or the suite. */
+  around?: true;
+  /** Only its name suggests that it declares a test: a runner's own name, or a wrapper's. */
+  guessed?: 'runner' | 'wrapper';
+}
 
 const HOOKS = new Map<string, HookKind>([
   ['beforeEach', 'beforeEach'],
@@ -24,33 +46,71 @@ const TESTS = ['test', 'it', 'fit', 'specify'];
 
 export const GLOBAL_NAMES = [...TESTS, ...HOOKS.keys()];
 
+export const GLOBAL_OBJECTS = ['globalThis', 'global', 'window', 'self'];
+
+/** How wrappers are named: `itIf`, `testWithDatabase`, `integrationTest`. */
+export const WRAPPER_PREFIX = '(?:it|test)[A-Z_]\\w*';
+export const WRAPPER_SUFFIX = '(?<=[a-z])(?:Test|It)';
+const WRAPPER_NAME = new RegExp(`^${WRAPPER_PREFIX}$|${WRAPPER_SUFFIX}$`);
+
 const MODIFIERS = new Set(
   'only skip todo failing fails expectFailure sequential serial always'.split(' '),
 );
-const TABLES = new Set(['each', 'for']);
-const DERIVATIONS = new Set(['skipIf', 'runIf', 'extend', 'override']);
+const TABLES = new Set(['each', 'for', 'prop']);
+const CONDITIONS = new Set(['skipIf', 'runIf']);
+const EXTENSIONS = new Set(['extend', 'override', 'scoped']);
+
+/** All that can follow `test.` */
+export const MEMBER_NAMES = [
+  ...GLOBAL_NAMES,
+  ...MODIFIERS,
+  ...TABLES,
+  ...CONDITIONS,
+  ...EXTENSIONS,
+  'concurrent',
+];
 
 export function declarerNamed(name: string, from?: string): Declarer | undefined {
   const hook = HOOKS.get(name);
-  return hook || TESTS.includes(name) ? { is: 'declarer', hook, from } : undefined;
+  if (!hook && !TESTS.includes(name)) return undefined;
+  return { is: 'declarer', hook, from, around: name.startsWith('around') || undefined };
 }
+
+/** A user's function, which takes either the test or a condition for it: `itIf(isLinux)(…)`. */
+export const wrapperOf = (makes: Declarer): RunnerValue => ({
+  is: 'factory',
+  makes,
+  orDeclarer: true,
+});
 
 /** The default export of AVA, of `node:test` and of a user's own module is `test` itself. */
 export function calledAs(value: RunnerValue | undefined): Declarer | undefined {
   if (value?.is === 'module') return declarerNamed('test', value.from);
+  if (value?.is === 'factory') return value.orDeclarer && calledAs(value.makes);
   return value?.is === 'declarer' ? value : undefined;
 }
 
+function guessedFrom(name: string): RunnerValue | undefined {
+  // Those two are too common a name for other things.
+  const named = name === 'before' || name === 'after' ? undefined : declarerNamed(name);
+  if (named) return { ...named, guessed: 'runner' };
+  return WRAPPER_NAME.test(name) ? wrapperOf({ is: 'declarer', guessed: 'wrapper' }) : undefined;
+}
+
 export function memberOf(value: RunnerValue | undefined, name: string): RunnerValue | undefined {
-  if (!value || value.is === 'factory') return undefined;
+  if (!value) return undefined;
+  if (value.is === 'global') return declarerNamed(name);
+  if (value.is === 'local') return guessedFrom(name);
   if (value.is === 'module' && name === 'default') return value;
-  const named = declarerNamed(name, value.from);
-  if (named) return named;
+  if (value.is === 'context') return declarerNamed(name, value.from);
 
   const declarer = calledAs(value);
   if (!declarer) return undefined;
+  const named = declarerNamed(name, declarer.from);
+  if (named) return { ...named, guessed: declarer.guessed };
   if (MODIFIERS.has(name)) return declarer;
   if (name === 'concurrent') return { ...declarer, concurrent: true };
   if (TABLES.has(name)) return { is: 'factory', makes: { ...declarer, each: true } };
-  return DERIVATIONS.has(name) ? { is: 'factory', makes: declarer } : undefined;
+  if (EXTENSIONS.has(name)) return { is: 'factory', makes: declarer };
+  return CONDITIONS.has(name) ? { is: 'factory', makes: declarer } : undefined;
 }

@@ -1,8 +1,9 @@
 import type { Site } from '../helpers/contract/protocol';
-import type { Directive } from './comments';
+import type { Directive } from './directives';
 import type { Config } from './options';
-import type { PositionOf } from './positions';
-import type { Survey, TestCall } from './survey';
+import type { PositionOf } from './source';
+import type { Survey } from './survey';
+import type { TestCall } from './test-calls';
 
 function bodyOf({ inline }: TestCall, survey: Survey): Site['body'] {
   if (!inline) return 'unknown';
@@ -25,14 +26,18 @@ export function describeSite(
   positionOf: PositionOf,
 ): Site {
   const { node } = call.path;
-  const { hook, each, concurrent } = call.declarer;
+  const { hook, each, concurrent, around, guessed } = call.declarer;
   return {
     line: positionOf(node)?.[0] ?? 0,
     hook,
     body: bodyOf(call, survey),
     time: timeOf(call, directive, config),
-    each,
+    // A wrapper may pass its callback a function of its own.
+    each: each ?? (guessed && true),
     concurrent,
+    around,
+    // A comment above it shows that it is a test.
+    guessed: directive.time ? undefined : guessed && true,
     usesScope: call.usesScope || undefined,
     usesTimeline: call.usesTimeline || undefined,
     options: Object.keys(directive.options).length > 0 ? directive.options : undefined,

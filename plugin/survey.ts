@@ -1,27 +1,11 @@
 import type { NodePath, types as t } from '@babel/core';
-import { callFilter } from './call-filter';
 import type { Config } from './options';
+import { findTestCalls, type TestCall } from './test-calls';
 import type { Recognizer } from './recognizer';
-import type { Declarer } from './runner-api';
-import {
-  asFunctionLiteral,
-  keyName,
-  userBinding,
-  type FunctionLiteral,
-  type Types,
-} from './syntax';
+import { keyName, userBinding, withoutWrappers, type Types } from './syntax';
 import { Place, walk } from './walk';
 
 export type Suspension = t.AwaitExpression | t.YieldExpression | t.ForOfStatement;
-
-export interface TestCall {
-  path: NodePath<t.CallExpression>;
-  declarer: Declarer;
-  /** The callback, where it is written in the call. */
-  inline: { index: number; node: FunctionLiteral } | undefined;
-  usesScope: boolean;
-  usesTimeline: boolean;
-}
 
 /** All that the rewrite needs to know about a file, from one walk. */
 export interface Survey {
@@ -37,37 +21,26 @@ export interface Survey {
   hasModuleSyntax: boolean;
 }
 
-function findInline({ arguments: args }: t.CallExpression, from?: string): TestCall['inline'] {
-  const literals = args.map(asFunctionLiteral);
-  const index = literals.findIndex(Boolean);
-  const node = literals[index];
-  // In AVA's `test(title, macro, () => …)` the function is data for the macro.
-  const mayFollowMacro = from === 'ava' && (index > 1 || (index === 1 && !isText(args[0])));
-  return node && !mayFollowMacro ? { index, node } : undefined;
-}
+const isOurs = (source: t.Node | undefined): boolean =>
+  source?.type === 'StringLiteral' && source.value.startsWith('babel-plugin-virtual-time/');
 
-function isText(node: t.Node | undefined): boolean {
-  return node?.type === 'StringLiteral' || node?.type === 'TemplateLiteral';
-}
-
-function isImportedScope(reference: NodePath<t.Identifier>): boolean {
-  const { node, parent } = reference.scope.getBinding(reference.node.name)?.path ?? {};
-  return (
-    node?.type === 'ImportSpecifier' &&
-    parent?.type === 'ImportDeclaration' &&
-    parent.source.value.startsWith('babel-plugin-virtual-time/')
-  );
+/** Whether the name is bound to an import of this package, compiled or not. */
+function isImported({ scope }: Place, name: t.Node): boolean {
+  const binding = name.type === 'Identifier' ? scope.getBinding(name.name) : undefined;
+  const { node, parent } = binding?.path ?? {};
+  if (parent?.type === 'ImportDeclaration') return isOurs(parent.source);
+  const value = node?.type === 'VariableDeclarator' && node.init && withoutWrappers(node.init);
+  return Boolean(value && value.type === 'CallExpression' && isOurs(value.arguments[0]));
 }
 
 /** Notes who uses the scope, given every identifier of its name. */
 function surveyScope(survey: Survey, identifiers: Place<t.Identifier>[]): void {
-  const callOf = new Map<t.Node | undefined, TestCall>(
-    survey.calls.map((call) => [call.inline?.node, call]),
+  const callAt = new Map<t.Node | undefined, TestCall>(
+    survey.calls.map((call) => [call.path.node, call]),
   );
-  const enclosingCall = (place: Place | undefined): TestCall | undefined =>
-    place && (callOf.get(place.node) ?? enclosingCall(place.owner));
+  const callbacks = new Set<t.Node | undefined>(survey.calls.map((call) => call.inline?.node));
   const isFree = (place: Place<t.Identifier>): boolean =>
-    !userBinding(place.toPath().scope, place.node.name);
+    !userBinding(place.scope, place.node.name);
   // Sloppy code that assigns to the name, as in `scope = nock(…)`, has a global of its own.
   const isUsersGlobal = identifiers.some(
     (place) =>
@@ -75,17 +48,21 @@ function surveyScope(survey: Survey, identifiers: Place<t.Identifier>[]): void {
   );
 
   for (const place of identifiers) {
-    const free = isFree(place) && !isUsersGlobal;
-    const path = place.toPath();
-    if (!(free || isImportedScope(path)) || !(path as NodePath).isReferencedIdentifier()) continue;
-    const call = enclosingCall(place.owner);
+    const outer = place.parent;
+    const isMember =
+      place.key === 'property' && outer?.node.type === 'MemberExpression' && !outer.node.computed;
+    if (!isMember && !(place.toPath() as NodePath).isReferencedIdentifier()) continue;
+    const free = !isMember && isFree(place) && !isUsersGlobal;
+    const name = isMember ? outer.node.object : place.node;
+    if (!free && !isImported(place, name)) continue;
     survey.bindsScope ||= free;
-    survey.bindsScopeInFile ||= free && !call;
+    survey.bindsScopeInFile ||= free && !place.findAround(({ node }) => callbacks.has(node));
+    const call = callAt.get(place.findAround(({ node }) => callAt.has(node))?.node);
     if (!call) continue;
-    const { parent } = path;
+    const parent = (isMember ? outer : place).parent?.node;
     call.usesScope = true;
     call.usesTimeline ||=
-      parent.type === 'MemberExpression' &&
+      parent?.type === 'MemberExpression' &&
       keyName(parent.property, parent.computed) === 'timeline';
   }
 }
@@ -105,7 +82,6 @@ export function surveyFile(
     hasModuleSyntax: false,
   };
   const calls: Place<t.CallExpression>[] = [];
-  const declarations: t.Node[] = [];
   const scopeIdentifiers: Place<t.Identifier>[] = [];
 
   const noteSuspension = (node: Suspension, owner: t.Node | undefined): void => {
@@ -120,11 +96,6 @@ export function surveyFile(
     switch (node.type) {
       case 'CallExpression':
         calls.push(place as Place<typeof node>);
-        break;
-      case 'ImportDeclaration':
-      case 'TSImportEqualsDeclaration':
-      case 'VariableDeclarator':
-        declarations.push(node);
         break;
       case 'Identifier':
         if (node.name === config.scopeName) scopeIdentifiers.push(place as Place<typeof node>);
@@ -145,19 +116,7 @@ export function surveyFile(
     }
   });
 
-  const mayBeTest = callFilter(types, declarations, config.testNames);
-  for (const place of calls) {
-    const declarer = mayBeTest(place.node) ? recognizer.declarerOf(place.toPath()) : undefined;
-    if (!declarer) continue;
-    const inline = findInline(place.node, declarer.from);
-    survey.calls.push({
-      path: place.toPath(),
-      declarer,
-      inline,
-      usesScope: false,
-      usesTimeline: false,
-    });
-  }
+  survey.calls = findTestCalls(calls, recognizer);
   surveyScope(survey, scopeIdentifiers);
   return survey;
 }

@@ -21,8 +21,9 @@ export function withoutTypes(node: t.Node): t.Node {
   }
 }
 
-/** What tsc, esbuild and Babel put around `require` when they compile an import. */
-const INTEROP_HELPER = /^_+(?:importDefault|importStar|toESM|interopRequire(?:Default|Wildcard))$/;
+/** What tsc, esbuild, swc and Babel put around `require` when they compile an import. */
+const INTEROP_HELPER =
+  /^_+(?:importDefault|importStar|toESM|interop_?require_?(?:default|wildcard))$/i;
 
 /** Also looks through what compiled imports add: `(0, runner.test)`, `__toESM(require(…))`. */
 export function withoutWrappers(expression: t.Node): t.Node {
@@ -31,8 +32,9 @@ export function withoutWrappers(expression: t.Node): t.Node {
   if (node.type === 'SequenceExpression') inner = node.expressions.at(-1);
   else if (node.type === 'CallExpression') {
     const { callee } = node;
-    const name = keyName(callee.type === 'MemberExpression' ? callee.property : callee, false);
-    if (name && INTEROP_HELPER.test(name)) inner = node.arguments[0];
+    const parts = callee.type === 'MemberExpression' ? [callee.object, callee.property] : [callee];
+    const isHelper = parts.some((part) => INTEROP_HELPER.test(keyName(part, false) ?? ''));
+    if (isHelper) inner = node.arguments[0];
   }
   return inner ? withoutWrappers(inner) : node;
 }
@@ -42,6 +44,20 @@ export function asFunctionLiteral(expression: t.Node): FunctionLiteral | undefin
   return node.type === 'ArrowFunctionExpression' || node.type === 'FunctionExpression'
     ? node
     : undefined;
+}
+
+/** What a function returns from its top level, or from under an `if` there. */
+export function returnedBy({ body }: t.Function): t.Node[] {
+  const within = (node: t.Statement | null | undefined): t.Node[] => {
+    if (node?.type === 'BlockStatement') return node.body.flatMap(within);
+    if (node?.type === 'IfStatement') return [node.consequent, node.alternate].flatMap(within);
+    return node?.type === 'ReturnStatement' && node.argument ? [node.argument] : [];
+  };
+  return body.type === 'BlockStatement' ? within(body) : [body];
+}
+
+export function isText(node: t.Node | undefined): boolean {
+  return node?.type === 'StringLiteral' || node?.type === 'TemplateLiteral';
 }
 
 export function keyName(key: t.Node, computed: boolean): string | undefined {

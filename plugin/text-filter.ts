@@ -1,26 +1,67 @@
 /** Looks at a file's text alone, to spare most source files a parse or a traversal. */
 import path from 'node:path';
-import { GLOBAL_NAMES, RUNNER_MODULES } from './runner-api';
+import { mentionsIn } from './directives';
+import {
+  GLOBAL_NAMES,
+  GLOBAL_OBJECTS,
+  MEMBER_NAMES,
+  RUNNER_MODULES,
+  WRAPPER_PREFIX,
+  WRAPPER_SUFFIX,
+} from './runner-api';
 import type { PluginOptions } from './types';
 
-/** Called, chained, or kept for later, as in `isLinux ? it : xit`. */
-const GLOBAL_IN_USE = new RegExp(`(?<![\\w.])(?:${GLOBAL_NAMES.join('|')})\\s*[.(<:;]`);
+const anyOf = (patterns: string[]): string => `(?:${patterns.join('|')})`;
+
+const NAME = anyOf(GLOBAL_NAMES);
+const FREE_NAME = `(?<=(?:^|[^\\w$.])(?:${anyOf(GLOBAL_OBJECTS)}\\.)?)${NAME}`;
+const TITLE = `\\s*\\(\\s*['"\`]`;
+
+const SIGN_OF_TESTS = new RegExp(
+  anyOf([
+    // Called or chained.
+    `\\b${FREE_NAME}\\s*(?:\\(|<\\S|\\.\\s*${anyOf(MEMBER_NAMES)}\\b)`,
+    // Kept for later, as in `isLinux ? it : xit`, or imported under another name.
+    `\\b(?<=(?:[=?:>|&]|return)\\s*)${NAME}\\s*(?:[:;|]|$)`,
+    `\\b(?:test|it) as \\w`,
+    // A wrapper, or a compiled import, that is given a title.
+    `(?:\\b${WRAPPER_PREFIX}|${WRAPPER_SUFFIX}|\\.${NAME}(?=\\)|\\.))\\)?(?:\\.\\w+)*(?:\\([^\\n]*?\\))?${TITLE}`,
+  ]),
+  'gm',
+);
+
+/** Prose is full of "it", "test" and "before". This judges by the start of the line alone. */
+function isInCommentOrString(lineStart: string): boolean {
+  const code = lineStart.replace(/(['"`])(?:\\.|(?!\1)[^\\])*\1|\/\*.*?\*\/|^.*?\*\//g, '');
+  return /^\s*\* |\/[/*]|['"]/.test(code);
+}
+
+function showsTests(code: string): boolean {
+  for (const { index } of code.matchAll(SIGN_OF_TESTS)) {
+    const lineStart = code.slice(code.lastIndexOf('\n', index) + 1, index);
+    // A line of minified code is too long to judge.
+    if (lineStart.length > 200 || !isInCommentOrString(lineStart)) return true;
+  }
+  return false;
+}
 
 export const withoutExtension = (file: string): string =>
   file.replace(/(?:[\\/]index)?(?:\.\w+)?$/, '');
 
-export const mayUseGlobals = (code: string): boolean => GLOBAL_IN_USE.test(code);
+export const countControlComments = (code: string): number =>
+  mentionsIn(code).filter(({ fault }) => !fault).length;
 
-const CONTROL_COMMENT = /^\s*(?:\/\/|\/?\*+)\s*@(?:real|virtual)-time(?![\w-])/m;
+export const hasControlComment = (code: string): boolean => countControlComments(code) > 0;
 
-export const hasControlComment = (code: string): boolean => CONTROL_COMMENT.test(code);
+const RUNNER_IMPORT = new RegExp(`(?:from|\\()\\s*['"]${anyOf(RUNNER_MODULES)}['"]`);
 
-/** Whether it names a runner's module, or a test function from the options. */
-export function mayNameRunner(code: string, options: PluginOptions): boolean {
+/** It errs towards yes, which costs only a parse. */
+export function mayHoldTests(code: string, options: PluginOptions): boolean {
   const { testNames = [], runnerModules = [] } = options;
   return (
-    RUNNER_MODULES.some((id) => code.includes(`${id}'`) || code.includes(`${id}"`)) ||
+    RUNNER_IMPORT.test(code) ||
     runnerModules.some((id) => code.includes(path.basename(withoutExtension(id)))) ||
-    testNames.some((name) => code.includes(name))
+    testNames.some((name) => code.includes(name)) ||
+    showsTests(code)
   );
 }

@@ -1,5 +1,7 @@
 import type { NodePath, types as t } from '@babel/core';
-import type { Types } from './syntax';
+import type { Scope, Types } from './syntax';
+
+const OPENS_SCOPE = /Block|Function|Method|^(?:For|Switch|Catch|Class)/;
 
 /** A node and where it stands. */
 export class Place<Node extends t.Node = t.Node> {
@@ -19,6 +21,18 @@ export class Place<Node extends t.Node = t.Node> {
     const place = new Place(path.node, undefined, undefined, '', undefined);
     place.path = path;
     return place;
+  }
+
+  /** From the nearest block or function, as a path is dear and few nodes need one. */
+  get scope(): Scope {
+    return this.parent && !OPENS_SCOPE.test(this.node.type)
+      ? this.parent.scope
+      : this.toPath().scope;
+  }
+
+  /** The nearest place round this one that passes the test. */
+  findAround(test: (place: Place) => boolean): Place | undefined {
+    return this.parent && (test(this.parent) ? this.parent : this.parent.findAround(test));
   }
 
   toPath(): NodePath<Node> {

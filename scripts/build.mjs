@@ -1,6 +1,15 @@
 // `--no-types` leaves out the declarations, which take most of the time.
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import {
+  copyFileSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -12,6 +21,19 @@ const BOOT_START = `"use strict";
 module.exports = function boot(globalThis, process, require) {
 const { Array, Error, Object, Promise, RangeError, TypeError } = globalThis;`;
 
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+
+/** Changes with all that decides what a transform returns. */
+function buildId() {
+  const hash = createHash('sha256');
+  for (const folder of ['adapters', 'plugin', 'helpers/contract']) {
+    const files = readdirSync(folder, { recursive: true }).filter((file) => file.endsWith('.ts'));
+    for (const file of files.sort()) hash.update(readFileSync(path.join(folder, file)));
+  }
+  return `${manifest.version}-${hash.digest('hex').slice(0, 12)}`;
+}
+const define = { DEFINED_BUILD_ID: JSON.stringify(buildId()) };
+
 function bundle(name, options) {
   return build({
     entryPoints: [`${name}.ts`],
@@ -20,6 +42,7 @@ function bundle(name, options) {
     packages: 'external',
     platform: 'node',
     target: 'node20',
+    define,
     ...options,
   });
 }
@@ -28,11 +51,21 @@ function bundle(name, options) {
 const sharedPlugin = {
   name: 'shared-plugin',
   setup: (bundler) =>
-    bundler.onResolve({ filter: /^\.\.\/plugin$/ }, () => ({
-      path: '../plugin/index.js',
+    bundler.onResolve({ filter: /^(?:\.\.\/)+plugin$/ }, ({ path: folder }) => ({
+      path: `${folder}/index.js`,
       external: true,
     })),
 };
+
+/** Jest 26 and 27 ignore `exports`, and look for an entry by its name. */
+function emitFallbacks() {
+  const entries = Object.entries(manifest.exports).filter(([name]) => /helpers|globals/.test(name));
+  for (const [name, target] of entries) {
+    const file = name === './helpers' ? './helpers/index.js' : `${name}.js`;
+    const from = path.posix.relative(path.posix.dirname(file), target).replace(/^\w/, './$&');
+    writeFileSync(file, `module.exports = require('${from}');\n`);
+  }
+}
 
 function emitDeclarations() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -45,8 +78,8 @@ function emitDeclarations() {
   }
   rmSync(all, { recursive: true });
   writeFileSync(
-    'dist/adapters/vite.d.mts',
-    "export { virtualTime, virtualTime as default, type VitePlugin } from './vite.js';\n",
+    'dist/adapters/vite/index.d.mts',
+    "export { virtualTime, virtualTime as default, type VitePlugin } from './index.js';\n",
   );
 }
 
@@ -60,12 +93,18 @@ await Promise.all([
   bundle('helpers/entries/index'),
   bundle('helpers/entries/globals'),
   bundle('plugin/index'),
-  bundle('adapters/register', { plugins: [sharedPlugin] }),
-  bundle('adapters/module-hooks', { plugins: [sharedPlugin] }),
-  bundle('adapters/vite', { plugins: [sharedPlugin] }),
+  bundle('adapters/shared/with-babel', { plugins: [sharedPlugin] }),
+  bundle('adapters/jest/index'),
+  bundle('adapters/jest/transformer'),
+  bundle('adapters/register/index'),
+  bundle('adapters/register/module-hooks'),
+  bundle('adapters/vite/index'),
+  bundle('adapters/vite/projects'),
 ]);
 writeFileSync(
-  'dist/adapters/vite.mjs',
-  "export { virtualTime, virtualTime as default } from './vite.js';\n",
+  'dist/adapters/vite/index.mjs',
+  "export { virtualTime, virtualTime as default } from './index.js';\n",
 );
+writeFileSync('dist/adapters/vite/projects.mjs', "export { setup } from './projects.js';\n");
+emitFallbacks();
 if (withTypes) emitDeclarations();

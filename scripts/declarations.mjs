@@ -9,6 +9,7 @@ export const PUBLIC_DECLARATIONS = [
   'helpers/entries/inject.d.ts',
   'helpers/entries/load.d.ts',
   'helpers/contract/protocol.d.ts',
-  'adapters/register.d.ts',
-  'adapters/vite.d.ts',
+  'adapters/jest/index.d.ts',
+  'adapters/register/index.d.ts',
+  'adapters/vite/index.d.ts',
 ];

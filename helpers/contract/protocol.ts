@@ -28,6 +28,10 @@ export interface Site {
   /** A table supplies the arguments, so a function among them need not be `done`. */
   each?: true;
   concurrent?: true;
+  /** A hook whose callback is handed a function that runs the test or the suite. */
+  around?: true;
+  /** Only its name suggests a test. Called within a running test, it is a part of that one. */
+  guessed?: true;
   usesScope?: true;
   /** The callback reads `scope.timeline`, so every timer should note where it was made. */
   usesTimeline?: true;
@@ -37,6 +41,8 @@ export interface Site {
 export interface FileInfo {
   path: string;
   options?: Options;
+  /** Each starts with a line number. They are printed at run time, as a transform is cached. */
+  warnings?: string[];
 }
 
 export interface Continuation {

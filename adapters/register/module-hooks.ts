@@ -1,10 +1,13 @@
 /** The `load` hook for ES modules. CommonJS goes on to `require`, and to the hook there. */
 import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, LoadHookContext } from 'node:module';
+import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { packageTypeOf } from '../plugin/module-format';
+import { packageTypeOf } from '../../plugin/module-format';
+import { cached } from '../shared/cache';
+import { loadBabel } from '../shared/rewrite';
+import { babelConfigFor } from './babel-config';
 import { compile, isProjectFile } from './compile';
-import { hasModuleSyntax } from './standalone';
 
 type Next<Result> = (url: string, context?: Partial<LoadHookContext>) => Result;
 
@@ -17,15 +20,18 @@ function projectFileAt(url: string): string | undefined {
 function isEsModule(file: string): boolean {
   if (/\.[cm]ts$/.test(file)) return file.endsWith('.mts');
   const type = packageTypeOf(file);
-  return type ? type === 'module' : hasModuleSyntax(readFileSync(file, 'utf8'), file);
+  if (type) return type === 'module';
+  const code = readFileSync(file, 'utf8');
+  return cached(`syntax ${file}`, [code], () => loadBabel().hasModuleSyntax(code, file));
 }
 
 /** Unless it is told the format, Node rejects an extension or a syntax that only Babel knows. */
 function withFormat(file: string | undefined, context: LoadHookContext): LoadHookContext {
   if (!file || context.format || /\.[cm]?js$/.test(file)) return context;
-  if (!isEsModule(file)) return { ...context, format: 'commonjs' };
   const nodeStripsTypes =
     file.endsWith('ts') && Boolean(Reflect.get(process.features, 'typescript'));
+  if (nodeStripsTypes && !babelConfigFor(path.dirname(file))) return context;
+  if (!isEsModule(file)) return { ...context, format: 'commonjs' };
   const format = nodeStripsTypes ? 'module-typescript' : 'module';
   return { ...context, format: format as LoadHookContext['format'] }; // Node 20's types lack the first
 }
@@ -37,6 +43,12 @@ const BYPASS_REQUIRE = {
   async: ['commonjs-typescript', 'commonjs'],
 };
 
+let latest: { file: string; code: string } | undefined;
+
+/** What `require` loads through this hook goes on to the hook in `_compile`. */
+export const isFromLoadHook = (file: string, code: string): boolean =>
+  latest?.file === file && latest.code === code;
+
 function rewrite(
   file: string | undefined,
   loaded: LoadFnOutput,
@@ -47,6 +59,7 @@ function rewrite(
   if (!file || !source || !(isModule || bypassing.includes(format ?? ''))) return loaded;
   const text = typeof source === 'string' ? source : new TextDecoder().decode(source);
   const { code, usedConfig } = compile(text, file, isModule);
+  latest = { file, code };
   return {
     ...loaded,
     source: code,

@@ -1,0 +1,78 @@
+/** Results on disk, one file for each subject, so that a warm run needs no Babel. */
+import fs from 'node:fs';
+import path from 'node:path';
+import { BUILD_ID } from '../../plugin/build-id';
+import { isOnTrial } from '../../plugin/trial';
+import { foldersFrom, textOf } from './files';
+
+const NAME = 'babel-plugin-virtual-time';
+const FORMAT = 1;
+
+interface Entry {
+  version: number;
+  /** All that the value was made from, in full: comparing it is quicker than loading a hash. */
+  inputs: string;
+  checksum: string;
+  value: string;
+}
+
+/** FNV-1a. */
+function shortHash(text: string): string {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return (hash >>> 0).toString(36);
+}
+
+/** Never the shared temporary folder, where another user could plant code for us to run. */
+function findFolder(): string | undefined {
+  for (const folder of foldersFrom(process.cwd())) {
+    if (fs.existsSync(path.join(folder, 'node_modules'))) {
+      return path.join(folder, 'node_modules/.cache', NAME);
+    }
+    if (fs.existsSync(path.join(folder, '.pnp.cjs'))) return path.join(folder, '.yarn', NAME);
+  }
+  return undefined;
+}
+
+export const CACHE_FOLDER =
+  process.env.BABEL_DISABLE_CACHE || isOnTrial() ? undefined : findFolder();
+
+function read<T>(file: string, inputs: string): { result: T } | undefined {
+  try {
+    const entry = JSON.parse(textOf(file) ?? '') as Entry;
+    const isSound =
+      entry.version === FORMAT &&
+      entry.inputs === inputs &&
+      entry.checksum === shortHash(entry.value);
+    return isSound ? (JSON.parse(entry.value) as { result: T }) : undefined;
+  } catch {
+    return undefined; // missing or damaged, and about to be replaced
+  }
+}
+
+function write(file: string, inputs: string, result: unknown): void {
+  const value = JSON.stringify({ result });
+  const entry: Entry = { version: FORMAT, inputs, checksum: shortHash(value), value };
+  // A rename is atomic, so other processes see a whole entry or none.
+  const draft = `${file}.${process.pid}-${process.hrtime.bigint()}`;
+  try {
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    fs.writeFileSync(draft, JSON.stringify(entry));
+    fs.renameSync(draft, file);
+  } catch {
+    // A folder that is read-only, full or not a folder costs only time.
+    if (fs.existsSync(draft)) fs.rmSync(draft, { force: true });
+  }
+}
+
+/** `subject` names the entry, which holds while `inputs` stay the same. Both must suit JSON. */
+export function cached<T>(subject: string, inputs: unknown[], compute: () => T): T {
+  if (!CACHE_FOLDER) return compute();
+  const file = path.join(CACHE_FOLDER, `${shortHash(subject)}.json`);
+  const key = JSON.stringify([BUILD_ID, subject, inputs]);
+  const found = read<T>(file, key);
+  if (found) return found.result;
+  const result = compute();
+  write(file, key, result);
+  return result;
+}

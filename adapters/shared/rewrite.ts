@@ -1,0 +1,61 @@
+/** Brings a file to the plugin, and loads Babel only if the file may need it. */
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { RUNTIME_GLOBAL } from '../../helpers/contract/protocol';
+import { mayHoldTests } from '../../plugin/text-filter';
+import { isAbsent } from '../../plugin/trial';
+import type { PluginOptions } from '../../plugin/types';
+import { cached } from './cache';
+import type { SourceMap } from './source-maps';
+
+export interface Request {
+  code: string;
+  filename: string;
+  isModule: boolean;
+  options: PluginOptions;
+  /** Where the relative paths of the options start. */
+  root?: string;
+  /** The file's own text, if a compiler has made `code` of it. */
+  saved?: string;
+  /** That compiler's map, unless a comment in `code` names it. */
+  map?: SourceMap;
+  inlineMap: boolean;
+}
+
+/** Has no code for a file that stays as it is. */
+export interface Result {
+  code?: string;
+  map?: SourceMap;
+  warning?: string;
+}
+
+const REWRITTEN = new RegExp(`var _virtualTime\\d* = \\S+\\.${RUNTIME_GLOBAL}\\.v1\\(`);
+
+type WithBabel = typeof import('./with-babel.js');
+
+export function loadBabel(): WithBabel {
+  const load = createRequire(__filename);
+  try {
+    load.resolve('@babel/core');
+  } catch (cause) {
+    const message = 'babel-plugin-virtual-time needs @babel/core. Add it to your devDependencies.';
+    throw new Error(message, { cause });
+  }
+  return load('../shared/with-babel.js') as WithBabel;
+}
+
+export function warn(text: string): void {
+  process.stderr.write(`virtual-time: ${text}\n`);
+}
+
+/** `keep` is false where the runner has a cache of its own. */
+export function rewrite(request: Request, { keep = true } = {}): Result {
+  const { code, filename, options, saved = code } = request;
+  if (isAbsent() || !mayHoldTests(saved, options)) return {};
+  if (REWRITTEN.test(code)) return {};
+  const compute = (): Result => loadBabel().rewriteAlone(request);
+  const subject = `rewrite ${request.inlineMap} ${filename}`;
+  const result = keep ? cached(subject, [request], compute) : compute();
+  if (result.warning) warn(`${path.relative('', filename)}: ${result.warning}`);
+  return result;
+}

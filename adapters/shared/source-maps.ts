@@ -1,0 +1,73 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { decode, encode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
+import type { Insertion } from './insertions';
+
+export interface SourceMap {
+  version: number;
+  sources: string[];
+  sourcesContent?: string[];
+  sourceRoot?: string;
+  names: string[];
+  mappings: string;
+}
+
+const MAP_COMMENT = /^\/\/[#@] sourceMappingURL=(\S+)\s*$/;
+
+/** Splits off the comment that names a map, which is a file's last line. */
+function splitComment(code: string): [body: string, url?: string] {
+  const at = code.lastIndexOf('//# sourceMappingURL=');
+  const url = at < 0 ? undefined : MAP_COMMENT.exec(code.slice(at))?.[1];
+  return url ? [code.slice(0, at), url] : [code];
+}
+
+/** The map that an earlier compiler left in the code, or beside the file. */
+export function mapNamedIn(code: string, filename: string): SourceMap | undefined {
+  const [, url] = splitComment(code);
+  if (!url) return undefined;
+  try {
+    if (url.startsWith('data:')) {
+      return JSON.parse(
+        Buffer.from(url.slice(url.indexOf(',') + 1), 'base64').toString(),
+      ) as SourceMap;
+    }
+    const file = path.resolve(path.dirname(filename), decodeURI(url));
+    const map = JSON.parse(readFileSync(file, 'utf8')) as SourceMap;
+    const locate = (source: string): string =>
+      path.resolve(path.dirname(file), map.sourceRoot ?? '', source);
+    return { ...map, sourceRoot: undefined, sources: map.sources.map(locate) };
+  } catch {
+    return undefined; // Node ignores a map that it cannot read, too.
+  }
+}
+
+export const withoutMapComment = (code: string): string => splitComment(code)[0];
+
+export function withInlineMap(code: string, map: SourceMap): string {
+  const data = Buffer.from(JSON.stringify(map)).toString('base64');
+  return `${code}\n//# sourceMappingURL=data:application/json;charset=utf-8;base64,${data}`;
+}
+
+const eachTokenToItself = (code: string): SourceMapMappings =>
+  code
+    .split(/\r\n?|[\n\u2028\u2029]/)
+    .map((text, line) =>
+      Array.from(text.matchAll(/[\w$]+|\S/g), ({ index }) => [index, 0, line, index]),
+    );
+
+/** Insertions add no line, so the map stays as exact as it was: only its columns move. */
+export function mapAfter(
+  insertions: Insertion[],
+  code: string,
+  filename: string,
+  before: SourceMap | undefined,
+): SourceMap {
+  const lines = before ? decode(before.mappings) : eachTokenToItself(code);
+  // From the right, so that each insertion still meets the columns that it was measured in.
+  for (const { line, column, text } of insertions.toReversed()) {
+    const segments = lines[line] ?? [];
+    for (const segment of segments) if (segment[0] >= column) segment[0] += text.length;
+  }
+  const base = before ?? { version: 3, sources: [filename], sourcesContent: [code], names: [] };
+  return { ...base, mappings: encode(lines) };
+}

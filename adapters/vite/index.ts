@@ -1,0 +1,53 @@
+import path from 'node:path';
+import { readOptions } from '../../plugin/options';
+import { isAbsent } from '../../plugin/trial';
+import type { PluginOptions } from '../../plugin/types';
+import { isDependency, SCRIPT_FILE } from '../shared/files';
+import { rewrite } from '../shared/rewrite';
+
+/** The part of Vite's `Plugin` that this is, spelled out so that the types need no Vite. */
+export interface VitePlugin {
+  name: string;
+  enforce: 'pre';
+  apply: 'serve';
+  api: { options: PluginOptions };
+  config(config: object): void;
+  configResolved(config: { root: string }): void;
+  transform(code: string, id: string): { code: string; map: string } | null;
+}
+
+interface TestConfig {
+  projects?: unknown;
+  workspace?: unknown;
+  globalSetup?: string | string[];
+}
+
+/** For Vitest: `plugins: [virtualTime()]`. */
+export function virtualTime(options: PluginOptions = {}): VitePlugin {
+  readOptions(options); // fail now, not in each file
+  let root: string | undefined;
+  return {
+    name: 'virtual-time',
+    // Ahead of Vite's own transform, which drops comments and moves lines.
+    enforce: 'pre',
+    apply: 'serve',
+    api: { options },
+    config({ test }: { test?: TestConfig }) {
+      if (isAbsent() || !(test?.projects ?? test?.workspace) || !test) return;
+      test.globalSetup = [path.join(__dirname, 'projects.mjs'), test.globalSetup ?? []].flat();
+    },
+    configResolved(config) {
+      root = config.root;
+    },
+    transform(source, id) {
+      const [filename = '', query] = id.split('?');
+      if (id.startsWith('\0') || !SCRIPT_FILE.test(filename) || isDependency(filename)) return null;
+      if (/(?:^|&)(?:raw|url)\b/.test(query ?? '')) return null;
+      const request = { code: source, filename, root, options, isModule: true, inlineMap: false };
+      const { code, map } = rewrite(request);
+      return code ? { code, map: JSON.stringify(map) } : null;
+    },
+  };
+}
+
+export default virtualTime;

@@ -1,0 +1,54 @@
+import type * as Babel from '@babel/core';
+
+type ParserPlugins = NonNullable<Babel.ParserOptions['plugins']>;
+
+/** Proposals that compilers accept, and that clash with no other syntax. */
+const PROPOSALS = [
+  'decoratorAutoAccessors',
+  'deferredImportEvaluation',
+  'deprecatedImportAssert',
+  'explicitResourceManagement',
+  'exportDefaultFrom',
+  'importAttributes',
+  'sourcePhaseImports',
+] as ParserPlugins;
+
+function dialectsOf(filename: string): ParserPlugins[] {
+  if (/\.[cm]?ts$/.test(filename)) return [['typescript'], ['typescript', 'jsx']];
+  return filename.endsWith('.tsx') ? [['typescript', 'jsx']] : [['jsx'], ['jsx', 'flow']];
+}
+
+/**
+ * Parses whatever a project's own compiler might. Judging the code is that compiler's job, so
+ * errors that leave its structure clear are ignored. Returns the first error if no syntax fits.
+ */
+export function parseLeniently(
+  babel: Pick<typeof Babel, 'parseSync'>,
+  code: string,
+  filename: string,
+  isModule = false,
+): Babel.types.File | Error {
+  let failure: unknown;
+  for (const dialect of dialectsOf(filename)) {
+    for (const decorators of ['decorators', 'decorators-legacy'] as const) {
+      try {
+        return babel.parseSync(code, {
+          filename,
+          babelrc: false,
+          configFile: false,
+          browserslistConfigFile: false,
+          sourceType: isModule ? 'module' : 'unambiguous',
+          parserOpts: {
+            plugins: [...dialect, decorators, ...PROPOSALS],
+            allowReturnOutsideFunction: true,
+            createParenthesizedExpressions: true,
+            errorRecovery: true,
+          },
+        }) as Babel.types.File;
+      } catch (error) {
+        failure ??= error;
+      }
+    }
+  }
+  return failure as Error;
+}

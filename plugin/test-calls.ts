@@ -1,0 +1,82 @@
+/** Picks, from a file's calls, those that declare a test, a hook or fixtures. */
+import type { NodePath, types as t } from '@babel/core';
+import { runsBeforeFile } from './hoisting';
+import type { Recognizer } from './recognizer';
+import { calledAs, type Declarer } from './runner-api';
+import { asFunctionLiteral, isText, type FunctionLiteral } from './syntax';
+import type { Place } from './walk';
+
+type Call = Place<t.CallExpression>;
+
+export interface TestCall {
+  path: NodePath<t.CallExpression>;
+  declarer: Declarer;
+  /** The callback, where it is written in the call. */
+  inline?: { index: number; node: FunctionLiteral };
+  /** `test.extend({ … })` */
+  takesFixtures?: true;
+  usesScope?: boolean;
+  usesTimeline?: boolean;
+}
+
+function findInline({ arguments: args }: t.CallExpression, from?: string): TestCall['inline'] {
+  const literals = args.map(asFunctionLiteral);
+  const index = literals.findIndex(Boolean);
+  const node = literals[index];
+  // In AVA's `test(title, macro, () => …)` the function is data for the macro.
+  const mayFollowMacro = from === 'ava' && (index > 1 || (index === 1 && !isText(args[0])));
+  return node && !mayFollowMacro ? { index, node } : undefined;
+}
+
+function testCallAt(place: Call, recognizer: Recognizer): TestCall | undefined {
+  const callee = recognizer.calleeOf(place.node, place.scope);
+  if (callee?.is === 'factory' && callee.takesFixtures) {
+    const { guessed } = calledAs(callee.makes) ?? {};
+    const declarer: Declarer = { is: 'declarer', hook: 'beforeEach', guessed };
+    return { path: place.toPath(), declarer, takesFixtures: true };
+  }
+  const declarer = calledAs(callee);
+  // In `itIf(isLinux)('title', …)` only the outer call declares.
+  if (!declarer || (callee?.is === 'factory' && place.key === 'callee')) return undefined;
+  return { path: place.toPath(), declarer, inline: findInline(place.node, declarer.from) };
+}
+
+/** A statement with a title, or a hook's one callback. A function under test is seldom called so. */
+function looksDeclared(place: Call, { declarer, inline, takesFixtures }: TestCall): boolean {
+  if (takesFixtures) return true;
+  const [first, second] = place.node.arguments;
+  const hasCallback =
+    inline ?? (second?.type === 'Identifier' || second?.type === 'CallExpression');
+  const hasShape = declarer.hook ? first !== undefined : isText(first) && Boolean(hasCallback);
+  return hasShape && (place.parent?.node.type === 'ExpressionStatement' || place.key === 'body');
+}
+
+/** A guess is wrong inside a test, where no runner declares one, and round a test: that is a suite. */
+function dropWrongGuesses(found: Map<Place, TestCall>): void {
+  const isGuess = (place: Place): boolean => found.get(place)?.declarer.guessed !== undefined;
+  const around = (place: Place): Place | undefined =>
+    place.findAround((outer) => found.has(outer) && !found.get(outer)?.takesFixtures);
+  for (const [place, call] of found) {
+    if (isGuess(place) && !looksDeclared(place as Call, call)) found.delete(place);
+  }
+  // Outer calls come first.
+  for (const [place, call] of found) {
+    const outer = call.takesFixtures ? undefined : around(place);
+    if (!outer) continue;
+    const { declarer, inline } = found.get(outer) ?? {};
+    const isSuite = declarer?.guessed === 'wrapper' && !inline?.node.async;
+    if (isSuite) found.delete(outer);
+    else if (isGuess(place)) found.delete(place);
+  }
+}
+
+export function findTestCalls(calls: Call[], recognizer: Recognizer): TestCall[] {
+  const isEarly = runsBeforeFile(calls);
+  const found = new Map<Place, TestCall>();
+  for (const place of calls) {
+    const call = testCallAt(place, recognizer);
+    if (call && !isEarly(call.path)) found.set(place, call);
+  }
+  if ([...found.values()].some(({ declarer }) => declarer.guessed)) dropWrongGuesses(found);
+  return [...found.values()];
+}
