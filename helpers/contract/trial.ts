@@ -1,6 +1,6 @@
 /**
- * How `virtual-time check` changes a run without editing a file. Both variables are internal. They
- * change what is emitted, so whoever sets one must keep the run away from the usual caches.
+ * How `virtual-time check` changes a run without editing a file. These variables are internal. Two
+ * of them change what is emitted, so each such run is kept away from the usual caches.
  */
 
 /** Set for the run on real timers: the plugin and the adapters then do nothing at all. */
@@ -8,6 +8,9 @@ export const ABSENT_VARIABLE = 'VIRTUAL_TIME_ABSENT';
 
 /** Names a JSON file of `TrialComment`s by absolute path, to be read as if they were written. */
 export const COMMENTS_VARIABLE = 'VIRTUAL_TIME_COMMENTS';
+
+/** Names the folder that stands in for the adapters' usual cache. */
+export const CACHE_VARIABLE = 'VIRTUAL_TIME_CACHE';
 
 export interface TrialComment {
   /** The line of the test or block that it stands above, or 0 for the top of the file. */
