@@ -132,5 +132,8 @@ export function readControls(source: Source, calls: Call[], onTrial: TrialCommen
   const tree = source.parse();
   if ('ast' in tree) return new Comments(source.text, tree, onTrial, calls);
   const cause = tree.message.split('\n', 1)[0];
-  return always('real', `1: Its comments cannot be read, so it runs on real timers. ${cause}`);
+  return always(
+    'real',
+    `1: Its control comments cannot be read, so this file runs on real timers. ${cause}`,
+  );
 }

@@ -43,6 +43,9 @@ export function mentionsIn(text: string): Mention[] {
   });
 }
 
+export const countDirectives = (code: string): number =>
+  mentionsIn(code).filter(({ fault }) => !fault).length;
+
 function parseValue(text: string): unknown {
   if (text === 'true' || text === 'false') return text === 'true';
   if (/^-?\d[\d_]*(?:\.\d+)?$/.test(text)) return Number(text.replaceAll('_', ''));

@@ -6,12 +6,11 @@ type ParserPlugins = NonNullable<Babel.ParserOptions['plugins']>;
 const PROPOSALS = [
   'decoratorAutoAccessors',
   'deferredImportEvaluation',
-  'deprecatedImportAssert',
   'explicitResourceManagement',
   'exportDefaultFrom',
   'importAttributes',
   'sourcePhaseImports',
-] as ParserPlugins;
+];
 
 function dialectsOf(filename: string): ParserPlugins[] {
   if (/\.[cm]?ts$/.test(filename)) return [['typescript'], ['typescript', 'jsx']];
@@ -23,11 +22,15 @@ function dialectsOf(filename: string): ParserPlugins[] {
  * errors that leave its structure clear are ignored. Returns the first error if no syntax fits.
  */
 export function parseLeniently(
-  babel: Pick<typeof Babel, 'parseSync'>,
+  babel: Pick<typeof Babel, 'parseSync' | 'version'>,
   code: string,
   filename: string,
   isModule = false,
 ): Babel.types.File | Error {
+  // Babel 8 has dropped `assert { … }`, and complains of the name.
+  const proposals = babel.version.startsWith('7.')
+    ? [...PROPOSALS, 'deprecatedImportAssert']
+    : PROPOSALS;
   let failure: unknown;
   for (const dialect of dialectsOf(filename)) {
     for (const decorators of ['decorators', 'decorators-legacy'] as const) {
@@ -39,7 +42,7 @@ export function parseLeniently(
           browserslistConfigFile: false,
           sourceType: isModule ? 'module' : 'unambiguous',
           parserOpts: {
-            plugins: [...dialect, decorators, ...PROPOSALS],
+            plugins: [...dialect, decorators, ...proposals] as ParserPlugins,
             allowReturnOutsideFunction: true,
             createParenthesizedExpressions: true,
             errorRecovery: true,

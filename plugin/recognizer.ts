@@ -121,7 +121,7 @@ export class Recognizer {
         )
       : this.modules.includes(from);
     if (known) return { is: 'module', from };
-    return LOCAL_MODULE.test(from) ? { is: 'local' } : undefined;
+    return { is: LOCAL_MODULE.test(from) ? 'local' : 'foreign' };
   }
 
   private valueOfName(name: string, scope: Scope): RunnerValue | undefined {

@@ -15,8 +15,8 @@ export const RUNNER_MODULES = [
 /** What an expression stands for, as far as it has been read from the left. */
 export type RunnerValue =
   | { is: 'module' | 'context'; from: string }
-  /** The global object, or a module of the project's own whose exports are known only by name. */
-  | { is: 'global' | 'local' }
+  /** The global object, a module of the project's own, or any other package. */
+  | { is: 'global' | 'local' | 'foreign' }
   | Declarer
   /** `test.each`, `test.extend`, `itIf`. Where `orDeclarer` is set, it may take the test itself. */
   | { is: 'factory'; makes: RunnerValue; orDeclarer?: true; takesFixtures?: true };

@@ -1,9 +1,10 @@
 /** The file as the user saved it, which another compiler may have changed before Babel got it. */
-import { existsSync, readFileSync } from 'node:fs';
 import { SourceMap, type SourceMapPayload } from 'node:module';
 import path from 'node:path';
 import type * as Babel from '@babel/core';
 import type { BabelFile, NodePath, types as t } from '@babel/core';
+import { countDirectives } from './directives';
+import { textOf } from './files';
 import { parseLeniently } from './parse';
 
 /** Line and column, both from 1. */
@@ -89,17 +90,22 @@ function behindMap(babel: typeof Babel, filename: string, text: string, map: Sou
 }
 
 /** ts-jest, swc and tsx compile a file in place, and say so by a map whose one source it is. */
-export function sourceOf(babel: typeof Babel, file: BabelFile, filename: string): Source {
+function mapInPlace(file: BabelFile, filename: string): SourceMapPayload | undefined {
   const { inputMap } = file as { inputMap?: { toObject(): SourceMapPayload } | null };
   const payload = inputMap?.toObject();
   const [source, ...others] = payload?.sources ?? [];
-  if (!payload || !source || others.length > 0) return asVisited(file);
-  if (path.basename(source) !== path.basename(filename)) {
-    // A URL, as Node's loaders write it.
-    if (!source.endsWith(`/${encodeURI(path.basename(filename))}`)) return asVisited(file);
-  }
-  const saved = existsSync(filename) ? readFileSync(filename, 'utf8') : payload.sourcesContent?.[0];
-  return !saved || saved === file.code
-    ? asVisited(file)
-    : behindMap(babel, filename, saved, new SourceMap(payload));
+  const name = path.basename(filename);
+  // Node's loaders name it by a URL.
+  const isThisFile = source && [name, encodeURI(name)].includes(path.basename(source));
+  return isThisFile && others.length === 0 ? payload : undefined;
+}
+
+export function sourceOf(babel: typeof Babel, file: BabelFile, filename: string): Source {
+  const map = mapInPlace(file, filename);
+  const text = textOf(filename) ?? map?.sourcesContent?.[0];
+  if (!text || !file.code || text === file.code) return asVisited(file);
+  if (map) return behindMap(babel, filename, text, new SourceMap(map));
+  if (countDirectives(file.code) >= countDirectives(text)) return asVisited(file);
+  const problem = 'Its compiler dropped one, and left no source map. Switch source maps on.';
+  return { text, positionOf: startOf, parse: () => new Error(problem) };
 }

@@ -1,6 +1,6 @@
 /** Looks at a file's text alone, to spare most source files a parse or a traversal. */
 import path from 'node:path';
-import { mentionsIn } from './directives';
+import { countDirectives } from './directives';
 import {
   GLOBAL_NAMES,
   GLOBAL_OBJECTS,
@@ -48,10 +48,7 @@ function showsTests(code: string): boolean {
 export const withoutExtension = (file: string): string =>
   file.replace(/(?:[\\/]index)?(?:\.\w+)?$/, '');
 
-export const countControlComments = (code: string): number =>
-  mentionsIn(code).filter(({ fault }) => !fault).length;
-
-export const hasControlComment = (code: string): boolean => countControlComments(code) > 0;
+export const hasControlComment = (code: string): boolean => countDirectives(code) > 0;
 
 const RUNNER_IMPORT = new RegExp(`(?:from|\\()\\s*['"]${anyOf(RUNNER_MODULES)}['"]`);
 

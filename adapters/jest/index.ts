@@ -4,7 +4,7 @@ import { show } from '../../helpers/contract/validation';
 import { readOptions } from '../../plugin/options';
 import { isAbsent } from '../../plugin/trial';
 import type { PluginOptions } from '../../plugin/types';
-import { SCRIPT_FILE } from '../shared/files';
+import { SCRIPT_FILE } from '../../plugin/files';
 import type { JestConfig, Route, TransformEntry } from './config';
 import { loadPreset, mergePreset } from './preset';
 import { readProjects } from './projects';

@@ -3,7 +3,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isDependency } from '../shared/files';
+import { isDependency } from '../../plugin/files';
 
 /** The config file is the outermost of the user's files on the stack. */
 export function findConfigFile(): string | undefined {

@@ -6,7 +6,7 @@ import { createHash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { BUILD_ID } from '../../plugin/build-id';
-import { isDependency, SCRIPT_FILE } from '../shared/files';
+import { isDependency, SCRIPT_FILE } from '../../plugin/files';
 import { rewrite } from '../shared/rewrite';
 import type { SourceMap } from '../shared/source-maps';
 import type { Route } from './config';
@@ -156,7 +156,8 @@ function createTransformer(route: Route): Eventually<Transformer> {
         return job.finish(output);
       },
     };
-    return transformer;
+    // Jest picks its way of loading by what a transformer offers.
+    return own.process ? transformer : Object.assign(transformer, { process: undefined });
   });
 }
 

@@ -1,7 +1,7 @@
 /** Finds a project's Babel config without Babel, which takes longer to load than most tests run. */
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { foldersFrom, textOf } from '../shared/files';
+import { foldersFrom, textOf } from '../../plugin/files';
 
 const ROOT_CONFIG = /^babel\.config\.(?:[cm]?[jt]s|json)$/;
 const FOLDER_CONFIG = /^\.babel(?:rc(?:\.(?:[cm]?[jt]s|json))?|ignore)$/;

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { cached } from '../shared/cache';
-import { isDependency, SCRIPT_FILE, textOf } from '../shared/files';
+import { isDependency, SCRIPT_FILE, textOf } from '../../plugin/files';
 import { loadBabel, rewrite } from '../shared/rewrite';
 import { babelConfigFor } from './babel-config';
 

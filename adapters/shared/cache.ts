@@ -1,9 +1,10 @@
 /** Results on disk, one file for each subject, so that a warm run needs no Babel. */
 import fs from 'node:fs';
 import path from 'node:path';
+import { CACHE_VARIABLE } from '../../helpers/contract/trial';
 import { BUILD_ID } from '../../plugin/build-id';
 import { isOnTrial } from '../../plugin/trial';
-import { foldersFrom, textOf } from './files';
+import { foldersFrom, textOf } from '../../plugin/files';
 
 const NAME = 'babel-plugin-virtual-time';
 const FORMAT = 1;
@@ -34,8 +35,12 @@ function findFolder(): string | undefined {
   return undefined;
 }
 
-export const CACHE_FOLDER =
-  process.env.BABEL_DISABLE_CACHE || isOnTrial() ? undefined : findFolder();
+function chooseFolder(): string | undefined {
+  if (process.env.BABEL_DISABLE_CACHE) return undefined;
+  return process.env[CACHE_VARIABLE] ?? (isOnTrial() ? undefined : findFolder());
+}
+
+export const CACHE_FOLDER = chooseFolder();
 
 function read<T>(file: string, inputs: string): { result: T } | undefined {
   try {

@@ -2,7 +2,6 @@
 import * as babel from '@babel/core';
 import plugin from '../../plugin';
 import { parseLeniently } from '../../plugin/parse';
-import { countControlComments } from '../../plugin/text-filter';
 import { insertionsIn, withInsertions } from './insertions';
 import type { Request, Result } from './rewrite';
 import { mapAfter, mapNamedIn, withInlineMap, withoutMapComment } from './source-maps';
@@ -21,10 +20,6 @@ const { loadOptionsSync, loadPartialConfigSync } = babel as unknown as {
 /** The plugin does all its work on entry, and Babel need visit nothing after that. */
 const stopAtOnce: babel.PluginObj = { visitor: { Program: (program) => program.stop() } };
 
-const leftAlone = (reason: string): Result => ({
-  warning: `Any tests in it run on real timers, as ${reason}`,
-});
-
 function runPlugin(ast: babel.types.File, request: Request, map: object | undefined): boolean {
   const { code, filename, root, isModule, options } = request;
   const result = babel.transformFromAstSync(ast, withoutMapComment(code), {
@@ -35,6 +30,7 @@ function runPlugin(ast: babel.types.File, request: Request, map: object | undefi
     browserslistConfigFile: false,
     cloneInputAst: false,
     code: false,
+    sourceMaps: true, // or Babel 8 ignores the input's
     inputSourceMap: (map ?? false) as babel.TransformOptions['inputSourceMap'],
     caller: { name: CALLER, supportsStaticESM: isModule },
     plugins: [[plugin, options], stopAtOnce],
@@ -47,14 +43,11 @@ export function rewriteAlone(request: Request): Result {
   const { code, filename, isModule, saved = code } = request;
   const given = request.map ?? mapNamedIn(code, filename);
   const before = typeof given?.mappings === 'string' ? given : undefined;
-  if (!before && countControlComments(code) < countControlComments(saved)) {
-    return leftAlone(
-      'its compiler dropped a @real-time or @virtual-time comment. Switch on its source maps.',
-    );
-  }
   const ast = parseLeniently(babel, code, filename, isModule);
-  const unreadable = (error: Error): Result =>
-    leftAlone(`Babel cannot read it: ${error.message.replace(`${filename}: `, '').split('\n')[0]}`);
+  const unreadable = ({ message }: Error): Result => {
+    const [cause] = message.replace(`${filename}: `, '').split('\n');
+    return { warning: `Any tests in it run on real timers, as Babel cannot read it: ${cause}` };
+  };
   if (!('program' in ast)) return unreadable(ast);
   try {
     if (!runPlugin(ast, request, before)) return {};

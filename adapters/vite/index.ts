@@ -2,7 +2,7 @@ import path from 'node:path';
 import { readOptions } from '../../plugin/options';
 import { isAbsent } from '../../plugin/trial';
 import type { PluginOptions } from '../../plugin/types';
-import { isDependency, SCRIPT_FILE } from '../shared/files';
+import { isDependency, SCRIPT_FILE } from '../../plugin/files';
 import { rewrite } from '../shared/rewrite';
 
 /** The part of Vite's `Plugin` that this is, spelled out so that the types need no Vite. */
