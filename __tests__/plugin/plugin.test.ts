@@ -49,6 +49,68 @@ describe('bad comments get a code frame', () => {
   });
 });
 
+describe('a near miss of a control comment', () => {
+  test.each([
+    ['// @realtime', /2: \\"@realtime\\" is not a control comment.*Write \\"\/\/ @real-time\\"/],
+    ['// @Real-Time', /@Real-Time.* is not/],
+    ['/** @real_time because */', /@real_time.* is not/],
+    ['// @real-timers', /@real-timers.* is not/],
+    ['// real-time', /real-time.* is not/],
+    ['// @virtualTime now=5', /Write \\"\/\/ @virtual-time/],
+    ['// slow, so @real-time', /does not start its comment/],
+    ['setUp(); // @real-time', /comes after code on its line/],
+    ['setUp(); /* @real-time */', /comes after code on its line/],
+  ])('%j gets a warning, and has no effect', (comment, warning) => {
+    const code = transform(`start();\n${comment}\n${TEST}`);
+    expect(code).toMatch(warning);
+    expect(code).not.toMatch(/time: "real"|now: 5/);
+  });
+
+  test('is reported in opt-in mode too, where it leaves no test on the clock', () => {
+    const code = transform(`// @virtualtime\n${TEST}`, { options: { mode: 'opt-in' } });
+    expect(code).toMatch(/helpers\/load[^]*warnings:/);
+  });
+
+  test('is not one that stands just before its test on a line', () => {
+    expect(transform(`start(); /* @real-time */ ${TEST}`)).toMatch(
+      /^(?![^]*warnings)[^]*time: "real"/,
+    );
+  });
+});
+
+describe('a name in testNames', () => {
+  test.each([
+    "scenario('t', async () => {});",
+    "scenario(isCi)('t', async () => {});",
+    "const support = require('support'); (0, support.scenario)('t', async () => {});",
+  ])('is one test in %j', (code) => {
+    const output = transform(code, { options: { testNames: ['scenario'] } });
+    expect(output.match(/\b_virtualTime\.\w+/g)).toEqual(['_virtualTime.callback']);
+  });
+});
+
+test.each(['commonjs', false])(
+  "a polyfill's import stays below ours, with modules: %j",
+  (modules) => {
+    const polyfill = ({ template }) => ({
+      visitor: {
+        Program: {
+          exit: (path) => void path.unshiftContainer('body', template.ast("import 'polyfill'")),
+        },
+      },
+    });
+    const code = transform(`import test from 'node:test'; ${TEST}`, {
+      plugins: [plugin, polyfill],
+      presets: [['@babel/preset-env', { targets: { node: 'current' }, modules }]],
+    });
+    expect([...new Set(code.match(/node:test|helpers\/inject|polyfill/g))]).toEqual([
+      'node:test',
+      'helpers/inject',
+      'polyfill',
+    ]);
+  },
+);
+
 describe('the runtime is loaded', () => {
   const esmPackage = scratchDirectory();
   writeFileSync(path.join(esmPackage, 'package.json'), '{"type":"module"}');
