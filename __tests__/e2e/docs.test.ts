@@ -26,24 +26,33 @@ test.each(named(/^babel\.config\.js$/))('$page: $file', ({ file, code }) => {
   expect(succeeded(project.test('--no-cache config.test'))).toContain('1 passed');
 });
 
+test.each(blocks.filter(({ code }) => code.includes('"env"')))(
+  '$page: the Babel line',
+  ({ code }) => {
+    project.write({
+      'babel.config.js': `module.exports = ${code};`,
+      'config.test.js': "test('t', () => scope.advanceTimeBy(1));",
+    });
+    expect(succeeded(project.test('--no-cache config.test'))).toContain('1 passed');
+  },
+);
+
 test("the runners' set-ups are those of the examples", () => {
   const read = (file) => fs.readFileSync(path.join(ROOT, 'examples', file), 'utf8');
   const onPage = blocksOf('docs/runners.md');
-  const configs = onPage.filter(({ file }) => file === 'vitest.config.js');
-  expect(configs.map(({ code }) => code.replace(/.*\n/, ''))).toEqual(
-    ['vitest', 'vitest-rolldown'].map((example) => read(`${example}/vitest.config.js`)),
-  );
+  const codeOf = (name) =>
+    onPage.filter(({ file }) => file === name).map(({ code }) => code.replace(/.*\n/, ''));
+  expect(codeOf('vitest.config.js')).toEqual([read('vitest/vitest.config.js')]);
+  expect(codeOf('jest.config.js')[1]).toBe(read('create-react-app/jest.config.js'));
 
-  const manifests = ['mocha', 'jasmine', 'node-test', 'mocha-esm'].map((name) =>
-    JSON.parse(read(`${name}/package.json`)),
-  );
   const commands = onPage
-    .filter(({ language }) => language === 'sh')
-    .slice(1)
-    .flatMap(({ code }) => code.trim().split('\n'));
-  expect(manifests.map(({ scripts }) => scripts.test)).toEqual(
-    commands.map((command) => expect.stringContaining(command)),
+    .find(({ code }) => code.startsWith('mocha'))
+    .code.trim()
+    .split('\n');
+  const scripts = ['mocha-esm', 'jasmine-esm', 'node-test'].map(
+    (name) => JSON.parse(read(`${name}/package.json`)).scripts.test,
   );
+  expect(scripts).toEqual(commands.map((command) => expect.stringContaining(command)));
   expect(JSON.parse(read('ava/package.json'))).toMatchObject(
     JSON.parse(onPage.find(({ code }) => code.includes('"ava"')).code),
   );

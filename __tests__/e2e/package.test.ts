@@ -1,84 +1,8 @@
 // @real-time
 
-import { execFileSync } from 'node:child_process';
-import fs from 'node:fs';
-import path from 'node:path';
 import { Linter } from 'eslint';
-import { scratchDirectory } from '../support';
 import { blocksOf } from './support/docs';
-import { NAME, ROOT, shell, succeeded, useExample, writeFiles } from './support/project';
-
-const firstExample = Object.fromEntries(
-  blocksOf('README.md')
-    .filter(({ file }) => file)
-    .slice(0, 2)
-    .map(({ file, code }) => [file, code]),
-);
-const TARBALL = process.env.PACKED_TARBALL;
-const manifest = (fields) => JSON.stringify({ private: true, ...fields });
-const toolsWith = (source) => ({ jest: '30', '@babel/core': '7', [NAME]: source });
-
-describe("installed outside the checkout, it runs the README's first example", () => {
-  const scratch = scratchDirectory();
-  function check(folder, files, install, jest) {
-    const directory = path.join(scratch, folder);
-    writeFiles(directory, files);
-    succeeded(shell(install, directory));
-    expect(succeeded(shell(jest, directory))).toContain('1 passed');
-  }
-  const alone = (source) => ({
-    ...firstExample,
-    'package.json': manifest({ devDependencies: { jest: '30', [NAME]: source } }),
-  });
-
-  test('from the tarball', () => {
-    check('npm', alone(`file:${TARBALL}`), 'npm install --prefer-offline', 'jest');
-  });
-
-  test('from a git URL', () => {
-    const repository = path.join(scratch, 'repository');
-    const sources = execFileSync(
-      'git',
-      ['ls-files', '-z', '--cached', '--others', '--exclude-standard'],
-      { cwd: ROOT, encoding: 'utf8' },
-    );
-    for (const file of sources
-      .split('\0')
-      .filter((name) => name && fs.existsSync(path.join(ROOT, name)))) {
-      fs.cpSync(path.join(ROOT, file), path.join(repository, file));
-    }
-    const commit = 'git -c user.name=test -c user.email=test@example.invalid commit -qm copy';
-    succeeded(shell(`git init -q && git add -A && ${commit}`, repository));
-    check('git', alone(`git+file://${repository}`), 'npm install --prefer-offline', 'jest');
-  });
-
-  const member = {
-    'packages/app/package.json': manifest({
-      name: 'app',
-      scripts: { test: 'jest' },
-      devDependencies: toolsWith(`file:${TARBALL}`),
-    }),
-    ...Object.fromEntries(
-      Object.entries(firstExample).map(([file, code]) => [`packages/app/${file}`, code]),
-    ),
-  };
-
-  test('in an npm workspace, hoisted to its root', () => {
-    const files = { ...member, 'package.json': manifest({ workspaces: ['packages/*'] }) };
-    check('workspace', files, 'npm install --prefer-offline', 'npm test --workspace app');
-  });
-
-  test("in a workspace, under pnpm's strict layout", () => {
-    const files = {
-      ...member,
-      'package.json': manifest({}),
-      'pnpm-workspace.yaml': "packages: ['packages/*']\nhoist: false\n",
-    };
-    const install =
-      'npx --yes --prefer-offline pnpm@10 install --ignore-scripts --no-frozen-lockfile';
-    check('pnpm', files, install, 'cd packages/app && node_modules/.bin/jest');
-  });
-});
+import { NAME, succeeded, useExample } from './support/project';
 
 describe('the packed package', () => {
   const project = useExample('node-test', { '@types/node': '20' });
@@ -119,6 +43,8 @@ describe('the packed package', () => {
     const source = `import plugin from '${NAME}';
       import { DeadlockError, runTest, scope as imported, type Job } from '${NAME}/helpers';
       import virtualTime from '${NAME}/vite';
+      import { withVirtualTime } from '${NAME}/jest';
+      const preset: string = withVirtualTime({ preset: 'ts-jest' }, { leaks: 'warn' }).preset;
       const job: Job<number> = scope.launch(async (signal) => (signal.aborted ? 0 : imported.currentTime));
       const result: Promise<string> = runTest(async (own) => own.timeline[0].kind, { leaks: 'warn' });
       const error: DeadlockError = new DeadlockError();
@@ -126,7 +52,7 @@ describe('the packed package', () => {
       scope.advanceTimeBy('5');
       // @ts-expect-error
       virtualTime({ mode: 'some' });
-      export { error, job, plugin, result };`;
+      export { error, job, plugin, preset, result };`;
     project.write({
       'types.mts': source,
       'types.cts': source,

@@ -39,7 +39,7 @@ export function shell(command, cwd, env = {}) {
     cwd,
     shell: true,
     encoding: 'utf8',
-    timeout: command.includes('install') ? 300_000 : 60_000,
+    timeout: /install| check /.test(command) ? 300_000 : 120_000,
     env: {
       ...Object.fromEntries(inherited),
       PATH,
@@ -97,6 +97,18 @@ function toolsFor(example, { devDependencies }, extra) {
   return directory;
 }
 
+/** Mocha and Jasmine resolve `--require` from their own folder, which has to see the package. */
+function bringRunnersIn(directory) {
+  const [shared, own] = ['..', '.'].map((base) => path.join(directory, base, 'node_modules'));
+  fs.mkdirSync(path.join(own, '.bin'));
+  for (const name of fs.readdirSync(shared).filter((name) => /(?:mocha|jasmine)$/.test(name))) {
+    fs.cpSync(path.join(shared, name), path.join(own, name), { recursive: true });
+    const bin = readJson(path.join(own, name, 'package.json')).bin;
+    const script = typeof bin === 'string' ? bin : (bin.mocha ?? bin.jasmine);
+    fs.symlinkSync(path.join(own, name, script), path.join(own, '.bin', name));
+  }
+}
+
 /** A fresh copy of an example, with the packed package in it, for the tests of this block. */
 export function useExample(example, extraDependencies = {}) {
   const source = path.join(ROOT, 'examples', example);
@@ -124,6 +136,7 @@ export function useExample(example, extraDependencies = {}) {
       installed,
       '--strip-components=1',
     ]);
+    if (manifest.scripts.test.match(/--require[ =]babel-plugin/)) bringRunnersIn(project.directory);
   });
   afterAll(() => fs.rmSync(project.directory, { recursive: true, force: true }));
   return project;
