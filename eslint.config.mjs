@@ -1,40 +1,68 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import imports, { createNodeResolver } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-const restrict = (files, group, message) => ({
-  files,
-  rules: { 'no-restricted-imports': ['error', { patterns: [{ group, message }] }] },
-});
+/** Each may import only those after it, types included. */
+const LAYERS = [
+  'entries',
+  'hosts',
+  'explore',
+  'scope',
+  'run',
+  'reports',
+  'driver',
+  'clock',
+  'contract',
+].map((folder) => `helpers/${folder}`);
+const TOOLS = ['cli', 'adapters', 'plugin'];
+
+const zones = [...TOOLS, ...LAYERS].flatMap((target, index, all) =>
+  all
+    .filter(
+      (from, at) => at < index || (TOOLS.includes(target) && LAYERS.slice(0, -1).includes(from)),
+    )
+    .map((from) => ({ target, from, message: 'See the layers in docs/architecture.md.' })),
+);
 
 export default defineConfig(
-  { ignores: ['benchmarks/.work', 'dist', 'coverage', '__tests__/plugin/fixtures'] },
+  {
+    ignores: [
+      'benchmarks/.work',
+      'dist',
+      'coverage',
+      '__tests__/plugin/fixtures',
+      'helpers/*.js',
+      'globals.js',
+    ],
+  },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['{adapters,helpers,plugin}/**/*.ts'],
+    files: ['{adapters,cli,helpers,plugin}/**/*.ts'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { 'import-x': imports },
+    settings: { 'import-x/resolver-next': [createNodeResolver({ extensions: ['.ts', '.js'] })] },
     rules: {
+      'import-x/no-restricted-paths': ['error', { zones }],
       // What the user threw is passed on as it is.
       '@typescript-eslint/prefer-promise-reject-errors': 'off',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
-  restrict(['helpers/**'], ['**/plugin/**', '@babel/*'], 'The runtime loads without Babel.'),
-  restrict(
-    ['helpers/{driver,reports,run,scope}/**'],
-    ['node:*', '@babel/*', '**/plugin/**', '../hosts/*'],
-    'Only the host knows the platform.',
-  ),
-  restrict(
-    ['helpers/clock/**'],
-    ['node:*', '@babel/*', '../*/**', '!../contract/**'],
-    'The clock stands alone.',
-  ),
   {
-    files: ['{__tests__,examples}/**/*.ts'],
+    files: ['helpers/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ group: ['@babel/*'], message: 'The runtime loads without Babel.' }] },
+      ],
+    },
+  },
+  {
+    files: ['{__tests__,examples,scripts}/**/*.ts'],
     extends: [ts.configs.recommended],
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },

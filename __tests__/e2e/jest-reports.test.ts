@@ -32,8 +32,9 @@ test('calculates', async () => {
 });`);
   expect(output).toMatch(/Expected: 2\nReceived: 1\n[^]*> +8 \| {3}expect\(await calculate\(\)\)/);
   expect(output.match(/virtual-time: .*/g)).toEqual([
-    'virtual-time: failed after 100 ms of virtual time. To run it on real timers, ' +
-      'set VIRTUAL_TIME=off or put // @real-time above it.',
+    'virtual-time: failed after 100 ms of virtual time. Work takes no time on this clock. ' +
+      'If the test passes with VIRTUAL_TIME=off, put // @virtual-time clock=natural above it, ' +
+      'or else // @real-time.',
   ]);
 });
 

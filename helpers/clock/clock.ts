@@ -4,6 +4,9 @@ import { SpinDetector } from './spin-detector';
 /** About 15 ns, and exact in binary. */
 const SMALLEST_STEP = 2 ** -16;
 
+/** An idle Node oversleeps by a fraction of a ms, and by more after a long wait. */
+const latenessAfter = (waitMs: number): number => Math.min(1, 0.15 + waitMs / 500);
+
 /**
  * The position of the timeline, in ms since the clock was made. It either stands still, until it
  * is moved, or flows at real speed.
@@ -14,10 +17,12 @@ const SMALLEST_STEP = 2 ** -16;
 export class Clock {
   /** Whole ms, so that sums and differences are exact. */
   now = 0;
-  /** True while time flows only because the test spins on it. */
-  spinning = false;
-  /** True while time flows for some tests only. The others then see it move from timer to timer. */
-  flowsPrivately = false;
+  /** The ms of waiting that have been skipped, ever. */
+  skipped = 0;
+  /** Told when code keeps reading a clock that stands still. */
+  onSpin: () => void = () => undefined;
+  /** While time flows for some tests only, the others see it move from timer to timer. */
+  private isPrivate = false;
   private fraction = 0;
   /** Keeps high-resolution readings strictly increasing. */
   private drift = 0;
@@ -36,18 +41,20 @@ export class Clock {
     return this.anchor !== undefined;
   }
 
+  get flowsPrivately(): boolean {
+    return this.isPrivate;
+  }
+
   /** Starts to flow, `afterMs` real ms from now. */
-  flow(afterMs = 0): void {
-    this.spinning = false;
-    this.setWaiting(false);
+  flow(isPrivate = false, afterMs = 0): void {
+    this.isPrivate = isPrivate;
     this.anchor ??= this.realNow() + afterMs - this.now - this.fraction;
   }
 
   /** Stands still at the last time that was seen. */
   stop(): void {
     this.anchor = undefined;
-    this.spinning = false;
-    this.flowsPrivately = false;
+    this.isPrivate = false;
   }
 
   forgetSpins(): void {
@@ -55,7 +62,24 @@ export class Clock {
   }
 
   moveTo(time: number): void {
-    if (time > this.now) this.now = time;
+    if (time <= this.now) return;
+    this.now = time;
+    if (this.anchor !== undefined) this.anchor = Math.min(this.anchor, this.realNow() - time);
+  }
+
+  /** Leaves out the wait until `time`. A flowing clock arrives late, as a real sleeper does. */
+  skipTo(time: number): void {
+    const wait = time - (this.anchor === undefined ? this.now : Math.floor(this.position()));
+    if (wait <= 0) return;
+    this.skipped += wait;
+    if (this.anchor === undefined) this.now = time;
+    else this.anchor -= wait + latenessAfter(wait);
+  }
+
+  /** Makes as if the last `realMs` had not passed. */
+  disregard(realMs: number): void {
+    if (this.anchor !== undefined) this.anchor += realMs;
+    if (this.waitingSince !== undefined) this.waitingSince += realMs;
   }
 
   /** Where the timeline would be if it caught up. */
@@ -65,7 +89,7 @@ export class Clock {
   }
 
   catchUp(): void {
-    if (this.anchor === undefined || this.flowsPrivately) return;
+    if (this.anchor === undefined || this.isPrivate) return;
     const position = this.position();
     this.now = Math.floor(position);
     this.fraction = position - this.now;
@@ -75,7 +99,7 @@ export class Clock {
   reachedBy(lane: Lane | undefined): number {
     if (lane?.frozenAt !== undefined) return lane.frozenAt;
     if (this.anchor === undefined) return this.now;
-    if (this.flowsPrivately && lane?.followsRealTime) return Math.floor(this.position());
+    if (this.isPrivate && lane?.followsRealTime) return Math.floor(this.position());
     this.catchUp();
     return this.now;
   }
@@ -89,10 +113,8 @@ export class Clock {
             'Call scope.resume() before it.',
         );
       }
-    } else if ((!this.flowing || this.flowsPrivately) && this.spins.isSpinning(this.now)) {
-      if (!this.flowing) this.flow();
-      this.spinning = !this.flowsPrivately;
-      this.flowsPrivately = false;
+    } else if ((!this.flowing || this.isPrivate) && this.spins.isSpinning(this.now)) {
+      this.onSpin();
     }
     return this.reachedBy(lane) - (lane?.lag ?? 0);
   }
@@ -122,7 +144,7 @@ export class Clock {
     return missed;
   }
 
-  /** Real ms spent waiting for a busy test while the clock stood still, ever. */
+  /** Real ms spent waiting for a busy test where the clock would else have skipped, ever. */
   waited(): number {
     const since = this.waitingSince;
     return since === undefined ? this.waitedTotal : this.waitedTotal + this.realNow() - since;

@@ -17,6 +17,11 @@ export class Schedule<T extends Timer> {
     return this.queue.all;
   }
 
+  /** Each timer set so far has a lower `order`. */
+  get added(): number {
+    return this.nextOrder;
+  }
+
   /** Those that `lane` can see waiting, soonest first. */
   pending(lane: Lane, include: (timer: T) => boolean): T[] {
     return [...this.queue.all, ...this.parkedIn(lane)]
@@ -84,7 +89,7 @@ export class Schedule<T extends Timer> {
     }
     if (due > limit || due === Infinity) return undefined;
 
-    const jump = due - this.clock.now;
+    const jump = due - this.clock.reachedBy(undefined);
     for (const timer of this.queue.all) {
       if (timer.lane?.frozenAt !== undefined) continue;
       timer.due += Math.max(0, Math.ceil(jump - Math.max(0, waited - timer.waitedBefore)));

@@ -1,3 +1,4 @@
+import type { Origin } from '../contract/host';
 import type { TimerInfo } from '../contract/types';
 import type { Lane } from './lane';
 
@@ -16,13 +17,12 @@ export abstract class Timer<Owner = unknown> {
   queueIndex = NOT_QUEUED;
   lane: Lane | undefined = undefined;
   owner: Owner | undefined = undefined;
-  /** Holds the stack that made it. Engines format a stack only when it is read. */
-  origin: Error | undefined = undefined;
+  origin: Origin | undefined = undefined;
 
   constructor(
-    readonly kind: TimerInfo['kind'],
+    public kind: TimerInfo['kind'],
     /** Whole ms, at least 1. */
-    readonly delay: number,
+    public delay: number,
   ) {}
 
   isQueued(): boolean {

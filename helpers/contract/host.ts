@@ -1,5 +1,4 @@
-/** What the runtime needs from the platform. Only `host/` knows Node or jsdom. */
-import type { Timer } from '../clock/timer';
+/** What the runtime needs from the platform. Only `hosts/` knows Node or jsdom. */
 import type { Site } from './protocol';
 
 /** What is going on outside the clock, as flags. None of them set means idle. */
@@ -13,10 +12,33 @@ export const Activity = {
   OwnClock: 4,
   /** A connection to another process is open. */
   Connected: 8,
+  /** A thread or process that keeps nothing alive has just been sent something. */
+  Prompted: 16,
+  /** The host cannot tell. */
+  Unknown: 32,
 } as const;
 
+export interface Survey {
+  activity: number;
+  /** Names what is behind `OwnClock`, `Connected` or `Prompted`, such as "a child process". */
+  holder?: string;
+}
+
+/** A place in the running code, before source maps. Unlike an error, it keeps no object alive. */
+export interface Origin {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+export interface Holder {
+  name: string;
+  activity: number;
+  origin?: Origin;
+}
+
 /** Work for one turn of the loop. Each timer that it yields fires, and the queues then drain. */
-export type Steps<Result = void> = Generator<Timer, Result, void>;
+export type Steps<Result = void> = Generator<{ fire(): void }, Result, void>;
 
 export type Task = () => Steps | void;
 
@@ -32,8 +54,8 @@ export interface Loop {
 }
 
 export interface RealWork {
-  /** The `Activity` flags since the last call. */
-  survey(): number;
+  /** What has gone on since the last call. */
+  survey(): Survey;
   /** Whether an idle survey still holds after user code ran, with no need for a loop turn. */
   isStillIdle(): boolean;
   /** Tells it that what has run since the survey was the driver's doing. */
@@ -41,9 +63,15 @@ export interface RealWork {
   /** Calls back once, when any callback runs. */
   onStir(listener: (() => void) | undefined): void;
   /** What is in flight or has its own clock, for reports. */
-  holders(): string[];
+  holders(): Holder[];
+  /** From now on, holders say where they were made. That costs a stack each. */
+  noteOrigins(): void;
   /** What holds nothing, yet could wake a waiting test. */
   possibleWakers(): string[];
+  /** Whether another process is in touch, and may tell the true date. */
+  seesTrueDate(countsConnections: boolean): boolean;
+  /** Whether the process would exit, were it not for the timeline's timers. */
+  isKeptAliveByTimersAlone(): boolean;
 }
 
 /** The runner's side of one call of a test or hook. Runners offer different parts of it. */
@@ -57,6 +85,12 @@ export interface RunnerLink {
   testCallback?: unknown;
   /** The runner passes no `done`, whatever the arguments look like. */
   neverDone?: boolean;
+  /** The real ms that the runner gives the callback. */
+  timeoutMs?(this: void): number | undefined;
+  /** Gives the callback at least `ms` more. */
+  extendTimeout?(this: void, ms: number): void;
+  /** Whether the runner threw this to skip the test. */
+  isSkip?(error: unknown): boolean;
   /** Tells when the runner has gone on without the callback. */
   onMovedOn?(this: void, listener: (timedOut: boolean) => void): void;
   /** Shows text with the failure, for runners that would drop it from a stack. */
@@ -73,48 +107,26 @@ export interface AsyncVariable<T> {
   run<R>(value: T | undefined, body: () => R): R;
 }
 
-/** The runtime, as the host's time sources see it. */
-export interface VirtualTime {
-  /** Ms since the epoch. */
-  wall(): number;
-  /** The same, but never taken for a spin. */
-  peekWall(): number;
-  /** Fractional ms since the host was made. Strictly increasing. */
-  monotonic(): number;
-  /** Whether the calling code descends from a rewritten callback. */
-  inTest(): boolean;
-  isBetweenTests(): boolean;
-  /** Whether the calling code belongs to a test that has opted out. */
-  wantsRealTimers(): boolean;
-  /** The time from which a repeating timer that fires now should count its next delay. */
-  startOf(timer: Timer): number;
-  start(timer: Timer): void;
-  restart(timer: Timer, from?: number): void;
-  stop(timer: Timer): void;
-  refChanged(): void;
-  /** Books real time that a blocking call spent on something with a clock of its own. */
-  blocked(ms: number): void;
-  /** Returns false if the error was taken, and must not become an uncaught exception. */
-  timerThrew(timer: Timer, error: unknown): boolean;
-}
-
 export interface Host {
   readonly loop: Loop;
   readonly work: RealWork;
+  readonly files: Files;
   /** Fractional ms since the host was made. */
   realNow(this: void): number;
-  realDate(): number;
+  realDate(this: void): number;
+  /** Sleeps in real time, and lets nothing else run meanwhile. */
+  block(ms: number): void;
   env(name: string): string | undefined;
   createVariable<T>(): AsyncVariable<T>;
   createAbortController(): AbortController;
   /** Starts a real timer, and returns what clears it. */
   realTimeout(callback: () => void, ms: number): () => void;
-  /** Makes every source of time virtual, until the test file is over. */
-  install(time: VirtualTime, onFileEnd: () => void): void;
-  /** Takes back the sources that another library has restored to the platform's own. */
-  reinstall(): void;
+  /** Where the calling code is: in the user's own files, or else in a library. */
+  captureOrigin(): Origin | undefined;
+  /** `path:line` in the source, as reports show it. */
+  locate(origin: Origin | undefined): string | undefined;
+  /** Call as each callback starts. */
   linkRunner(site: Site, self: unknown, args: unknown[]): RunnerLink;
-  readonly files: Files;
   warn(text: string): void;
 }
 
@@ -122,8 +134,6 @@ export interface Files {
   read(path: string): string | undefined;
   /** A path or file URL as reports show it: from the working directory, with forward slashes. */
   display(path: string): string;
-  /** Whether the path is part of this package's runtime. */
-  isOwn(path: string): boolean;
   /** Creates a file, and returns a function that writes over its last `overlap` bytes. */
   create(directory: string, name: string): (text: string, overlap: number) => void;
 }

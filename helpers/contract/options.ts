@@ -4,6 +4,7 @@ import { isCount, isDuration, oneOf, type Rule } from './validation';
 export type Settings = Required<Omit<Options, 'now'>> & Pick<Options, 'now'>;
 
 export const DEFAULTS: Settings = {
+  clock: 'exact',
   leaks: 'ignore',
   deadlockGrace: 200,
   runawayLimit: 250_000,
@@ -11,11 +12,14 @@ export const DEFAULTS: Settings = {
   skipWhileConnected: false,
 };
 
+// Taken now, as tests replace it.
+const DateAtStart = Date;
+
 /** Milliseconds since the epoch, or NaN for anything that is not a date. */
 export function toEpoch(date: unknown): number {
   const isDate = Object.prototype.toString.call(date) === '[object Date]';
   if (!isDate && typeof date !== 'number' && typeof date !== 'string') return NaN;
-  return new Date(date as number | string | Date).getTime();
+  return new DateAtStart(date as number | string | Date).getTime();
 }
 
 export const DATE_RULE: Rule = {
@@ -24,6 +28,7 @@ export const DATE_RULE: Rule = {
 };
 
 export const OPTION_RULES: Record<keyof Options, Rule> = {
+  clock: oneOf('exact', 'natural'),
   now: DATE_RULE,
   leaks: oneOf('ignore', 'warn', 'error'),
   deadlockGrace: {

@@ -1,5 +1,7 @@
 /** Options of the plugin, of a `// @virtual-time` comment and of `runTest`. */
 export interface Options {
+  /** On the `'natural'` clock, work takes the time that it really takes. Default: `'exact'`. */
+  clock?: 'exact' | 'natural';
   /** The wall time at which each test starts. */
   now?: number | string | Date;
   /** What to do about timers that a test leaves pending. Default: `'ignore'`. */

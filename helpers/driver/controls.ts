@@ -58,7 +58,7 @@ export class Controls {
   private finish(control: Waiting | undefined): boolean {
     if (!control) return false;
     this.remove(control);
-    if (!control.isDone) this.clock.moveTo(control.target);
+    if (!control.isDone) this.clock.skipTo(control.target);
     control.finish();
     return true;
   }

@@ -1,53 +1,61 @@
-/**
- * The rule for time:
- *
- *   A timer fires when the test is idle, or when its delay has really been spent waiting,
- *   whichever comes first.
- *
- * Idle means that no microtask, tick or immediate is queued, and no real work is in flight.
- */
+/** Carries out the rule of `pace.ts`, one turn of the event loop at a time. */
 import type { Clock } from '../clock/clock';
 import type { Schedule } from '../clock/schedule';
-import { Activity, type Host, type Steps } from '../contract/host';
-import type { OwnedTimer } from '../run/context';
-import type { RunningTests } from '../run/running-tests';
+import type { Timer } from '../clock/timer';
+import { Activity, type Host, type Steps, type Survey } from '../contract/host';
+import { Batch } from './batch';
 import { Controls } from './controls';
-import type { Watchdog } from './watchdog';
+import { Leftovers } from './leftovers';
+import { decidePace, isIdle, skips, type Pace } from './pace';
+import { setterOf, type Participants } from './participant';
+import { Watchdog } from './watchdog';
 
 /** Real work can end without a callback, as when a handle is unref'd. */
 const POLL_MS = 20;
-/** A batch of timers blocks the loop, and the runner's own timeout has to get through. */
-const BATCH_MS = 10;
-const TIMERS_PER_LOOK_AT_THE_CLOCK = 16;
 /** The runner's gap between two callbacks costs nothing, up to this long. */
-const RUNNER_GAP_MS = 20;
+export const RUNNER_GAP_MS = 20;
 
-const BUSY = Activity.Stirring | Activity.Working;
+const NOTHING_SEEN: Survey = { activity: Activity.Idle };
 
 export class Driver {
   readonly controls: Controls;
-  private turnRequested = false;
-  private planRequested = false;
-  private inTurn = false;
-  /** A test changed how time should move, so the running batch has to end. */
-  private outdated = false;
-  private stopped = false;
-  private activity: number = Activity.Idle;
+  private current: Pace = decidePace({ ...NOTHING_SEEN, tests: [], isSpinning: false });
+  private survey = NOTHING_SEEN;
+  private isSpinning = false;
+  /** `outdated`: in a turn, during which a test changed how time should move. */
+  private state: 'resting' | 'planning' | 'awaitingTurn' | 'inTurn' | 'outdated' | 'stopped' =
+    'resting';
+  private readonly batch: Batch;
+  private readonly leftovers: Leftovers;
+  private readonly watchdog: Watchdog;
 
   constructor(
-    private readonly host: Host,
+    private readonly host: Pick<Host, 'loop' | 'work' | 'realNow'>,
     private readonly clock: Clock,
-    private readonly schedule: Schedule<OwnedTimer>,
-    private readonly tests: RunningTests,
-    private readonly watchdog: Watchdog,
+    private readonly schedule: Schedule<Timer>,
+    private readonly tests: Participants,
   ) {
     this.controls = new Controls(clock);
+    this.batch = new Batch(host.realNow);
+    this.leftovers = new Leftovers(schedule, host.work);
+    this.watchdog = new Watchdog(host, tests);
+    clock.onSpin = () => this.reconsider(true);
     clock.flow();
   }
 
+  get pace(): Pace {
+    return this.current;
+  }
+
+  /** Whether some test is on the clock. */
+  get isWatching(): boolean {
+    return this.current.motion !== 'free';
+  }
+
   /** Call when a test begins, ends, pauses or otherwise changes what it wants from the clock. */
-  reconsider(): void {
-    this.outdated = true;
+  reconsider(isSpinning = false): void {
+    if (this.state === 'inTurn') this.state = 'outdated';
+    this.isSpinning = isSpinning;
     this.watchdog.sawLife();
     this.setPace();
     this.wake();
@@ -55,102 +63,107 @@ export class Driver {
 
   /** Call when the timers have changed. */
   readonly wake = (): void => {
-    if (this.inTurn || this.turnRequested || this.stopped) return;
-    if (this.tests.anyOnClock) this.requestTurn();
-    else if (!this.planRequested) {
-      this.planRequested = true;
+    const { state } = this;
+    if (state !== 'resting' && state !== 'planning') return;
+    if (this.isWatching) this.requestTurn();
+    else if (state === 'resting') {
+      this.state = 'planning';
       this.host.loop.soon(this.planSoon);
     }
   };
 
+  /** Lets the timeouts that are pending now be skipped, once the process only waits for them. */
+  allowSkippingLeftovers(): void {
+    this.leftovers.testEnded();
+  }
+
   shutDown(): void {
-    this.stopped = true;
+    this.state = 'stopped';
     this.host.loop.clearAlarm();
   }
 
   private requestTurn(): void {
-    this.turnRequested = true;
+    this.state = 'awaitingTurn';
     this.host.work.onStir(undefined);
     this.host.loop.nextTurn(this.onTurn);
   }
 
   private readonly planSoon = (): void => {
-    this.planRequested = false;
-    if (!this.turnRequested && !this.stopped) this.planFlow();
+    if (this.state === 'planning') this.planFlow();
   };
 
-  private readonly onTurn = (): Steps => {
-    this.turnRequested = false;
+  private readonly onTurn = (): Steps => this.turn();
+
+  /** An alarm can come straight after a turn, before I/O was polled, so it cannot judge idleness. */
+  private readonly onAlarm = (): Steps | void => {
+    if (this.isWatching || this.state === 'awaitingTurn') return this.wake();
+    const timer = this.schedule.next();
+    if (timer && this.tests.active.length === 0 && this.leftovers.takeSkip()) {
+      this.clock.moveTo(timer.due);
+    }
     return this.turn();
   };
 
-  /** An alarm can come straight after a turn, before I/O was polled, so it cannot judge idleness. */
-  private readonly onAlarm = (): Steps | void =>
-    this.tests.anyOnClock ? this.wake() : this.turn();
-
   private *turn(): Steps {
-    if (this.stopped) return;
+    if (this.state === 'stopped') return;
     let again = true;
-    this.inTurn = true;
+    this.state = 'inTurn';
     try {
-      this.outdated = false;
-      again = yield* this.tests.anyOnClock ? this.drive() : this.fireWhatIsDue();
+      again = yield* this.isWatching ? this.drive() : this.fireWhatIsDue();
     } finally {
       // Also after a throw in the user's code, which goes on to be an uncaught exception.
-      this.inTurn = false;
-      this.host.work.settle();
-      if (this.stopped) this.host.loop.clearAlarm();
-      else if (!this.tests.anyOnClock) this.planFlow();
-      else if (again || this.outdated) this.requestTurn();
-      else this.planWait();
+      this.endTurn(again);
     }
+  }
+
+  private endTurn(again: boolean): void {
+    this.host.work.settle();
+    if (this.state === 'stopped') this.host.loop.clearAlarm();
+    else if (!this.isWatching) this.planFlow();
+    else if (again || this.state === 'outdated') this.requestTurn();
+    else this.planWait();
   }
 
   /** Applies the rule once. Returns whether there is more to do at once. */
   private *drive(): Steps<boolean> {
-    const { clock, tests } = this;
-    this.activity = this.host.work.survey();
+    const { clock, host } = this;
+    this.survey = host.work.survey();
+    const { activity } = this.survey;
+    const realNow = host.realNow();
+    for (const test of this.tests.active) test.sawRealTime(realNow);
+    this.isSpinning &&= !isIdle(activity) && !this.controls.any;
     this.setPace();
-    tests.noteActivity(this.activity);
 
     if (yield* this.fireWhatIsDue()) return true;
-    const busy = (this.activity & BUSY) !== 0;
-    const mayMove = !clock.flowing && !tests.allFrozen;
-    clock.setWaiting(busy && mayMove);
+    const maySkip = skips(this.current);
+    clock.setWaiting(maySkip && !isIdle(activity));
 
-    if (busy) {
+    if (!isIdle(activity)) {
       this.watchdog.sawLife();
-      if (mayMove && (yield* this.fireOverdue())) return true;
-      return (this.activity & Activity.Stirring) !== 0;
+      if (maySkip && (yield* this.fireOverdue())) return true;
+      return (activity & Activity.Stirring) !== 0;
     }
-    if (mayMove && (yield* this.skipAhead())) return true;
-    if (this.activity !== Activity.Idle || (clock.flowing && this.schedule.next())) {
+    if (maySkip && (yield* this.skipAhead())) return true;
+    if (activity !== Activity.Idle || (clock.flowing && this.schedule.next())) {
       this.watchdog.sawLife();
     } else if (this.watchdog.checkForDeadlock()) return true;
     return false;
   }
 
-  /** Decides whether the clock stands still or follows the real one. */
   private setPace(): void {
-    const { clock, tests, activity } = this;
-    if (!tests.anyOnClock) {
-      this.activity = Activity.Idle;
-      clock.flowsPrivately = false;
-      clock.flow(tests.active.length === 0 ? RUNNER_GAP_MS : 0);
-      return;
-    }
-    const outside =
-      (activity & Activity.OwnClock) !== 0 ||
-      ((activity & Activity.Connected) !== 0 && !tests.allSkipWhileConnected) ||
-      tests.anyGaveUpSkipping;
-    const byHand = tests.allFrozen || this.controls.any;
-    if (!byHand && (outside || tests.anyFollowsRealTime)) {
-      clock.flow();
-      clock.flowsPrivately = !outside && !tests.allFollowRealTime;
-    } else if (clock.flowing && !(clock.spinning && !byHand && (activity & BUSY) !== 0)) {
+    const { clock, isSpinning } = this;
+    const { active } = this.tests;
+    const { activity, holder } = this.survey;
+    const tests = active.map((test) => test.facts());
+    const pace = (this.current = decidePace({ tests, activity, holder, isSpinning }));
+
+    if (pace.motion === 'exact' || pace.motion === 'paused') {
       clock.catchUp();
       clock.stop();
-    }
+    } else clock.flow(pace.motion === 'private', active.length === 0 ? RUNNER_GAP_MS : 0);
+    if (!skips(pace)) clock.setWaiting(false);
+    if (pace.motion === 'free') this.survey = NOTHING_SEEN;
+    for (const test of active) test.sawPace(pace, this.survey.activity);
   }
 
   /** Fires the timers that time has already reached, busy or not, as Node's timer phase would. */
@@ -170,14 +183,13 @@ export class Driver {
     const { clock, controls, schedule, tests } = this;
     const waited = clock.waited();
     let due = schedule.takeOverdue(controls.limit(), waited);
-    if (due === undefined) return controls.finishImpatient(schedule.next(), this.activity);
+    if (due === undefined) return controls.finishImpatient(schedule.next(), this.survey.activity);
     const waiters = new Set(tests.active);
     while (due !== undefined) {
       clock.moveTo(due);
       yield* this.fireWhatIsDue();
       // A test that has only just begun has not waited, and must not see the clock jump.
-      if (clock.flowing || tests.allFrozen || tests.active.some((test) => !waiters.has(test)))
-        break;
+      if (!skips(this.current) || tests.active.some((test) => !waiters.has(test))) break;
       due = schedule.takeOverdue(controls.limit(), waited);
     }
     return true;
@@ -185,43 +197,51 @@ export class Driver {
 
   /** Jumps from timer to timer for as long as the test stays idle. */
   private *skipAhead(): Steps<boolean> {
-    const { clock, controls, host, schedule } = this;
-    const batchEnd = host.realNow() + BATCH_MS;
-    for (let count = 1; ; count++) {
+    const { batch, clock, controls, host, schedule } = this;
+    if (schedule.next() && !batch.begin()) return true;
+    for (let hasSkipped = false; ; hasSkipped = true) {
       const timer = schedule.next();
       if (controls.any && controls.finishReached(timer)) return true;
-      if (!timer) return count > 1;
+      if (!timer) return hasSkipped;
       if (this.watchdog.checkForRunaway(timer)) return true;
 
       // Timers of one instant all run before any immediate that the first of them queued.
       const instant = timer.due;
-      for (let due: OwnedTimer | undefined = timer; due; due = schedule.next(instant)) {
+      clock.skipTo(instant);
+      for (let due: Timer | undefined = timer; due; due = schedule.next(instant)) {
         yield this.reach(due);
       }
-      if (this.outdated || clock.flowing || !host.work.isStillIdle()) return true;
-      if (count % TIMERS_PER_LOOK_AT_THE_CLOCK === 0 && host.realNow() > batchEnd) return true;
+      if (this.state !== 'inTurn' || !host.work.isStillIdle() || batch.isOver()) return true;
     }
   }
 
-  private reach(timer: OwnedTimer): OwnedTimer {
+  private reach(timer: Timer): Timer {
     this.schedule.remove(timer);
     this.clock.moveTo(timer.due);
     this.watchdog.sawLife();
-    this.tests.noteFired(timer);
+    if (timer.isHousekeeping()) return timer;
+    const { active } = this.tests;
+    const setter = setterOf(timer, active);
+    if (setter) setter.sawFiring(timer);
+    else for (const test of active) test.sawFiring(timer);
     return timer;
   }
 
   /** With no test on the clock, timers behave as real ones do, down to keeping the process alive. */
   private planFlow(): void {
+    this.state = 'resting';
     const timer = this.schedule.next();
     if (!timer) return this.host.loop.clearAlarm();
     const keepsAlive = this.schedule.queued.some((queued) => queued.hasRef());
-    this.host.loop.setAlarm(timer.due - this.clock.position(), keepsAlive, this.onAlarm);
+    const ms = timer.due - this.clock.position();
+    const mayBeOver = this.tests.active.length === 0 && this.leftovers.areAllThatIsLeft();
+    this.host.loop.setAlarm(mayBeOver ? Math.min(ms, POLL_MS) : ms, keepsAlive, this.onAlarm);
   }
 
   private planWait(): void {
     const { clock, schedule } = this;
-    const timer = this.tests.allFrozen ? undefined : schedule.next();
+    this.state = 'resting';
+    const timer = this.current.motion === 'paused' ? undefined : schedule.next();
     let ms = POLL_MS;
     if (timer && clock.flowing) ms = Math.min(ms, timer.due - clock.position());
     else if (timer) ms = Math.min(ms, schedule.nextOverdueAt - clock.waited());

@@ -1,8 +1,7 @@
+import type { Timer } from '../clock/timer';
 import type { Host } from '../contract/host';
-import { deadlockError, runawayError } from '../reports/stuck';
-import type { OwnedTimer } from '../run/context';
-import type { RunningTests } from '../run/running-tests';
-import type { TestRun } from '../run/test-run';
+import { wantsRealSpeed } from './pace';
+import { setterOf, type Participant, type Participants } from './participant';
 
 /** Ends tests that cannot end by themselves. A false alarm would change a verdict, so doubt wins. */
 export class Watchdog {
@@ -11,8 +10,8 @@ export class Watchdog {
   private stuckSince: number | undefined = undefined;
 
   constructor(
-    private readonly host: Host,
-    private readonly tests: RunningTests,
+    private readonly host: Pick<Host, 'realNow' | 'work'>,
+    private readonly tests: Participants,
   ) {}
 
   sawLife(): void {
@@ -23,34 +22,36 @@ export class Watchdog {
   /** Call when the tests are idle and no timer can fire. Returns whether it failed one. */
   checkForDeadlock(): boolean {
     // The youngest first: it may be the subtest that the others wait for.
-    const test = this.tests.active.findLast(({ settings }) => settings.deadlockGrace !== false);
+    const test = this.tests.active.findLast(({ deadlockGrace }) => deadlockGrace !== false);
     if (!test) return false;
     const now = this.host.realNow();
     const since = (this.stuckSince ??= now);
-    this.isDeciding = now - since < Number(test.settings.deadlockGrace);
+    this.isDeciding = now - since < Number(test.deadlockGrace);
     if (this.isDeciding || this.isInDoubt()) return false;
-    test.interrupt(deadlockError(test));
+    test.failAsStuck('deadlock');
     return true;
   }
 
   /** Call before the clock skips to `timer`. Returns whether it must not. */
-  checkForRunaway(timer: OwnedTimer): boolean {
-    const owner = timer.owner?.test;
-    if (owner?.isActive) return this.countSkip(owner);
-    return this.tests.active.some(
-      (test) => test.lane.frozenAt === undefined && this.countSkip(test),
-    );
+  checkForRunaway(timer: Timer): boolean {
+    const { active } = this.tests;
+    const setter = setterOf(timer, active);
+    if (setter) return this.countSkip(setter);
+    return active.some((test) => test.lane.frozenAt === undefined && this.countSkip(test));
   }
 
-  private countSkip(test: TestRun): boolean {
-    if (test.history.countSkip()) return false;
-    if (test.controlName === undefined && this.isInDoubt()) test.giveUpSkipping();
-    else test.interrupt(runawayError(test));
+  private countSkip(test: Participant): boolean {
+    if (test.countSkip()) return false;
+    if (test.facts().hand !== 'advancing' && this.isInDoubt()) test.giveUpSkipping();
+    else test.failAsStuck('runaway');
     return true;
   }
 
   private isInDoubt(): boolean {
-    const { anyOffClock, anyFollowsRealTime } = this.tests;
-    return anyOffClock || anyFollowsRealTime || this.host.work.possibleWakers().length > 0;
+    const facts = this.tests.active.map((test) => test.facts());
+    return (
+      facts.some((test) => test.mode === 'real' || wantsRealSpeed(test)) ||
+      this.host.work.possibleWakers().length > 0
+    );
   }
 }

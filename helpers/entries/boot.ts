@@ -4,8 +4,8 @@
  * classes are that global object's. Literals and `async` functions belong to the main realm.
  */
 import { createEntry } from './entry';
-import { createNodeHost, readEnv } from '../hosts/node/node-host';
+import { NodeHost, readEnv } from '../hosts/node/node-host';
 import { RUNTIME_GLOBAL } from '../contract/protocol';
 
-const entry = Object.freeze(createEntry(createNodeHost, readEnv));
+const entry = Object.freeze(createEntry(() => new NodeHost(), readEnv));
 Object.defineProperty(globalThis, RUNTIME_GLOBAL, { value: entry });

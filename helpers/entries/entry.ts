@@ -2,9 +2,9 @@ import { isSwitchedOff } from '../contract/environment';
 import * as errors from '../contract/errors';
 import type { Host } from '../contract/host';
 import type { Entry } from '../contract/protocol';
-import { runTest } from '../run/run-test';
+import { runTest } from './run-test';
 import { RewrittenFile } from './test-file';
-import { Runtime } from '../runtime';
+import { createRuntime, type Platform, type Runtime } from './runtime';
 import { createAmbientScope } from '../scope/ambient-scope';
 import { delay } from '../scope/delay';
 import type { DelayOptions, Options, Scope } from '../contract/types';
@@ -21,12 +21,12 @@ export interface FullEntry extends Entry {
   helpers(): Helpers;
 }
 
-export function createEntry(createHost: () => Host, env: Host['env']): FullEntry {
+export function createEntry(createHost: () => Platform, env: Host['env']): FullEntry {
   let runtime: Runtime | undefined;
   const isOff = isSwitchedOff({ env });
   const started = (): Runtime | undefined => runtime;
-  const start = (): Runtime => (runtime ??= new Runtime(createHost(), isOff));
-  const scope = createAmbientScope(started);
+  const start = (): Runtime => (runtime ??= createRuntime(createHost(), isOff));
+  const scope = createAmbientScope(() => runtime?.currentScope());
   return {
     v1: (file) => new RewrittenFile(started, scope, file),
     startUnlessOff() {
@@ -37,7 +37,7 @@ export function createEntry(createHost: () => Host, env: Host['env']): FullEntry
       return {
         ...errors,
         scope,
-        delay: (ms, options) => delay(installed, ms, options),
+        delay: (ms, options) => delay(installed.time, ms, options),
         runTest: ((body, options) =>
           Promise.resolve(runTest(installed, body, options))) as Helpers['runTest'],
       };

@@ -1,3 +1,4 @@
+import type { RunnerLink } from '../contract/host';
 import { DEFAULTS, withOptions, type Settings } from '../contract/options';
 import type {
   Callback,
@@ -7,7 +8,7 @@ import type {
   Site,
   TestFile,
 } from '../contract/protocol';
-import type { Runtime } from '../runtime';
+import type { Runtime } from './runtime';
 import type { Scope } from '../contract/types';
 import { invoke, invokeGenerator, invokeWithDone } from '../run/invoke';
 
@@ -18,10 +19,13 @@ const isFunction = (value: unknown): value is Callback => typeof value === 'func
 const isMacro = (value: unknown): value is { exec: Callback } =>
   tagOf(value) === 'Object' && isFunction((value as { exec?: unknown }).exec);
 
-function takesDone(site: Site, declared: number, args: unknown[]): boolean {
+function takesDone(site: Site, link: RunnerLink, declared: number, args: unknown[]): boolean {
   const last = args.at(-1);
-  if (declared === 0 || declared < args.length || !isFunction(last)) return false;
-  return !site.each || last.name === 'done';
+  if (link.neverDone || declared === 0 || declared < args.length || !isFunction(last)) return false;
+  if (!site.each) return true;
+  // A table may hold a function of that name too. The runner passes its own only if asked for one.
+  const isAsked = isFunction(link.testCallback) ? link.testCallback.length > 0 : !site.concurrent;
+  return isAsked && last.name === 'done';
 }
 
 const SITE = Symbol('site');
@@ -51,14 +55,14 @@ export class RewrittenFile implements TestFile {
   }
 
   suspendAt<T>(line: number, column: number, value: T): T {
-    const continuation = this.startedRuntime()?.tests.current()?.continuation;
-    return continuation?.file === this.info.path
+    const continuation = this.startedRuntime()?.running.current()?.continuation;
+    return continuation?.call.file === this.info.path
       ? continuation.suspendAt(line, column, value)
       : value;
   }
 
   callback(site: Site, factory: CallbackFactory): Callback {
-    const { startedRuntime, info } = this;
+    const { startedRuntime, info, scope: ambientScope } = this;
     const original = factory(UNWATCHED, this.scope);
     const tag = tagOf(original);
     const settings = withOptions(this.settings, site.options);
@@ -68,9 +72,9 @@ export class RewrittenFile implements TestFile {
       const runtime = startedRuntime();
       if (!runtime) return original.apply(self, args);
 
-      const link = runtime.host.linkRunner(site, self, args);
-      const hasDone = !link.neverDone && takesDone(site, original.length, args);
-      const continuation = runtime.begin({
+      const link = runtime.linkRunner(site, self, args);
+      const hasDone = takesDone(site, link, original.length, args);
+      const continuation = runtime.lifecycle.begin({
         site,
         testSite: siteOf(link.testCallback),
         link,
@@ -78,7 +82,9 @@ export class RewrittenFile implements TestFile {
         file: info.path,
         body: hasDone ? undefined : body,
       });
-      const callback = factory(continuation, continuation.test.scope);
+      // Most callbacks take no scope, and should not pay for one.
+      const scope = factory.length > 1 ? runtime.scopeOf(continuation.test) : ambientScope;
+      const callback = factory(continuation, scope);
       if (hasDone) {
         return invokeWithDone(continuation, args.at(-1) as Callback, (done) =>
           callback.call(self, ...args.slice(0, -1), done),

@@ -1,13 +1,15 @@
 import { Jitter, seededLateness, type Lateness } from '../clock/jitter';
 import { MAX_SEED, SEED_RANGE } from '../contract/environment';
-import { describeRace, type LateTimer } from '../reports/race';
-import { combineErrors, noteRace } from '../reports/failure';
-import type { Attempt, OwnedTimer } from '../run/context';
-import type { TestRun } from '../run/test-run';
+import type { Host } from '../contract/host';
 import type { ExploreOptions } from '../contract/types';
 import { checkFunction, findProblem, isCount, show } from '../contract/validation';
-import { JobGroup } from '../scope/jobs';
+import { describeRace, type LateTimer } from '../reports/race';
+import { describeTimer } from '../run/audience';
+import type { Attempt, OwnedTimer } from '../run/context';
+import type { TestRun } from '../run/test-run';
 import { shrink } from './shrink';
+
+type Platform = Pick<Host, 'realNow' | 'locate'>;
 
 const FIRST_SEED = 1;
 /** Shrinking must not run the test into the runner's timeout. */
@@ -27,13 +29,14 @@ const nameOf = (delay: number, nth: number): string => `${delay}#${nth}`;
 
 class Exploration {
   constructor(
+    private readonly host: Platform,
     private readonly test: TestRun,
     private readonly body: () => unknown,
   ) {}
 
   async search(runs: number, firstSeed: number): Promise<void> {
     const exact = await this.attempt(undefined);
-    if (exact.length > 0) throw this.report(exact, describeRace(this.test, undefined));
+    if (exact.length > 0) throw this.report(exact, describeRace(undefined));
 
     for (let run = 2; run <= runs; run++) {
       const seed = (firstSeed + run - 2) % (MAX_SEED + 1);
@@ -53,14 +56,14 @@ class Exploration {
     plan: Plan,
     found: { run: number; runs: number; seed: number },
   ): Promise<unknown> {
-    const { realNow } = this.test.runtime.host;
+    const { realNow } = this.host;
     const deadline = realNow() + SHRINK_BUDGET_MS;
     const stillFails = async (candidate: Plan): Promise<boolean> =>
       realNow() < deadline && (await this.replay(candidate)).errors.length > 0;
     const smallest = await this.replay(await shrink(plan, stillFails));
     const recurs = smallest.errors.length > 0;
     const race = { ...found, lateTimers: recurs ? smallest.lateTimers : undefined };
-    return this.report(recurs ? smallest.errors : errors, describeRace(this.test, race));
+    return this.report(recurs ? smallest.errors : errors, describeRace(race));
   }
 
   private async replay(plan: Plan): Promise<{ errors: unknown[]; lateTimers: LateTimer[] }> {
@@ -74,7 +77,8 @@ class Exploration {
       },
       // Called right after the lateness is drawn. Timers that only queue behind it are left out.
       (timer) => {
-        if (isPlanned) lateTimers.push({ timer, lateMs: timer.late });
+        if (isPlanned)
+          lateTimers.push({ timer: describeTimer(timer, this.host), lateMs: timer.late });
         isPlanned = false;
       },
     );
@@ -87,9 +91,9 @@ class Exploration {
     onTimer?: (timer: OwnedTimer) => void,
   ): Promise<unknown[]> {
     const { test } = this;
-    const jobs = new JobGroup(test);
+    const jobs = test.context.jobs.sibling();
     const { wallShift } = test.lane;
-    const { isPaused } = test;
+    const { isPaused } = test.steering;
     let end = (): void => undefined;
     const ended = new Promise<void>((resolve) => (end = resolve));
     const attempt: Attempt = {
@@ -105,39 +109,31 @@ class Exploration {
       if (!attempt.isOver) jobs.join(() => undefined, end);
     };
 
-    test.restartRunawayLimit();
-    test.interceptor = (error) => attempt.fail(error);
+    test.history.restartLimit(test.settings.runawayLimit);
+    test.intercept((error) => attempt.fail(error));
     const context = { test, jobs, attempt };
-    new Promise((resolve) => resolve(test.runtime.tests.contexts.run(context, this.body))).then(
-      join,
-      (error: unknown) => {
-        if (!attempt.isOver) jobs.fail(error);
-        join();
-      },
-    );
+    new Promise((resolve) => resolve(test.run(this.body, context))).then(join, (error: unknown) => {
+      if (!attempt.isOver) jobs.fail(error);
+      join();
+    });
     await ended;
 
     attempt.isOver = true;
-    test.withdrawControl?.();
+    test.steering.withdrawControl();
     test.clearTimers(({ owner }) => owner?.attempt === attempt);
     test.lane.wallShift = wallShift;
-    if (test.isPaused !== isPaused) {
-      test.isPaused = isPaused;
-      test.update();
-    }
+    test.steering.setPaused(isPaused);
     return jobs.errors;
   }
 
   private report(errors: unknown[], race: string): unknown {
-    const { continuation } = this.test;
-    if (!continuation) return errors[0];
-    const error = combineErrors(errors, continuation);
-    noteRace(error, race, continuation);
-    return error;
+    return this.test.continuation.notes.onRace(errors, race);
   }
 }
 
 export function explore(
+  host: Platform,
+  seed: number | undefined,
   test: TestRun,
   runs: number,
   body: () => unknown,
@@ -151,12 +147,12 @@ export function explore(
   checkFunction('scope.explore()', body);
   const problem = findProblem(options, OPTION_RULES);
   if (problem) throw new TypeError(`scope.explore(): ${problem}`);
-  if (test.interceptor) {
+  if (test.isIntercepted) {
     throw new Error(
       'scope.explore() is already running. Await it, and do not nest one in another.',
     );
   }
-  return new Exploration(test, body)
-    .search(runs, options.seed ?? test.runtime.seed ?? FIRST_SEED)
-    .finally(() => (test.interceptor = undefined));
+  return new Exploration(host, test, body)
+    .search(runs, options.seed ?? seed ?? FIRST_SEED)
+    .finally(() => test.intercept(undefined));
 }

@@ -1,138 +1,127 @@
 /** Says where a test waits and why nothing wakes it. */
-import { DeadlockError, RunawayTimersError } from '../contract/errors';
-import type { Continuation } from '../run/continuation';
-import type { TestRun } from '../run/test-run';
+import type { FiredTimer, PendingTimer } from '../contract/types';
 import { codeFrame } from './code-frame';
-import { locate } from './location';
-import { formatCount, formatList, formatMs, formatTimer } from './timers';
+import type { JobInfo } from './events';
+import { likelyCure, type Circumstances } from './failure';
+import { formatCount, formatList, formatMs, formatTimer, paragraphs } from './format';
 
 const LAST_FIRED = 5;
 
-const paragraphs = (...parts: (string | undefined | false)[]): string =>
-  parts.filter(Boolean).join('\n\n');
-
-function positionOf({ line, column, site, hasReturned }: Continuation): [number, number] {
-  return line > 0 && !hasReturned ? [line, column] : [site.line, 1];
+export interface Wait {
+  on: 'await' | 'promise' | 'done' | 'jobs';
+  /** Absent for `runTest`. */
+  place?: { path: string; line: number; column: number; source: string | undefined };
 }
 
-function whereItWaits(test: TestRun): string | undefined {
-  const call = test.continuation;
-  if (!call) return undefined;
-  const { files } = test.runtime.host;
-  const [line, column] = positionOf(call);
-  const at = call.file ? ` at ${files.display(call.file)}:${line}` : '';
-  let sentence = `It waits for the promise that the callback${at} returned.`;
-  if (call.hasReturned) sentence = `The callback${at} has ended, and waits for its jobs.`;
-  else if (call.awaitsDone) sentence = `The callback${at} never called done().`;
-  else if (call.line > 0) sentence = `It is suspended${at}:`;
-  const source = call.file ? files.read(call.file) : undefined;
-  return paragraphs(sentence, source !== undefined && codeFrame(source, line, column));
+export interface Snapshot extends Circumstances {
+  title: string;
+  wait: Wait;
+  /** Present if the clock is paused. */
+  heldTimers?: PendingTimer[];
+  jobs: JobInfo[];
+  fired: FiredTimer[];
 }
 
-function whyPaused(test: TestRun): string | undefined {
-  if (test.lane.frozenAt === undefined) return undefined;
-  const { host, schedule } = test.runtime;
+export interface Timeout {
+  holders: string[];
+  possibleWakers: string[];
+  /** What the body and its jobs had thrown by then. */
+  errors: string[];
+  wasRunaway: boolean;
+  seed: number | undefined;
+}
+
+function whereItWaits({ on, place }: Wait): string {
+  const at = place ? ` at ${place.path}:${place.line}` : '';
+  const sentences = {
+    await: `It is suspended${at}:`,
+    promise: `It waits for the promise that the callback${at} returned.`,
+    done: `The callback${at} never called done().`,
+    jobs: `The callback${at} has ended, and waits for its jobs.`,
+  };
+  const frame = place?.source !== undefined && codeFrame(place.source, place.line, place.column);
+  return paragraphs(sentences[on], frame);
+}
+
+function whyPaused({ heldTimers }: Snapshot): string | undefined {
+  if (!heldTimers) return undefined;
   return paragraphs(
     'The clock is paused, so no timer fires by itself. ' +
       'Move it with await scope.advanceTimeBy(ms), or call scope.resume().',
     formatList(
       'Pending timers',
-      schedule.pending(test.lane, (timer) => !timer.isHousekeeping()),
-      (timer) => `${formatTimer(timer, host)}, due at ${formatMs(test.timeOf(timer.due))}`,
+      heldTimers,
+      (timer) => `${formatTimer(timer)}, due at ${formatMs(timer.dueAt)}`,
     ),
   );
 }
 
-function unfinishedJobs(test: TestRun): string | undefined {
-  return formatList('Unfinished jobs', [...test.context.jobs.unfinished], (job) => {
-    const from = locate(job.origin, test.runtime.host.files);
-    const kind = job.inBackground ? 'background job' : 'job';
-    return [kind, job.name, from && `from ${from}`].filter(Boolean).join(' ');
-  });
-}
-
-function lastFired(test: TestRun): string | undefined {
-  return formatList(
-    'Last timers that fired',
-    test.history.recent().slice(-LAST_FIRED),
-    ({ timer, firedAt }) => `${formatMs(firedAt)}: ${formatTimer(timer, test.runtime.host)}`,
+function unfinishedJobs({ jobs }: Snapshot): string | undefined {
+  return formatList('Unfinished jobs', jobs, ({ inBackground, name, location }) =>
+    [inBackground ? 'background job' : 'job', name, location && `from ${location}`]
+      .filter(Boolean)
+      .join(' '),
   );
 }
 
-function firedMost(test: TestRun): string | undefined {
-  const recent = test.history.recent();
-  const counts = new Map<string, number>();
-  for (const { timer } of recent) {
-    const name = formatTimer(timer, test.runtime.host);
-    counts.set(name, (counts.get(name) ?? 0) + 1);
-  }
+function lastFired({ fired }: Snapshot): string | undefined {
   return formatList(
-    `Fired most, of the last ${recent.length}`,
+    'Last timers that fired',
+    fired.slice(-LAST_FIRED),
+    (timer) => `${formatMs(timer.firedAt)}: ${formatTimer(timer)}`,
+  );
+}
+
+function firedMost({ fired }: Snapshot): string | undefined {
+  const counts = new Map<string, number>();
+  for (const name of fired.map(formatTimer)) counts.set(name, (counts.get(name) ?? 0) + 1);
+  return formatList(
+    `Fired most, of the last ${fired.length}`,
     [...counts].sort(([, a], [, b]) => b - a),
     ([name, count]) => `${count} × ${name}`,
     5,
   );
 }
 
-/**
- * Our own frames would tell the reader nothing. The path is relative because Jest adds a second
- * code frame for an absolute one.
- */
-export function pointAt<E extends Error>(error: E, call: Continuation | undefined): E {
-  error.stack = `${error.name}: ${error.message}`;
-  if (call?.file) {
-    const path = call.test.runtime.host.files.display(call.file);
-    error.stack += `\n    at <test> (${path}:${positionOf(call).join(':')})`;
-  }
-  return error;
-}
-
-export function deadlockError(test: TestRun): DeadlockError {
+export function describeDeadlock(test: Snapshot): string {
   const paused = whyPaused(test);
-  const message = paragraphs(
+  return paragraphs(
     `The test is stuck at ${formatMs(test.currentTime)} of virtual time` +
       (paused ? '.' : ': no timer is pending and no real work is in flight.'),
-    whereItWaits(test),
+    whereItWaits(test.wait),
     paused,
     unfinishedJobs(test),
     lastFired(test),
     !paused &&
       'If something unseen will wake it, put // @virtual-time deadlockGrace=false above the test.',
   );
-  return pointAt(new DeadlockError(message), test.continuation);
 }
 
-export function runawayError(test: TestRun): RunawayTimersError {
-  const subject = test.controlName ? `scope.${test.controlName}()` : 'the test';
-  const message = paragraphs(
-    `The clock has skipped ${formatCount(Number(test.settings.runawayLimit))} times, to ` +
-      `${formatMs(test.currentTime)} of virtual time, and ${subject} has not ended.`,
-    whereItWaits(test),
+export function describeRunaway(test: Snapshot, limit: number, control?: string): string {
+  return paragraphs(
+    `The clock has skipped ${formatCount(limit)} times, to ${formatMs(test.currentTime)} of ` +
+      `virtual time, and ${control ? `scope.${control}()` : 'the test'} has not ended.`,
+    whereItWaits(test.wait),
     firedMost(test),
     unfinishedJobs(test),
     'Clear or unref these timers, or start them in scope.background.launch(). ' +
       'If the test needs that many, put // @virtual-time runawayLimit=N above it.',
   );
-  return pointAt(new RunawayTimersError(message), test.continuation);
 }
 
 /** For a test that the runner timed out while we were in doubt. */
-export function explainTimeout({ test, link }: Continuation): void {
-  const { host } = test.runtime;
-  const text = paragraphs(
+export function describeTimeout(test: Snapshot, timeout: Timeout): string {
+  const { holders, possibleWakers, errors, wasRunaway, seed } = timeout;
+  return paragraphs(
     `virtual-time: "${test.title}" timed out at ${formatMs(test.currentTime)} of virtual time.`,
-    whereItWaits(test),
+    ...errors.map((error) => `It had already failed: ${error}`),
+    whereItWaits(test.wait),
     whyPaused(test),
-    formatList('The clock was waiting for', host.work.holders(), String),
-    formatList(
-      'It was not failed sooner, as this might have woken it',
-      host.work.possibleWakers(),
-      String,
-    ),
+    formatList('The clock was waiting for', holders, String),
+    formatList('It was not failed sooner, as this might have woken it', possibleWakers, String),
     unfinishedJobs(test),
-    test.gaveUpSkipping ? firedMost(test) : lastFired(test),
-    test.jitter && `Replay these timings with VIRTUAL_TIME_SEED=${test.runtime.seed}.`,
+    wasRunaway ? firedMost(test) : lastFired(test),
+    seed !== undefined && `Replay these timings with VIRTUAL_TIME_SEED=${seed}.`,
+    likelyCure(test),
   );
-  if (link.explainTimeout) link.explainTimeout(text);
-  else host.warn(text);
 }

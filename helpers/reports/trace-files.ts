@@ -1,6 +1,6 @@
 import { hashText } from '../clock/jitter';
-import type { Host } from '../contract/host';
-import type { TestRun } from '../run/test-run';
+import type { Files } from '../contract/host';
+import type { Listener, TestInfo } from './events';
 import { Track, type Append } from './trace';
 
 const FILE_START = '{"displayTimeUnit":"ms","traceEvents":[';
@@ -12,19 +12,19 @@ export class Traces {
   private tracks = 0;
 
   constructor(
-    private readonly host: Host,
+    private readonly disk: Pick<Files, 'create' | 'display'>,
     private readonly directory: string,
   ) {}
 
-  track(file: string, test: TestRun): Track {
+  track({ file, title }: TestInfo): Listener {
     const append = this.files.get(file) ?? this.open(file);
     this.files.set(file, append);
-    return new Track(test, ++this.tracks, append);
+    return new Track(title, ++this.tracks, append);
   }
 
   /** The file is whole after every test, as no runner tells us which test is the last. */
   private open(file: string): Append {
-    const shown = file ? this.host.files.display(file) : 'runTest';
+    const shown = file ? this.disk.display(file) : 'runTest';
     const safe = shown
       .replace(/[^\w.-]+/g, '_')
       .replace(/^[._]+/, '')
@@ -41,9 +41,9 @@ export class Traces {
     };
   }
 
-  private create(name: string): ReturnType<Host['files']['create']> {
+  private create(name: string): ReturnType<Files['create']> {
     try {
-      return this.host.files.create(this.directory, name);
+      return this.disk.create(this.directory, name);
     } catch (cause) {
       const message = `VIRTUAL_TIME_TRACE must name a directory that can be written: ${String(cause)}`;
       throw new Error(message, { cause });

@@ -1,10 +1,6 @@
 /** Writes the Trace Event format, which Perfetto and Chrome's DevTools open. */
-import type { Timer } from '../clock/timer';
-import { Activity } from '../contract/host';
-import type { TestRun } from '../run/test-run';
-import type { JobState } from '../scope/jobs';
-import { locate } from './location';
-import { nameTimer } from './timers';
+import type { Listener, Moment } from './events';
+import { nameTimer } from './format';
 import { Rows } from './trace-rows';
 
 const MOST_EVENTS_PER_TEST = 20_000;
@@ -18,22 +14,23 @@ const KINDS = {
 };
 
 type Kind = keyof typeof KINDS;
+type Told<Name extends keyof Listener> = Parameters<NonNullable<Listener[Name]>>[0];
 type TraceEvent = Record<string, unknown>;
 export type Append = (events: TraceEvent[]) => void;
 
 /** The events of one test, as a process, which viewers fold. Times are virtual. */
-export class Track {
+export class Track implements Listener {
   private readonly events: TraceEvent[] = [];
   private readonly rows = { job: new Rows(), real: new Rows(), timer: new Rows() };
   private readonly bodyThread: number;
   private readonly threadNames = new Map<number, string>();
   private dropped = 0;
-  private startedAt = 0;
+  private startedAt: number | undefined = undefined;
   private awaiting: { line: number; since: number } | undefined = undefined;
-  private waiting: { since: number; realSince: number; on: string[] } | undefined = undefined;
+  private waiting: (Moment & { on: string[] }) | undefined = undefined;
 
   constructor(
-    private readonly test: TestRun,
+    private readonly title: string,
     private readonly pid: number,
     private readonly append: Append,
   ) {
@@ -41,65 +38,42 @@ export class Track {
     this.threadNames.set(this.bodyThread, 'body');
   }
 
-  /** Call once the clock has stopped for the test. */
-  begin(): void {
-    this.startedAt = this.now();
+  entered({ at }: Moment): void {
+    this.startedAt ??= at;
   }
 
-  timerFired(timer: Timer): void {
-    const setAt = Math.max(this.startedAt, timer.due - timer.delay - timer.late);
-    this.addToRows('timer', nameTimer(timer), setAt, () => ({
-      location: locate(timer.origin, this.test.runtime.host.files),
-      lateMs: timer.late,
-    }));
+  fired({ at, timer, setAt, lateMs }: Told<'fired'>): void {
+    const since = Math.max(this.startedAt ?? 0, setAt);
+    this.addToRows('timer', nameTimer(timer), since, at, { location: timer.location, lateMs });
   }
 
-  suspended(line: number): void {
-    this.endAwait();
-    this.awaiting = { line, since: this.now() };
+  suspended({ at, line }: Told<'suspended'>): void {
+    this.endAwait(at);
+    this.awaiting = { line, since: at };
   }
 
-  /** Returns what to call when the job ends. */
-  jobStarted(job: JobState): () => void {
-    const since = this.now();
-    return () =>
-      this.addToRows('job', `job ${job.name}`.trim(), since, () => ({
-        location: locate(job.origin, this.test.runtime.host.files),
-        background: job.inBackground,
-        cancelled: job.signal.aborted,
-      }));
+  jobEnded({ at, job, since, wasCancelled }: Told<'jobEnded'>): void {
+    const args = { location: job.location, background: job.inBackground, cancelled: wasCancelled };
+    this.addToRows('job', `job ${job.name}`.trim(), since, at, args);
   }
 
-  activity(flags: number): void {
-    const { host } = this.test.runtime;
-    if ((flags & ~Activity.Stirring) !== 0) {
-      this.waiting ??= { since: this.now(), realSince: host.realNow(), on: host.work.holders() };
-    } else if (this.waiting) {
-      const { since, realSince, on } = this.waiting;
-      this.waiting = undefined;
-      this.addToRows('real', 'real wait', since, () => ({
-        on,
-        realMs: host.realNow() - realSince,
-      }));
-    }
+  paced({ at, realAt, holders }: Told<'paced'>): void {
+    if (holders.length === 0) this.endWait({ at, realAt });
+    else this.waiting ??= { at, realAt, on: [...new Set(holders.map(({ name }) => name))] };
   }
 
-  end(): void {
-    this.endAwait();
-    this.activity(Activity.Idle);
-    const { pid } = this;
-    const { title } = this.test;
+  ended(moment: Moment): void {
+    const { at } = moment;
+    this.endAwait(at);
+    this.endWait(moment);
+    const { pid, title, startedAt = at } = this;
     const threads = [...this.threadNames];
     this.append([
       { ph: 'M', name: 'process_name', pid, tid: this.bodyThread, args: { name: title } },
       ...threads.map(([tid, name]) => ({ ph: 'M', name: 'thread_name', pid, tid, args: { name } })),
-      { ...this.slice('test', title, this.startedAt), args: { droppedEvents: this.dropped } },
+      { ...this.slice('test', title, startedAt, at), args: { droppedEvents: this.dropped } },
       ...this.events.splice(0),
     ]);
-  }
-
-  private now(): number {
-    return this.test.runtime.clock.reachedBy(undefined);
   }
 
   private hasRoom(): boolean {
@@ -108,24 +82,30 @@ export class Track {
     return false;
   }
 
-  private endAwait(): void {
+  private endAwait(at: number): void {
     if (!this.awaiting || !this.hasRoom()) return;
-    this.events.push(
-      this.slice('await', `await at line ${this.awaiting.line}`, this.awaiting.since),
-    );
+    const { line, since } = this.awaiting;
+    this.events.push(this.slice('await', `await at line ${line}`, since, at));
   }
 
-  private slice(cat: string, name: string, since: number, until = this.now()): TraceEvent {
+  private endWait({ at, realAt }: Moment): void {
+    const { waiting } = this;
+    if (!waiting) return;
+    this.waiting = undefined;
+    const args = { on: waiting.on, realMs: realAt - waiting.realAt };
+    this.addToRows('real', 'real wait', waiting.at, at, args);
+  }
+
+  private slice(cat: string, name: string, since: number, until: number): TraceEvent {
     const dur = (until - since) * 1000;
     return { ph: 'X', cat, name, pid: this.pid, tid: this.bodyThread, ts: since * 1000, dur };
   }
 
-  private addToRows(kind: Kind, name: string, since: number, args: () => object): void {
+  private addToRows(kind: Kind, name: string, since: number, until: number, args: object): void {
     if (!this.hasRoom()) return;
-    const until = this.now();
     const placed = this.rows[kind].place(since, until);
     const tid = this.bodyThread + KINDS[kind].firstThread + placed.row;
     this.threadNames.set(tid, KINDS[kind].label);
-    this.events.push({ ...this.slice(kind, name, placed.since, until), tid, args: args() });
+    this.events.push({ ...this.slice(kind, name, placed.since, until), tid, args });
   }
 }

@@ -1,6 +1,6 @@
-import type { Timer } from '../clock/timer';
 import type { Jitter } from '../clock/jitter';
-import type { JobGroup, JobState } from '../scope/jobs';
+import type { Timer } from '../clock/timer';
+import type { JobGroup, JobState } from './jobs';
 import type { TestRun } from './test-run';
 
 /** Where a piece of code comes from. It follows promises, timers and callbacks. */
@@ -10,8 +10,8 @@ export interface Context {
   readonly jobs: JobGroup;
   readonly job?: JobState;
   readonly attempt?: Attempt;
-  /** Timers are real here, whatever the test's are. */
-  readonly realTimers?: boolean;
+  /** Timers are real here, whatever the test's are, until the call of `realTime` is over. */
+  readonly realTimers?: { isOver: boolean };
 }
 
 /** One run of `scope.explore`. */

@@ -1,8 +1,10 @@
-import type { RunnerLink } from '../contract/host';
-import type { Continuation as Suspender, Site } from '../contract/protocol';
-import { combineErrors, noteVirtualTime } from '../reports/failure';
-import { watchForLeaks } from '../reports/leaks';
-import { explainTimeout } from '../reports/stuck';
+import type { AsyncVariable, Host } from '../contract/host';
+import type { Continuation as Suspender } from '../contract/protocol';
+import type { Wait } from '../reports/stuck';
+import type { Call } from './call';
+import type { Context } from './context';
+import type { Inspector } from './inspector';
+import { Notes } from './notes';
 import type { TestRun } from './test-run';
 
 export type Outcome = { failed: false; value: unknown } | { failed: true; error: unknown };
@@ -13,108 +15,150 @@ const SKIPS_BEYOND_REAL_TIMERS = 10_000;
 export const passed = (value: unknown): Outcome => ({ failed: false, value });
 export const failed = (error: unknown): Outcome => ({ failed: true, error });
 
+export interface Backstage {
+  readonly host: Pick<Host, 'loop' | 'warn'>;
+  readonly contexts: AsyncVariable<Context>;
+  readonly inspector: Inspector;
+  /** Keeps a test whose `beforeEach` is through, until its next callback. */
+  hold(test: TestRun): void;
+  finish(test: TestRun, state: 'ended' | 'cutShort'): void;
+}
+
 /**
  * One call of a test or hook, and its link to the driver. Through it the body says where it is
  * suspended and how it ended, and the driver ends a body that can never resume.
  */
 export class Continuation implements Suspender {
-  /** The last `await` that the body reached, or 0. */
-  line = 0;
-  column = 0;
   awaitsDone = false;
-  /** The body is over, and only its jobs may be left. */
-  hasReturned = false;
   /** Gets the outcome if the driver ends the call. */
   onInterrupt: ((outcome: Outcome) => void) | undefined = undefined;
-  private isOver = false;
-  private wasInterrupted = false;
+  /** The last `await` that the body reached, or 0. */
+  private line = 0;
+  private column = 0;
+  /** `joining`: the body is over, and only its jobs may be left. */
+  private state: 'running' | 'joining' | 'over' | 'interrupted' = 'running';
 
   constructor(
     readonly test: TestRun,
-    readonly site: Site,
-    readonly file: string,
-    readonly link: RunnerLink,
+    readonly call: Call,
+    private readonly backstage: Backstage,
   ) {
-    link.onMovedOn?.((timedOut) => this.abandon(timedOut));
+    call.link.onMovedOn?.((timedOut) => this.abandon(timedOut));
+  }
+
+  get notes(): Notes {
+    return new Notes(this.call.link, this.backstage.host);
   }
 
   suspendAt<T>(line: number, column: number, value: T): T {
     this.line = line;
     this.column = column;
-    this.test.trace?.suspended(line);
+    this.test.audience?.suspended(line);
     return value;
+  }
+
+  whereItWaits(): { on: Wait['on']; line: number; column: number } {
+    const { line, column } = this;
+    const start = { line: this.call.site.line, column: 1 };
+    if (this.state !== 'running') return { on: 'jobs', ...start };
+    if (line === 0) return { on: this.awaitsDone ? 'done' : 'promise', ...start };
+    return { on: this.awaitsDone ? 'done' : 'await', line, column };
+  }
+
+  /** Returns what runs a function in the context of the calling code. */
+  keepContext(): <T>(body: () => T) => T {
+    const { contexts } = this.backstage;
+    const context = contexts.get();
+    return (body) => contexts.run(context, body);
+  }
+
+  onNextTurn(callback: () => void): void {
+    this.backstage.host.loop.nextTurn(callback);
   }
 
   /** Reports how the body ended. `deliver` gets the test's outcome, at once if there are no jobs. */
   complete(outcome: Outcome, deliver: (outcome: Outcome) => void): void {
     const { test } = this;
-    if (this.wasInterrupted) return;
-    if (this.isOver) return deliver(outcome);
-    this.hasReturned = true;
+    if (this.state === 'interrupted') return;
+    if (this.state === 'over') return deliver(outcome);
+    this.state = 'joining';
 
     const { jobs } = test.context;
+    const { controlName } = test.steering;
     if (outcome.failed) jobs.fail(outcome.error);
-    else if (test.controlName !== undefined) {
-      jobs.failIfControlIsLoose(test.controlName);
-    }
-    if (this.site.hook === 'beforeEach' && !outcome.failed && jobs.errors.length === 0) {
-      this.isOver = true;
-      test.leave();
-      test.runtime.awaitBody(test, this.link);
+    else if (controlName !== undefined) jobs.failIfControlIsLoose(controlName);
+    if (this.call.site.hook === 'beforeEach' && !outcome.failed && jobs.errors.length === 0) {
+      this.state = 'over';
+      this.backstage.hold(test);
       return deliver(outcome);
     }
 
     // A paused clock is the body's affair. The jobs that it leaves behind have to finish.
-    if (test.isPaused) {
-      test.isPaused = false;
-      test.update();
-    }
+    test.steering.setPaused(false);
     jobs.join(
       () => test.abortSignal(),
       () => {
-        if (!this.wasInterrupted) deliver(this.isOver ? outcome : this.conclude(outcome));
+        if (this.state === 'joining') deliver(this.conclude(outcome, 'over'));
+        else if (this.state === 'over') deliver(outcome);
       },
     );
   }
 
+  diagnose(kind: 'deadlock' | 'runaway'): Error {
+    return this.backstage.inspector.stuckError(this.test, kind);
+  }
+
   interrupt(error: Error): void {
     const { test } = this;
-    this.wasInterrupted = true;
-    test.wasCutShort = true;
     test.context.jobs.abort(error);
     // An interval left ticking would take the next test down as well.
     if (error.name === 'RunawayTimersError') test.clearTimers(() => true);
-    const outcome = this.conclude(failed(error));
+    const outcome = this.conclude(failed(error), 'interrupted');
     // The cancelled jobs' `finally` blocks get to run before the runner goes on.
-    test.runtime.host.loop.nextTurn(() => this.onInterrupt?.(outcome));
+    this.onNextTurn(() => this.onInterrupt?.(outcome));
   }
 
-  private conclude(outcome: Outcome): Outcome {
+  /** Says under a failure that the clock was virtual, and what may cure it. */
+  noteFailure(error: unknown): void {
+    const wasStuck = this.state === 'interrupted';
+    this.notes.onFailure(error, this.backstage.inspector.failureNotes(this.test, wasStuck));
+  }
+
+  private conclude(outcome: Outcome, state: 'over' | 'interrupted'): Outcome {
     const { test } = this;
     const { errors } = test.context.jobs;
-    this.isOver = true;
-    if (errors.length > 0) {
-      const error = combineErrors(errors, this);
-      noteVirtualTime(error, this);
-      test.end();
-      return failed(error);
-    }
-    test.end();
-    const leak = !this.site.hook ? watchForLeaks(this) : undefined;
+    this.state = state;
+    const failure = errors.length > 0 ? this.notes.combine(errors) : undefined;
+    if (errors.length > 0) this.noteFailure(failure);
+    this.backstage.finish(test, state === 'over' ? 'ended' : 'cutShort');
+    if (errors.length > 0) return failed(failure);
+    const leak = this.watchForLeaks();
     return leak ? failed(leak) : outcome;
+  }
+
+  /** Checks after the `afterEach` hooks where the runner allows it, or else returns the error. */
+  private watchForLeaks(): Error | undefined {
+    const { site, settings, link } = this.call;
+    if (site.hook || settings.leaks === 'ignore') return undefined;
+    const check = (): Error | undefined => this.backstage.inspector.checkLeaks(this.test);
+    return link.afterHooks ? void link.afterHooks(check) : check();
   }
 
   /** The runner has given its verdict without us. The body may go on, but no longer as a test. */
   private abandon(timedOut: boolean): void {
-    if (this.isOver) return;
-    const { test } = this;
-    this.isOver = true;
-    if (timedOut && test.pace === 'virtual') explainTimeout(this);
-    test.wasCutShort = true;
+    if (this.state === 'over' || this.state === 'interrupted') return;
+    const { test, backstage } = this;
+    if (timedOut && (test.mode === 'virtual' || test.context.jobs.errors.length > 0)) {
+      const { link } = this.call;
+      const text = backstage.inspector.explainTimeout(test);
+      if (link.explainTimeout) link.explainTimeout(text);
+      else backstage.host.warn(text);
+    }
+    this.state = 'over';
     test.context.jobs.abort();
-    if (test.gaveUpSkipping || test.history.skips > SKIPS_BEYOND_REAL_TIMERS) {
+    if (test.facts().trouble === 'runaway' || test.history.skips > SKIPS_BEYOND_REAL_TIMERS) {
       test.clearTimers(() => true);
     }
-    test.end();
+    backstage.finish(test, 'cutShort');
   }
 }

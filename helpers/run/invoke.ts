@@ -13,7 +13,7 @@ function unwrap(outcome: Outcome): unknown {
 
 function attempt({ test }: Continuation, body: () => unknown): Outcome {
   try {
-    return passed(test.runtime.tests.contexts.run(test.context, body));
+    return passed(test.run(body));
   } catch (error) {
     return failed(error);
   }
@@ -41,7 +41,7 @@ export function invoke(call: Continuation, body: () => unknown): unknown {
   if (outcome.failed || !isThenable(outcome.value)) return completeNow(call, outcome);
 
   const thenable = outcome.value;
-  if (call.test.pace === 'undecided') call.test.goVirtual();
+  if (call.test.mode === 'synchronous') call.test.goVirtual();
   return promiseOf(call, (settle) => {
     // A lazy thenable, such as a supertest request, starts its work in `then`.
     const subscribed = attempt(call, () =>
@@ -59,11 +59,9 @@ export function invokeWithDone(
   done: Callback,
   body: (done: Callback) => unknown,
 ): unknown {
-  const { contexts } = call.test.runtime.tests;
-  const outer = contexts.get();
+  const runOutside = call.keepContext();
   // Runners start the next test from inside `done`, and that must not count as this one's work.
-  const tell = (target: Callback, args: unknown[]): void =>
-    void contexts.run(outer, () => target(...args));
+  const tell = (target: Callback, args: unknown[]): void => void runOutside(() => target(...args));
 
   let wasCalled = false;
   const intercept = (target: Callback, alwaysFails: boolean): Callback =>

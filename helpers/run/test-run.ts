@@ -1,85 +1,116 @@
 import { hashText, Jitter, seededLateness } from '../clock/jitter';
 import { Lane } from '../clock/lane';
-import type { RunnerLink } from '../contract/host';
-import { DEFAULTS, toEpoch, type Settings } from '../contract/options';
-import type { Site } from '../contract/protocol';
-import type { Track } from '../reports/trace';
-import type { Runtime } from '../runtime';
-import { JobGroup } from '../scope/jobs';
-import { TestScope } from '../scope/scope';
+import type { Host } from '../contract/host';
+import type { Settings } from '../contract/options';
+import type { Mode, Pace, TestFacts } from '../driver/pace';
+import type { Participant } from '../driver/participant';
+import type { Audience } from './audience';
 import type { Context, OwnedTimer } from './context';
 import type { Continuation } from './continuation';
 import { History } from './history';
+import { JobGroup } from './jobs';
+import type { RunningTests } from './running-tests';
+import { Steering, type Timeline } from './steering';
+
+/** On the exact clock, work may leave a test this far behind real time. */
+const MOST_BEHIND_MS = 1000;
+/** The part of the runner's timeout that may go to waiting for a clock of unknown importance. */
+const SPARE_PART = 0.8;
+const USUAL_TIMEOUT_MS = 5000;
 
 /**
- * - `virtual`: time stands still and skips.
- * - `undecided`: may turn out synchronous, so time flows until it sets a timer or returns a promise.
- * - `synchronous`: time flows, and the test sees what its work really costs.
- * - `passive`: on the timeline, at real speed.
- * - `real`: on real timers and the true date.
- *
- * All but `real` become `virtual` at the first use of `scope`.
+ * A test is `running` inside a callback, and `waiting` before its first and after a `beforeEach`.
+ * `cutShort` means that it was ended from outside, so its code may still go on.
  */
-export type Pace = 'virtual' | 'undecided' | 'synchronous' | 'passive' | 'real';
+export type State = 'waiting' | 'running' | 'ended' | 'cutShort';
+
+export interface Stage {
+  readonly timeline: Timeline;
+  readonly running: RunningTests;
+  readonly host: Pick<Host, 'realNow' | 'createAbortController' | 'captureOrigin' | 'warn'>;
+  readonly seed: number | undefined;
+}
 
 /** One run of a test, from its first `beforeEach` to the end of its body, or one other hook. */
-export class TestRun {
+export class TestRun implements Participant {
   readonly lane = new Lane();
   readonly history = new History();
-  readonly scope: TestScope = new TestScope(this);
-  readonly context: Context = { test: this, jobs: new JobGroup(this) };
-  readonly trace: Track | undefined;
-  settings: Settings = DEFAULTS;
-  pace: Pace = 'virtual';
-  /** The callback that is running, or ran last. */
-  continuation: Continuation | undefined = undefined;
-  jitter: Jitter | undefined = undefined;
-  isActive = false;
-  hasEnded = false;
-  /** It was ended from outside, so its code may still be running. */
-  wasCutShort = false;
-  usedScope = false;
-  isPaused = false;
-  gaveUpSkipping = false;
-  /** The manual control in progress. */
-  controlName: string | undefined = undefined;
-  withdrawControl: (() => void) | undefined = undefined;
-  /** Calls of `realTime` in progress while paused, which run on real timers. */
-  pausedRealTimeCalls = 0;
-  /** Where `interrupt` goes while `explore` runs. */
-  interceptor: ((error: Error) => void) | undefined = undefined;
-  /** A `real` test's monotonic clock minus the real one. */
-  realOffset = 0;
-  private realTimeCalls = 0;
+  readonly steering: Steering;
+  readonly context: Context;
+  private state: State = 'waiting';
+  private currentMode: Mode = 'virtual';
+  private trouble: TestFacts['trouble'] = 'none';
+  private hasUsedScope = false;
+  private isShortOfTime = false;
+  /** Set by `enter`, before anything reads it. */
+  private latest!: Continuation;
   private startedAt = 0;
-  private skippedEarlier = false;
+  private realStartedAt = 0;
+  private seeded: Jitter | undefined = undefined;
+  private interceptor: ((error: Error) => void) | undefined = undefined;
   private ending: AbortController | undefined = undefined;
 
   constructor(
-    readonly runtime: Runtime,
+    private readonly stage: Stage,
     readonly title: string,
     readonly isHook: boolean,
-    file: string,
+    readonly audience: Audience | undefined,
   ) {
-    this.trace = runtime.traces?.track(file, this);
+    this.steering = new Steering(stage.timeline, this);
+    this.context = { test: this, jobs: new JobGroup(this, stage.host) };
   }
 
-  get isOnClock(): boolean {
-    return this.pace === 'virtual' || this.pace === 'passive';
+  get isActive(): boolean {
+    return this.state === 'running';
   }
 
-  get hasSkipped(): boolean {
-    return (
-      this.skippedEarlier || this.history.skips > 0 || (this.usedScope && this.currentTime > 0)
-    );
+  get hasEnded(): boolean {
+    return this.state === 'ended' || this.state === 'cutShort';
+  }
+
+  get wasCutShort(): boolean {
+    return this.state === 'cutShort';
+  }
+
+  get mode(): Mode {
+    return this.currentMode;
+  }
+
+  /** The callback that is running, or ran last. */
+  get continuation(): Continuation {
+    return this.latest;
+  }
+
+  get settings(): Settings {
+    return this.latest.call.settings;
+  }
+
+  get deadlockGrace(): number | false {
+    return this.settings.deadlockGrace;
+  }
+
+  get usesScope(): boolean {
+    return this.hasUsedScope || this.latest.call.site.usesScope === true;
+  }
+
+  get jitter(): Jitter | undefined {
+    return this.seeded;
+  }
+
+  get isSeeded(): boolean {
+    return this.seeded !== undefined || this.isIntercepted;
+  }
+
+  get isIntercepted(): boolean {
+    return this.interceptor !== undefined;
   }
 
   get currentTime(): number {
-    return this.timeOf(this.runtime.clock.reachedBy(this.lane));
+    return this.timeOf(this.stage.timeline.clock.reachedBy(this.lane));
   }
 
   get signal(): AbortSignal {
-    this.ending ??= this.runtime.host.createAbortController();
+    this.ending ??= this.stage.host.createAbortController();
     if (this.hasEnded) this.ending.abort();
     return this.ending.signal;
   }
@@ -89,134 +120,155 @@ export class TestRun {
     return time - this.lane.lag - this.startedAt;
   }
 
-  enter(continuation: Continuation, site: Site, settings: Settings, pace: Pace): void {
-    const { clock, host, seed, tests } = this.runtime;
-    const isFirst = this.continuation === undefined;
-    const setsDate = settings.now !== undefined && settings.now !== this.settings.now;
-    // The clock stops before the start is read, or a real ms could end in between.
-    if (tests.active.length === 0 || (pace === 'virtual' && !tests.anyOnClock)) {
-      if (isFirst || tests.active.length > 0) clock.catchUp();
-      clock.stop();
-      clock.forgetSpins();
-    }
-    if (isFirst) this.trace?.begin();
-    this.continuation = continuation;
-    this.settings = settings;
-    this.pace = pace;
-    this.startedAt = clock.reachedBy(this.lane) - this.lane.lag;
-    if (pace === 'real') this.realOffset = clock.readPrecisely(this.lane) - host.realNow();
-    else if (setsDate) this.setSystemTime(toEpoch(settings.now));
+  /** Real ms that it can still wait without coming near the runner's timeout. */
+  spareMs(realNow = this.stage.host.realNow()): number {
+    const timeout = this.latest.call.link.timeoutMs?.() ?? USUAL_TIMEOUT_MS;
+    return timeout * SPARE_PART - (realNow - this.realStartedAt);
+  }
 
-    this.restartRunawayLimit();
-    this.history.recordsEveryOrigin ||=
-      site.usesTimeline === true || settings.leaks !== 'ignore' || this.trace !== undefined;
-    if (seed !== undefined) {
-      this.jitter ??= new Jitter(seededLateness(hashText(this.title, seed), settings.jitter));
+  facts(): TestFacts {
+    const { clock, skipWhileConnected } = this.settings;
+    return {
+      mode: this.currentMode,
+      // A seed has to replay, which it cannot where time depends on the machine.
+      clock: this.isIntercepted ? 'exact' : clock,
+      skipWhileConnected,
+      usesScope: this.usesScope,
+      hand: this.steering.hand,
+      isInRealTime: this.steering.isInRealTime,
+      trouble: this.trouble,
+      isShortOfTime: this.isShortOfTime,
+    };
+  }
+
+  enter(continuation: Continuation, mode: Mode): void {
+    const { history, stage } = this;
+    const { site, settings } = continuation.call;
+    this.latest = continuation;
+    this.currentMode = mode;
+    this.isShortOfTime = false;
+    this.startedAt = stage.timeline.clock.reachedBy(this.lane) - this.lane.lag;
+    this.realStartedAt = stage.host.realNow();
+    this.audience?.entered(continuation.call);
+
+    history.restartLimit(settings.runawayLimit);
+    history.recordsEveryOrigin ||=
+      !!site.usesTimeline || settings.leaks !== 'ignore' || !!this.audience?.wantsTimers;
+    if (stage.seed !== undefined) {
+      this.seeded ??= new Jitter(seededLateness(hashText(this.title, stage.seed), settings.jitter));
     }
-    this.setActive(true);
+    this.become('running');
   }
 
   /** Between a `beforeEach` and what follows it. */
   leave(): void {
-    this.setActive(false);
+    this.become('waiting');
   }
 
-  end(): void {
+  end(state: 'ended' | 'cutShort'): void {
     if (this.hasEnded) return;
-    this.withdrawControl?.();
-    this.isPaused = false;
-    this.setActive(false);
-    this.trace?.end();
-    this.hasEnded = true;
-    this.runtime.testEnded();
-    this.ending?.abort();
+    this.steering.withdrawControl();
+    this.steering.setPaused(false);
+    this.audience?.ended(this.currentMode, this.usesScope);
+    this.become(state);
+    this.abortSignal();
   }
 
   abortSignal(): void {
     this.ending?.abort();
   }
 
-  /** Leaves an undecided pace without letting the time that nobody saw count. */
+  /** Runs `body` as this test's code. */
+  run<T>(body: () => T, context = this.context): T {
+    return this.stage.running.contexts.run(context, body);
+  }
+
+  useScope(): void {
+    const isNews = !this.usesScope;
+    this.hasUsedScope = true;
+    if (!this.isActive) return;
+    this.goVirtual();
+    if (isNews) this.steering.update();
+  }
+
+  /** On the exact clock, the time that nobody has seen so far does not count. */
   goVirtual(): void {
-    if (this.pace === 'virtual' || this.pace === 'real') return;
-    const { clock, tests } = this.runtime;
-    if (!tests.anyOnClock) clock.stop();
-    this.pace = 'virtual';
-    this.startedAt = clock.now - this.lane.lag;
-    this.update();
+    if (this.currentMode === 'virtual' || this.currentMode === 'real') return;
+    const { clock, driver } = this.stage.timeline;
+    if (this.settings.clock === 'exact') {
+      if (!driver.isWatching) clock.stop();
+      this.startedAt = clock.now - this.lane.lag;
+    }
+    this.currentMode = 'virtual';
+    this.steering.update();
   }
 
-  setSystemTime(epochMs: number): void {
-    this.lane.wallShift += epochMs - this.runtime.wallOf(this);
+  sawRealTime(realNow: number): boolean {
+    const spent = realNow - this.realStartedAt;
+    this.isShortOfTime = this.spareMs(realNow) < 0;
+    if (spent < MOST_BEHIND_MS || this.trouble !== 'none' || this.usesScope) return false;
+    if (spent - this.timeOf(this.stage.timeline.clock.position()) < MOST_BEHIND_MS) return false;
+    this.trouble = 'behind';
+    return true;
   }
 
-  /** Counts a call of `realTime` in (+1) or out (-1). */
-  useRealTime(change: 1 | -1): void {
-    this.realTimeCalls += change;
-    this.update();
+  /** Makes as if the last `realMs` had not passed. */
+  disregard(realMs: number): void {
+    this.realStartedAt += realMs;
+  }
+
+  sawPace(pace: Pace, activity: number): void {
+    this.audience?.paced(pace, activity);
+  }
+
+  sawFiring(timer: OwnedTimer): void {
+    this.history.add(timer, this.timeOf(this.stage.timeline.clock.now));
+    this.audience?.fired(timer);
+  }
+
+  countSkip(): boolean {
+    return this.history.countSkip();
   }
 
   giveUpSkipping(): void {
-    this.gaveUpSkipping = true;
-    this.update();
+    this.trouble = 'runaway';
+    this.steering.update();
   }
 
-  restartRunawayLimit(): void {
-    this.skippedEarlier ||= this.history.skips > 0;
-    this.history.restartLimit(this.settings.runawayLimit);
-  }
-
-  noteFired(timer: OwnedTimer): void {
-    if (timer.isHousekeeping()) return;
-    this.history.add(timer, this.timeOf(this.runtime.clock.now));
-    this.trace?.timerFired(timer);
-  }
-
-  /** Fails a test that cannot end by itself. */
-  interrupt(error: Error): void {
-    this.withdrawControl?.();
+  failAsStuck(kind: 'deadlock' | 'runaway'): void {
+    const error = this.latest.diagnose(kind);
+    this.steering.withdrawControl();
     if (this.interceptor) this.interceptor(error);
-    else this.continuation?.interrupt(error);
+    else this.latest.interrupt(error);
   }
 
-  /** Clears the timers that this test made and that `include` picks. The platform's own stay. */
+  /** While `explore` runs, being stuck ends one of its runs, and not the test. */
+  intercept(interceptor: ((error: Error) => void) | undefined): void {
+    const changes = this.isIntercepted !== (interceptor !== undefined);
+    this.interceptor = interceptor;
+    if (changes) this.steering.update();
+  }
+
+  /** The pending timers that `include` picks, soonest first. The platform's own are left out. */
+  timers(include: (timer: OwnedTimer) => boolean): OwnedTimer[] {
+    const { schedule } = this.stage.timeline;
+    return schedule.pending(this.lane, (timer) => !timer.isHousekeeping() && include(timer));
+  }
+
+  hasQueued(include: (timer: OwnedTimer) => boolean): boolean {
+    return this.stage.timeline.schedule.queued.some(include);
+  }
+
+  /** Clears the timers that this test made and that `include` picks. */
   clearTimers(include: (timer: OwnedTimer) => boolean): void {
-    for (const timer of this.ownTimers()) if (include(timer)) timer.clear();
+    const isPicked = (timer: OwnedTimer): boolean => timer.owner?.test === this && include(timer);
+    for (const timer of this.timers(isPicked)) timer.clear();
   }
 
-  ownTimers(): OwnedTimer[] {
-    const isOwn = (timer: OwnedTimer): boolean =>
-      timer.owner?.test === this && !timer.isHousekeeping();
-    return this.runtime.schedule.pending(this.lane, isOwn);
+  private become(state: State): void {
+    if (state === 'running') this.stage.running.add(this);
+    else this.stage.running.remove(this);
+    this.state = state;
+    this.steering.update();
   }
-
-  /** Brings the lane and the driver in line with this test's state. */
-  update(): void {
-    const { clock, driver, schedule, tests } = this.runtime;
-    const { lane } = this;
-    const follows = this.isActive && (this.pace === 'passive' || this.realTimeCalls > 0);
-    if (lane.followsRealTime && !follows && clock.flowsPrivately && lane.frozenAt === undefined) {
-      schedule.shift(lane, clock.now - clock.reachedBy(lane));
-    }
-    lane.followsRealTime = follows;
-
-    if (this.isPaused && this.controlName === undefined) clock.freeze(lane);
-    else if (lane.frozenAt !== undefined) schedule.shift(lane, clock.thaw(lane));
-    tests.summarize();
-    driver.reconsider();
-  }
-
-  private setActive(isActive: boolean): void {
-    this.isActive = isActive;
-    this.runtime.tests.setActive(this, isActive);
-    this.update();
-  }
-}
-
-export function titleOf(site: Site, link: RunnerLink): string {
-  const { hook, line } = site;
-  if (hook === 'suite' || link.title === undefined) {
-    return `${hook ? 'hook' : 'test'} at line ${line}`;
-  }
-  return hook === 'afterEach' ? `${link.title} (afterEach)` : link.title;
 }

@@ -1,101 +1,192 @@
 import type { Timer } from '../clock/timer';
-import type { VirtualTime } from '../contract/host';
-import { captureOrigin } from '../reports/location';
-import { noteVirtualTime } from '../reports/failure';
-import type { Runtime } from '../runtime';
+import type { Host } from '../contract/host';
+import type { Calendar } from './calendar';
+import { mayWait } from './call';
 import type { Context, OwnedTimer } from './context';
+import { History } from './history';
+import type { RunningTests } from './running-tests';
+import type { Timeline } from './steering';
 import type { TestRun } from './test-run';
 
-/** Answers each reading and each new timer for the test that the calling code serves. */
-export class ContextualTime implements VirtualTime {
-  constructor(private readonly runtime: Runtime) {}
+/**
+ * The runtime, as time sources see it. It answers each reading and each new timer for the test that
+ * the calling code serves.
+ */
+export class VirtualTime {
+  private readonly outsideTests = new History();
+  /** For each `real` test beside others: its monotonic clock minus the real one. */
+  private readonly realOffsets = new WeakMap<TestRun, number>();
 
+  constructor(
+    private readonly host: Pick<Host, 'captureOrigin' | 'realNow' | 'realTimeout'>,
+    private readonly timeline: Timeline,
+    private readonly running: RunningTests,
+    private readonly calendar: Calendar,
+  ) {}
+
+  /** Ms since the epoch. */
   wall(): number {
-    const { clock, tests } = this.runtime;
-    const test = tests.current();
-    if (test?.pace !== 'real') clock.read(test?.lane);
-    return this.runtime.wallOf(test);
+    const test = this.running.current();
+    if (test?.mode !== 'real') this.countReading(test);
+    return this.calendar.read(test);
   }
 
+  /** The same, but never taken for a spin. */
   peekWall(): number {
-    return this.runtime.wallOf(this.runtime.tests.current());
+    return this.calendar.peek(this.running.current());
   }
 
+  setDate(test: TestRun, epochMs: number): void {
+    this.calendar.set(test, epochMs);
+  }
+
+  /** Fractional ms since the host was made. Strictly increasing. */
   monotonic(): number {
-    const { clock, host, tests } = this.runtime;
-    const test = tests.current();
-    if (test?.pace !== 'real') return clock.readPrecisely(test?.lane);
+    const { clock, driver } = this.timeline;
+    const test = this.running.current();
+    if (test?.mode !== 'real') {
+      this.checkProgress(test);
+      return clock.readPrecisely(test?.lane);
+    }
     // Alone, it reads the flowing timeline, so that the next test goes on from there.
-    return tests.anyOnClock ? host.realNow() + test.realOffset : clock.readPrecisely(undefined);
+    const realNow = this.host.realNow();
+    let offset = driver.isWatching ? this.realOffsets.get(test) : undefined;
+    offset ??= clock.readPrecisely(undefined) - realNow;
+    this.realOffsets.set(test, offset);
+    return realNow + offset;
   }
 
+  /** Enough readings make a still clock move. */
+  countReading(test: TestRun | undefined): void {
+    this.checkProgress(test);
+    this.timeline.clock.read(test?.lane);
+  }
+
+  /** The ms of waiting that have been skipped, ever. */
+  get skipped(): number {
+    return this.timeline.clock.skipped;
+  }
+
+  context(): Context | undefined {
+    return this.running.contexts.get();
+  }
+
+  /** Whether the calling code descends from a rewritten callback. */
   inTest(): boolean {
-    return this.runtime.tests.contexts.get() !== undefined;
+    return this.context() !== undefined;
+  }
+
+  outsideTest<T>(body: () => T): T {
+    return this.running.contexts.run(undefined, body);
+  }
+
+  /** Whether some test is on the clock. */
+  isWatched(): boolean {
+    return this.timeline.driver.isWatching;
   }
 
   isBetweenTests(): boolean {
-    return this.runtime.tests.active.length === 0;
+    return this.running.active.length === 0;
   }
 
-  wantsRealTimers(): boolean {
-    const { tests } = this.runtime;
-    if (!tests.anyOffClock) return false;
-    const context = tests.contexts.get();
-    return context?.realTimers === true || tests.current(context)?.pace === 'real';
+  /** Whether the calling code belongs to a test that has opted out. */
+  wantsRealTimers(context = this.context()): boolean {
+    return context?.realTimers?.isOver === false || this.running.servedBy(context)?.mode === 'real';
   }
 
+  realTimeout(callback: () => void, ms: number): () => void {
+    return this.host.realTimeout(callback, ms);
+  }
+
+  /** The time from which a repeating timer that fires now should count its next delay. */
   startOf(timer: Timer): number {
-    return this.runtime.clock.reachedBy(timer.lane);
+    return this.timeline.clock.reachedBy(timer.lane);
   }
 
-  start(timer: OwnedTimer, context = this.runtime.tests.contexts.get()): void {
-    const test = this.runtime.tests.current(context);
-    if (test?.pace === 'undecided') test.goVirtual();
-    const owner = context ?? test?.context;
-    timer.owner = owner;
-    timer.lane = test?.lane;
-    if (!timer.isHousekeeping() && this.wantsOrigin(timer, owner, test)) {
-      timer.origin = captureOrigin();
+  start(timer: Timer, context = this.context()): void {
+    const owned = timer as OwnedTimer;
+    const test = this.running.servedBy(context);
+    if (test?.mode === 'synchronous' && mayWait(test.continuation.call)) test.goVirtual();
+    owned.owner = context ?? test?.context;
+    owned.lane = test?.lane;
+    if (!owned.isHousekeeping() && this.wantsOrigin(owned, test)) {
+      // Beside a stack, a look at the real clock is free.
+      this.checkProgress(test);
+      owned.origin = this.host.captureOrigin();
     }
-    this.add(timer, this.startOf(timer), test);
+    this.add(owned, this.startOf(owned), test);
   }
 
-  restart(timer: OwnedTimer, from = this.startOf(timer)): void {
-    this.runtime.schedule.remove(timer);
-    this.add(timer, from, this.runtime.tests.current(timer.owner));
+  restart(timer: Timer, from = this.startOf(timer)): void {
+    const owned = timer as OwnedTimer;
+    this.timeline.schedule.remove(owned);
+    this.add(owned, from, this.running.servedBy(owned.owner));
   }
 
-  stop(timer: OwnedTimer): void {
-    this.runtime.schedule.remove(timer);
-    this.runtime.driver.wake();
+  stop(timer: Timer): void {
+    this.timeline.schedule.remove(timer as OwnedTimer);
+    this.timeline.driver.wake();
   }
 
   refChanged(): void {
-    this.runtime.driver.wake();
+    this.timeline.driver.wake();
   }
 
+  /** The timers that wait, in no order. */
+  get queued(): readonly Timer[] {
+    return this.timeline.schedule.queued;
+  }
+
+  /** Books real time that a blocking call spent on something with a clock of its own. */
   blocked(ms: number): void {
-    const { clock, tests } = this.runtime;
-    if (!clock.flowing && !tests.allFrozen && !this.runtime.driver.controls.any) {
+    const { clock, driver } = this.timeline;
+    if (driver.pace.motion === 'exact' && !driver.controls.any) {
       clock.moveTo(clock.now + Math.ceil(ms));
     }
   }
 
-  timerThrew(timer: OwnedTimer, error: unknown): boolean {
-    const { attempt, job, jobs, test } = timer.owner ?? {};
-    if (attempt) attempt.fail(error);
-    else if (job?.inBackground && !test?.hasEnded) jobs?.record(error);
+  /**
+   * Call before the test gets to see the true date, as through another process. Returns whether
+   * ours now agrees with it, but for this test's own skips.
+   */
+  meetTrueDate(mayWaitForIt = true): boolean {
+    const test = this.running.current();
+    return test !== undefined && this.calendar.meetTrueDate(test, mayWaitForIt);
+  }
+
+  /** Call before a real stopwatch is read. Returns whether it has now seen all skipped time pass. */
+  makeUpForSkips(): boolean {
+    const test = this.running.current();
+    return test !== undefined && this.calendar.makeUpForSkips(test);
+  }
+
+  /** Whether the calling test says that connections to other processes do not concern the clock. */
+  skipsWhileConnected(): boolean {
+    return this.running.current()?.settings.skipWhileConnected === true;
+  }
+
+  /** Returns false if the error was taken, and must not become an uncaught exception. */
+  timerThrew(timer: Timer, error: unknown): boolean {
+    const { owner } = timer as OwnedTimer;
+    if (owner?.attempt) owner.attempt.fail(error);
+    else if (owner?.job?.inBackground && !owner.test.hasEnded) owner.jobs.record(error);
     else {
-      const continuation = this.runtime.tests.current(timer.owner)?.continuation;
-      if (continuation) noteVirtualTime(error, continuation);
+      this.running.servedBy(owner)?.continuation.noteFailure(error);
       return true;
     }
     return false;
   }
 
-  private wantsOrigin(timer: OwnedTimer, owner?: Context, test?: TestRun): boolean {
-    if (owner?.attempt) return owner.attempt.onTimer !== undefined;
-    return (test ?? this.runtime.outsideTests).history.countStart(timer);
+  /** The driver looks between callbacks, and one callback can be long. */
+  private checkProgress(test: TestRun | undefined): void {
+    if (!test?.isActive || test.usesScope || this.timeline.clock.flowing) return;
+    if (test.sawRealTime(this.host.realNow())) this.timeline.driver.reconsider();
+  }
+
+  private wantsOrigin(timer: OwnedTimer, test: TestRun | undefined): boolean {
+    const attempt = timer.owner?.attempt;
+    if (attempt) return attempt.onTimer !== undefined;
+    return (test?.history ?? this.outsideTests).countStart(timer);
   }
 
   private add(timer: OwnedTimer, from: number, test: TestRun | undefined): void {
@@ -104,14 +195,14 @@ export class ContextualTime implements VirtualTime {
     const jitter = attempt ? attempt.jitter : test?.jitter;
     timer.late = jitter && test && mayBeLate(timer, test) ? jitter.next(from, timer.delay) : 0;
     attempt?.onTimer?.(timer);
-    this.runtime.schedule.add(timer, from);
-    this.runtime.driver.wake();
+    this.timeline.schedule.add(timer, from);
+    this.timeline.driver.wake();
   }
 }
 
 /** What earlier tests left behind stays exact, so that a test's timings depend on it alone. */
 function mayBeLate(timer: OwnedTimer, test: TestRun): boolean {
   const maker = timer.owner?.test;
-  const isByHand = test.isPaused || test.controlName !== undefined;
-  return !isByHand && !timer.isHousekeeping() && (maker === test || maker?.isHook === true);
+  const isOwn = maker === test || maker?.isHook === true;
+  return isOwn && test.steering.hand === 'off' && !timer.isHousekeeping();
 }

@@ -1,4 +1,3 @@
-import type { Runtime } from '../runtime';
 import type { Scope } from '../contract/types';
 
 const MEMBERS: Record<keyof Scope, 'value' | 'method'> = {
@@ -18,11 +17,8 @@ const MEMBERS: Record<keyof Scope, 'value' | 'method'> = {
   explore: 'method',
 };
 
-function runningScope(runtime: Runtime | undefined, member: string): Scope {
-  const context = runtime?.tests.contexts.get();
-  // The body of a test that timed out may go on, and must not steer the next test's clock.
-  const test = context?.test.wasCutShort ? context.test : runtime?.tests.current(context);
-  if (test) return test.scope;
+function runningScope(scope: Scope | undefined, member: string): Scope {
+  if (scope) return scope;
   throw new Error(
     `scope.${member} was used outside a test. Use it inside a test or hook, and check that ` +
       "the Babel config has plugins: ['virtual-time']. Without Babel, wrap the test in runTest().",
@@ -30,14 +26,14 @@ function runningScope(runtime: Runtime | undefined, member: string): Scope {
 }
 
 /** A scope that stands for the running test's. */
-export function createAmbientScope(runtime: () => Runtime | undefined): Scope {
+export function createAmbientScope(find: () => Scope | undefined): Scope {
   const ambient = {};
   for (const member of Object.keys(MEMBERS) as (keyof Scope)[]) {
     const method = (...args: unknown[]): unknown => {
-      const scope = runningScope(runtime(), member);
+      const scope = runningScope(find(), member);
       return Reflect.apply(Reflect.get(scope, member) as () => unknown, scope, args);
     };
-    const get = (): unknown => Reflect.get(runningScope(runtime(), member), member);
+    const get = (): unknown => Reflect.get(runningScope(find(), member), member);
     // Not enumerable, so that printing or copying it outside a test does not throw.
     Object.defineProperty(
       ambient,

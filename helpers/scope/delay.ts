@@ -1,13 +1,13 @@
 import { Timer } from '../clock/timer';
 import type { Context } from '../run/context';
-import type { Runtime } from '../runtime';
+import type { VirtualTime } from '../run/virtual-time';
 import type { DelayOptions } from '../contract/types';
 import { checkDuration, findProblem } from '../contract/validation';
 
 class DelayTimer extends Timer<Context> {
   constructor(
     delay: number,
-    private readonly runtime: Runtime,
+    private readonly time: VirtualTime,
     private readonly resolve: () => void,
   ) {
     super('delay', delay);
@@ -18,7 +18,7 @@ class DelayTimer extends Timer<Context> {
   }
 
   clear(): void {
-    this.runtime.time.stop(this);
+    this.time.stop(this);
   }
 }
 
@@ -30,14 +30,14 @@ const OPTION_RULES = {
 };
 
 /** Returns what clears it. */
-function startTimer(runtime: Runtime, ms: number, callback: () => void): () => void {
-  if (runtime.time.wantsRealTimers()) return runtime.host.realTimeout(callback, ms);
-  const timer = new DelayTimer(ms, runtime, callback);
-  runtime.time.start(timer);
+function startTimer(time: VirtualTime, ms: number, callback: () => void): () => void {
+  if (time.wantsRealTimers()) return time.realTimeout(callback, ms);
+  const timer = new DelayTimer(ms, time, callback);
+  time.start(timer);
   return () => timer.clear();
 }
 
-export function delay(runtime: Runtime, ms: number, options?: DelayOptions): Promise<void> {
+export function delay(time: VirtualTime, ms: number, options?: DelayOptions): Promise<void> {
   return new Promise((resolve, reject) => {
     checkDuration('delay()', ms);
     const problem = options === undefined ? undefined : findProblem(options, OPTION_RULES);
@@ -46,15 +46,15 @@ export function delay(runtime: Runtime, ms: number, options?: DelayOptions): Pro
     // As with `setTimeout`: a loop of zero delays has to move time, or it starves other timers.
     const whole = Math.max(1, Math.trunc(ms));
     const signal = options?.signal;
-    const job = runtime.tests.contexts.get()?.job;
-    if (!signal && !job) return void startTimer(runtime, whole, resolve);
+    const job = time.context()?.job;
+    if (!signal && !job) return void startTimer(time, whole, resolve);
 
     for (const each of [signal, job?.signal]) if (each?.aborted) throw each.reason;
     const stopListening = (): void => {
       signal?.removeEventListener('abort', onAbort);
       job?.onCancel.delete(cancel);
     };
-    const clear = startTimer(runtime, whole, () => {
+    const clear = startTimer(time, whole, () => {
       stopListening();
       resolve();
     });

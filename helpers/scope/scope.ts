@@ -1,7 +1,4 @@
 import { DATE_RULE, toEpoch } from '../contract/options';
-import { describeTimer } from '../reports/timers';
-import { isForeground, type Context, type OwnedTimer } from '../run/context';
-import type { TestRun } from '../run/test-run';
 import type {
   ExploreOptions,
   FiredTimer,
@@ -11,21 +8,31 @@ import type {
   Scope,
 } from '../contract/types';
 import { checkDuration, checkFunction, show } from '../contract/validation';
-import { runControl } from './controls';
-import { explore } from '../explore/explore';
+import { isForeground, type Context, type OwnedTimer } from '../run/context';
+import type { Inspector } from '../run/inspector';
+import type { TestRun } from '../run/test-run';
+import type { VirtualTime } from '../run/virtual-time';
+
+export interface ScopeServices {
+  time: VirtualTime;
+  inspector: Inspector;
+  explore(test: TestRun, runs: number, body: () => unknown, options: ExploreOptions): Promise<void>;
+}
 
 export class TestScope implements Scope {
   readonly #test: TestRun;
+  readonly #services: ScopeServices;
   /** Time is kept in whole ms, and steps such as 1000 / 60 should still add up. */
   #carriedMs = 0;
 
-  constructor(test: TestRun) {
+  constructor(test: TestRun, services: ScopeServices) {
     this.#test = test;
+    this.#services = services;
   }
 
   get currentTime(): number {
     const test = this.#use();
-    if (test.isActive) test.runtime.clock.read(test.lane); // a loop may spin on this too
+    if (test.isActive) this.#services.time.countReading(test); // a loop may spin on this too
     return test.currentTime;
   }
 
@@ -35,21 +42,11 @@ export class TestScope implements Scope {
 
   get pendingTimers(): PendingTimer[] {
     const test = this.#use();
-    const isListed = (timer: OwnedTimer): boolean =>
-      concerns(test, timer) && !timer.isHousekeeping();
-    return listOf(test.runtime.schedule.pending(test.lane, isListed), (timer) => ({
-      ...describeTimer(timer, test.runtime.host),
-      dueAt: test.timeOf(timer.due),
-      foreground: isForeground(timer),
-    }));
+    return listOf(this.#services.inspector.pending(test, (timer) => concerns(test, timer)));
   }
 
   get timeline(): FiredTimer[] {
-    const test = this.#use();
-    return listOf(test.history.recent(), ({ timer, firedAt }) => ({
-      ...describeTimer(timer, test.runtime.host),
-      firedAt,
-    }));
+    return listOf(this.#services.inspector.fired(this.#use()));
   }
 
   get background(): Scope['background'] {
@@ -61,57 +58,49 @@ export class TestScope implements Scope {
     const test = this.#control('advanceTimeBy');
     const exact = ms + this.#carriedMs;
     const whole = Math.floor(exact + 1e-6);
-    const advanced = runControl(test, 'advanceTimeBy', { ms: whole });
+    const advanced = test.steering.advance('advanceTimeBy', { ms: whole });
     this.#carriedMs = exact - whole;
     return advanced;
   }
 
   runCurrent(): Promise<void> {
-    return runControl(this.#control('runCurrent'), 'runCurrent', { ms: 0 });
+    return this.#control('runCurrent').steering.advance('runCurrent', { ms: 0 });
   }
 
   advanceUntilIdle(): Promise<void> {
     const test = this.#control('advanceUntilIdle');
     const keepsItGoing = (timer: OwnedTimer): boolean =>
       isForeground(timer) && concerns(test, timer);
-    const isDone = (): boolean => !test.runtime.schedule.queued.some(keepsItGoing);
-    return runControl(test, 'advanceUntilIdle', { isDone });
+    const isDone = (): boolean => !test.hasQueued(keepsItGoing);
+    return test.steering.advance('advanceUntilIdle', { isDone });
   }
 
   pause(): void {
-    const test = this.#control('pause');
-    test.isPaused = true;
-    if (test.jitter || test.interceptor) test.runtime.schedule.removeJitter(test.lane);
-    test.update();
+    this.#control('pause').steering.setPaused(true);
   }
 
   resume(): void {
-    const test = this.#control('resume');
-    test.isPaused = false;
-    test.update();
+    this.#control('resume').steering.setPaused(false);
   }
 
   setSystemTime(date: number | string | Date): void {
     if (!DATE_RULE.accepts(date)) {
       throw new TypeError(`scope.setSystemTime() got ${show(date)}. Pass ${DATE_RULE.expected}.`);
     }
-    this.#control('setSystemTime').setSystemTime(toEpoch(date));
+    this.#services.time.setDate(this.#control('setSystemTime'), toEpoch(date));
   }
 
   realTime<T>(body: () => T | PromiseLike<T>): Promise<T> {
     checkFunction('scope.realTime()', body);
     const test = this.#live('realTime');
     // A paused clock stays paused, so the body gets real timers instead.
-    const realTimers = test.isPaused;
-    const count = (change: 1 | -1): void => {
-      if (realTimers) test.pausedRealTimeCalls += change;
-      test.useRealTime(change);
-    };
-    count(1);
-    const context = { ...contextOf(test), realTimers };
-    return new Promise<T>((resolve) =>
-      resolve(test.runtime.tests.contexts.run(context, body)),
-    ).finally(() => count(-1));
+    const realTimers = test.steering.isPaused ? { isOver: false } : undefined;
+    const context = { ...this.#contextOf(test), realTimers };
+    test.steering.countRealTime(1);
+    return new Promise<T>((resolve) => resolve(test.run(body, context))).finally(() => {
+      if (realTimers) realTimers.isOver = true;
+      test.steering.countRealTime(-1);
+    });
   }
 
   launch<T>(body: JobBody<T>): Job<T> {
@@ -119,20 +108,23 @@ export class TestScope implements Scope {
   }
 
   explore(runs: number, body: () => unknown, options: ExploreOptions = {}): Promise<void> {
-    return Promise.resolve(explore(this.#control('explore'), runs, body, options));
+    return Promise.resolve(this.#services.explore(this.#control('explore'), runs, body, options));
   }
 
   #launch<T>(name: string, body: JobBody<T>, inBackground: boolean): Job<T> {
     checkFunction(`scope.${name}()`, body);
-    const context = contextOf(this.#live(name));
+    const context = this.#contextOf(this.#live(name));
     return context.jobs.launch(body, inBackground, context);
   }
 
   #use(): TestRun {
-    const test = this.#test;
-    test.usedScope = true;
-    if (test.isActive) test.goVirtual();
-    return test;
+    this.#test.useScope();
+    return this.#test;
+  }
+
+  #contextOf(test: TestRun): Context {
+    const context = this.#services.time.context();
+    return context?.test === test ? context : test.context;
   }
 
   #live(name: string): TestRun {
@@ -145,7 +137,7 @@ export class TestScope implements Scope {
 
   #control(name: string): TestRun {
     const test = this.#live(name);
-    if (test.pace !== 'real') return test;
+    if (test.mode !== 'real') return test;
     throw new Error(
       `scope.${name}() needs the virtual clock, and this test runs on real timers. ` +
         'Put // @virtual-time above it, in place of any // @real-time.',
@@ -154,17 +146,12 @@ export class TestScope implements Scope {
 }
 
 /** Built from the test's own `Array` and `Object`, which `toStrictEqual` compares. */
-function listOf<T, R extends object>(items: T[], describe: (item: T) => R): R[] {
-  return Array.from(items, (item) => Object.assign(new Object(), describe(item)));
+function listOf<T extends object>(items: T[]): T[] {
+  return Array.from(items, (item) => Object.assign(new Object(), item));
 }
 
 /** Everything on the timeline does, except what a concurrent test is waiting for. */
 function concerns(test: TestRun, timer: OwnedTimer): boolean {
   const owner = timer.owner?.test;
   return owner === test || !owner?.isActive;
-}
-
-function contextOf(test: TestRun): Context {
-  const context = test.runtime.tests.contexts.get();
-  return context?.test === test ? context : test.context;
 }

@@ -184,13 +184,14 @@ describe('runTest', () => {
     expect(error.message).toBe('mine');
     expect(error.stack).toBe(
       `${stack}\n\nvirtual-time: failed after 2,000 ms of virtual time. ` +
-        'To run it on real timers, set VIRTUAL_TIME=off or put // @real-time above it.',
+        'Work takes no time on this clock. If the test passes with VIRTUAL_TIME=off, ' +
+        'put // @virtual-time clock=natural above it, or else // @real-time.',
     );
   });
 
-  test('adds no note if nothing was skipped', async () => {
+  test('adds the note also if nothing was skipped', async () => {
     const error = await errorOf(runTest(() => Promise.reject(new Error('early'))));
-    expect(error.stack).not.toContain('virtual-time:');
+    expect(error.stack).toMatch(/failed after 0 ms of virtual time.*clock=natural/);
   });
 });
 

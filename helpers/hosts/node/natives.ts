@@ -16,9 +16,24 @@ export const isSandboxed = realm.Object !== mainRealm.Object;
 
 /** The real one, with the members that Node does not document. */
 export const mainProcess = mainRealm.process as NodeJS.Process & {
-  _tickCallback(): void;
-  _getActiveHandles(): object[];
+  _tickCallback?: () => void;
+  _getActiveHandles?: () => object[];
   binding(name: string): object;
+  moduleLoadList?: string[];
+};
+
+/** The one that the test file sees. Like all here it is taken now, as tests stub such things. */
+export const ownProcess = process;
+
+const listResources = Reflect.get(mainProcess, 'getActiveResourcesInfo');
+
+export const internals = {
+  /** What Node itself calls between two timers. */
+  runNextTicks: mainProcess._tickCallback,
+  getActiveHandles: mainProcess._getActiveHandles?.bind(mainProcess),
+  getActiveResourcesInfo: (): string[] => listResources.call(mainProcess),
+  hasLoaded: (builtinName: string): boolean =>
+    mainProcess.moduleLoadList?.includes(`NativeModule ${builtinName}`) ?? true,
 };
 
 export const builtin: NodeJS.Process['getBuiltinModule'] =
@@ -45,6 +60,8 @@ export const native = {
   setImmediate: unfaked(timers.setImmediate, 'setImmediate'),
   nextTick: unfaked(Reflect.get(mainProcess, 'nextTick'), 'nextTick'),
   hrtime: unfaked(mainProcess.hrtime, 'hrtime'),
+  Date: unfaked(mainRealm.Date, 'Date'),
+  atomicsWait: Reflect.get(mainRealm.Atomics, 'wait'),
   dateNow: Reflect.get(unfaked(mainRealm.Date, 'Date'), 'now'),
 };
 
@@ -52,6 +69,9 @@ const hrtimeNs = Reflect.get(native.hrtime, 'bigint');
 
 /** The real monotonic clock at the moment that the timeline counts from. */
 export const originNs = hrtimeNs();
+
+/** `process.uptime()` at that moment. */
+export const uptimeAtOrigin = mainProcess.uptime();
 
 const [originSeconds, originNanos] = [
   Number(originNs / 1_000_000_000n),

@@ -10,6 +10,11 @@ const startDirectory = mainProcess.cwd();
 const toPath = (file: string): string =>
   file.startsWith('file:') ? builtin('node:url').fileURLToPath(file) : file;
 
+export const displayPath = (file: string): string =>
+  path.relative(startDirectory, toPath(file)).replaceAll(path.sep, '/');
+
+export const isOwnFile = (file: string): boolean => toPath(file).startsWith(__dirname + path.sep);
+
 export const nodeFiles: Files = {
   read(file) {
     try {
@@ -19,9 +24,7 @@ export const nodeFiles: Files = {
     }
   },
 
-  display: (file) => path.relative(startDirectory, toPath(file)).replaceAll(path.sep, '/'),
-
-  isOwn: (file) => toPath(file).startsWith(__dirname + path.sep),
+  display: displayPath,
 
   create(directory, name) {
     const file = path.resolve(startDirectory, directory, name);

@@ -1,40 +1,64 @@
+import type { AsyncVariable, Host, RunnerLink } from '../../contract/host';
 import type { Site } from '../../contract/protocol';
-import { findCaller } from './caller';
+import { describeError } from '../../reports/failure';
+import type { VirtualTime } from '../../run/virtual-time';
 import { registerFileEnd, teardownProbe } from './file-lifetime';
-import type { AsyncVariable, Host, RunnerLink, VirtualTime } from '../../contract/host';
-import { builtin, isSandboxed, mainProcess, mainRealm, native, realm, realNow } from './natives';
+import { builtin, mainProcess, native, ownProcess, realm, realNow } from './natives';
 import { nodeFiles } from './node-files';
 import { NodeLoop } from './node-loop';
 import { Patches } from './patches';
 import { linkRunner } from './runners';
-import { hookIntoJasmine, isJasmine } from './runners/jasmine';
-import { patchBlockingCalls } from './sources/blocking-calls';
-import { patchDate } from './sources/date';
-import { FileTimes } from './sources/file-times';
-import { patchHttpDate } from './sources/http-date';
-import { patchIntl } from './sources/intl';
-import { NativeTimers } from './sources/native-timers';
-import { patchPerformance } from './sources/performance';
-import { patchHrtime, patchUptime } from './sources/process-time';
-import { patchTemporal } from './sources/temporal';
-import { hasFakeClock, patchTimers } from './sources/timers';
+import { checkInternals } from './self-check';
+import { Sources } from './sources';
+import { patchActiveResources } from './sources/timers';
+import { captureOrigin, locate } from './stack';
 import { watchPromisedWork } from './work/promised';
 import { watchOwnSignals } from './work/signals';
 import { watchVitestCalls } from './work/vitest-calls';
 import { Watcher } from './work/watcher';
 
-export const readEnv = (name: string): string | undefined => process.env[name];
+export const readEnv = (name: string): string | undefined => ownProcess.env[name];
 
-class NodeHost implements Host {
-  readonly work = new Watcher();
-  readonly loop = new NodeLoop(this.work);
+export function warn(text: string): void {
+  mainProcess.stderr.write(`\n${text}\n`);
+}
+
+const WARNED = Symbol.for('virtual-time.warned');
+
+/** Once for each process, however many test files it runs. */
+function warnOfRealSpeed(error: unknown): void {
+  if (WARNED in mainProcess) return;
+  Object.defineProperty(mainProcess, WARNED, { value: true });
+  warn(
+    'virtual-time: real work can no longer be seen, so tests run at real speed. ' +
+      `Please report this, with your version of Node (${mainProcess.version}).\n${describeError(error)}`,
+  );
+}
+
+const { AbortController } = realm;
+
+export class NodeHost implements Host {
+  readonly work: Watcher = new Watcher(
+    {
+      spawning: () => this.sources?.beforeSpawn(),
+      connecting: () => this.sources?.beforeConnect(),
+      generatingKeys: () => this.sources?.beforeKeys(),
+      startingTls: (handle) => this.sources?.beforeHandshake(handle),
+      watchingFile: (handle) => this.sources?.fileTimes?.watchStats(handle),
+      addWork: (key, work) => this.work.add(key, work),
+    },
+    warnOfRealSpeed,
+  );
+  readonly loop = new NodeLoop(this.work.ownTasks);
   readonly files = nodeFiles;
   readonly realNow = realNow;
   readonly realDate = native.dateNow;
   readonly env = readEnv;
-  private readonly isJasmine = isJasmine();
+  readonly captureOrigin = captureOrigin;
+  readonly locate = locate;
+  readonly warn = warn;
   private readonly patches = new Patches();
-  private installed: { time: VirtualTime; nativeTimers: NativeTimers } | undefined = undefined;
+  private sources: Sources | undefined = undefined;
 
   createVariable<T>(): AsyncVariable<T> {
     const storage = new (builtin('node:async_hooks').AsyncLocalStorage)<T | undefined>();
@@ -43,7 +67,7 @@ class NodeHost implements Host {
   }
 
   createAbortController(): AbortController {
-    const controller = new realm.AbortController();
+    const controller = new AbortController();
     try {
       // Many waits on one signal are normal here, and no sign of a leak.
       builtin('node:events').setMaxListeners(0, controller.signal);
@@ -58,67 +82,51 @@ class NodeHost implements Host {
     return () => native.clearTimeout(timeout);
   }
 
+  block(ms: number): void {
+    native.atomicsWait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+  }
+
   install(time: VirtualTime, onFileEnd: () => void): void {
     const { patches, work } = this;
-    const fileTimes = new FileTimes(time, patches);
-    const nativeTimers = new NativeTimers(time, patches, this.isJasmine, () => this.reinstall());
-    this.installed = { time, nativeTimers };
-    this.reinstall();
-    patchPerformance(time, patches);
-    patchUptime(time, patches);
-    patchHttpDate(time, patches);
-    patchBlockingCalls(time, patches, () => fileTimes.noteOffset());
-    // Libraries that Jest loads for the sandbox, jsdom among them, read the main realm's date.
-    if (isSandboxed) {
-      patchDate(mainRealm, patches, () => (time.inTest() ? time.wall() : native.dateNow()));
-    } else builtin('node:module').syncBuiltinESMExports();
-    watchPromisedWork(work, patches);
-    watchOwnSignals(work, patches);
-    watchVitestCalls(work, patches);
-    hookIntoJasmine();
-
-    const setTimeoutAtStart = realm.setTimeout;
     const end = registerFileEnd(() => {
       onFileEnd();
       work.stop();
       patches.undoAll();
     });
     const isTornDown = teardownProbe();
-    work.start({
-      nativeTimers,
-      inTest: () => time.inTest(),
-      hasFakeClock: () => hasFakeClock(setTimeoutAtStart),
-      onOwnClock: () => fileTimes.noteOffset(),
-      onAnyWork() {
-        if (isTornDown?.()) end();
-      },
+    const inTest = (): boolean => time.inTest();
+    const sources = (this.sources = new Sources(time, patches, work, isTornDown));
+
+    work.guarded(checkInternals);
+    work.guarded(() => {
+      sources.install();
+      patchActiveResources(time, patches, () => work.ownTasks.names());
+      watchPromisedWork(work, patches);
+      watchOwnSignals(work, patches);
+      watchVitestCalls(work, patches, time);
+      work.catalog.threads.watchMessages(patches, inTest);
     });
+    work.guarded(() =>
+      work.start({
+        nativeTimers: sources.nativeTimers,
+        inTest,
+        isSurveyed: () => time.isWatched(),
+        hasFakeClock: () => sources.hasFakeClock(),
+        onAnyWork() {
+          if (isTornDown?.()) end();
+        },
+      }),
+    );
   }
-
-  reinstall(): void {
-    if (!this.installed) return;
-    const { time, nativeTimers } = this.installed;
-    // Jasmine's clock refuses to install over replaced functions. Adoption alone does there.
-    if (!this.isJasmine) patchTimers(time, nativeTimers, this.patches);
-    patchHrtime(time, this.patches);
-    patchIntl(time, this.patches);
-    if (patchDate(realm, this.patches, this.readDate)) patchTemporal(time, this.patches);
-  }
-
-  /** Mocha times the whole run by the global `Date` of the moment. */
-  private readonly readDate = (): number => {
-    const time = this.installed?.time;
-    const isRunners = !time || (!isSandboxed && time.isBetweenTests() && findCaller() === 'runner');
-    return isRunners ? native.dateNow() : time.wall();
-  };
 
   linkRunner(site: Site, self: unknown, args: unknown[]): RunnerLink {
-    return linkRunner({ site, self, args, deadline: this.installed?.nativeTimers.takeDeadline() });
-  }
-
-  warn(text: string): void {
-    mainProcess.stderr.write(`\n${text}\n`);
+    const { sources } = this;
+    this.work.guarded(() => sources?.reinstall());
+    return linkRunner({
+      site,
+      self,
+      args,
+      takeDeadline: (isSetLast) => sources?.nativeTimers.takeDeadline(isSetLast),
+    });
   }
 }
-
-export const createNodeHost = (): Host => new NodeHost();

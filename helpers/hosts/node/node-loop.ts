@@ -1,19 +1,22 @@
 import type { Loop, Task } from '../../contract/host';
-import { builtin, mainProcess, native } from './natives';
-import type { Watcher } from './work/watcher';
+import { builtin, internals, native } from './natives';
+import type { OwnTasks } from './work/own-tasks';
 
 /**
- * What Node itself calls between two timers. An immediate for each timer would drain the queues
- * too, but costs several times as much and lets the user's immediates cut in.
+ * An immediate for each timer would drain the queues too, but costs several times as much and lets
+ * the user's immediates cut in.
  */
-const runNextTicks = Reflect.get(mainProcess, '_tickCallback');
+const runNextTicks = internals.runNextTicks ?? ((): void => undefined);
 
 /** The user's code runs from here, one frame deep, which leaves its stacks room for its own. */
 function runTask(task: Task): void {
   const steps = task();
   if (!steps) return;
   try {
-    for (let step = steps.next(); !step.done; step = steps.next()) {
+    let step = steps.next();
+    // The survey has looked at weak references, and their targets stay alive until the next drain.
+    if (!step.done) runNextTicks();
+    for (; !step.done; step = steps.next()) {
       step.value.fire();
       runNextTicks();
     }
@@ -27,12 +30,12 @@ export class NodeLoop implements Loop {
   /** The driver's callbacks must not inherit the context of whichever test woke it. */
   private readonly outsideTests = new (builtin('node:async_hooks').AsyncResource)('VirtualTime');
 
-  constructor(private readonly watcher: Watcher) {
+  constructor(private readonly ownTasks: OwnTasks) {
     this.outsideTests.emitDestroy(); // or Jest reports it as an open handle
   }
 
   nextTurn(task: Task): void {
-    this.watcher.claimNext();
+    this.ownTasks.claimNext('turn');
     this.outsideTests.runInAsyncScope(() => native.setImmediate(runTask, task));
   }
 
@@ -43,7 +46,7 @@ export class NodeLoop implements Loop {
   setAlarm(ms: number, keepsAlive: boolean, task: Task): void {
     const delay = Math.min(Math.max(1, Math.ceil(ms)), 2 ** 31 - 1);
     this.clearAlarm();
-    this.watcher.claimNext();
+    this.ownTasks.claimNext('alarm');
     this.alarm = this.outsideTests.runInAsyncScope(() => native.setTimeout(runTask, delay, task));
     if (!keepsAlive) this.alarm.unref();
   }

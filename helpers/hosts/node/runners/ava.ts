@@ -9,12 +9,15 @@ interface ExecutionContext {
   teardown(hook: () => void): void;
 }
 
+const DEFAULT_TIMEOUT_MS = 10_000;
+
 export function linkAva({ site, args: [first] }: Invocation): RunnerLink | undefined {
   const t = first as ExecutionContext | undefined;
   if (typeof t?.teardown !== 'function' || !t.deepEqual) return undefined;
   const note = (text: string): void => t.log(text);
   return {
     neverDone: true,
+    timeoutMs: () => DEFAULT_TIMEOUT_MS,
     key: () => t.context,
     title: t.title.replace(/^\w+ hook for /, ''),
     // Only `t.timeout()` gets to the teardown of a test that is still running.

@@ -7,12 +7,24 @@ export interface Invocation {
   site: Site;
   self: unknown;
   args: unknown[];
-  /** The real timer that the runner set just before. */
-  deadline: NativeTimeout | undefined;
+  /** The real timer that the runner set just before. See `NativeTimers`. */
+  takeDeadline(this: void, isSetLast: boolean): NativeTimeout | undefined;
+}
+
+/** All that a runner's own timer tells, for one that sets it right before the callback. */
+export function linkByDeadline({ site, takeDeadline }: Invocation): RunnerLink {
+  // `runTest` and a wrapper are called by the user's code, which may have set a timer since.
+  const deadline = takeDeadline(site.line > 0 && !site.guessed);
+  return { ...timeoutOf(deadline), onMovedOn: movedOnBy(deadline) };
+}
+
+export function timeoutOf(deadline: NativeTimeout | undefined): RunnerLink {
+  const ms = deadline?._idleTimeout;
+  return { timeoutMs: () => ms, extendTimeout: deadline && (() => void deadline.refresh()) };
 }
 
 /** A runner that is through with a callback, for whatever reason, fires or clears its timeout. */
-export function movedOnBy(deadline: NativeTimeout | undefined): RunnerLink['onMovedOn'] {
+function movedOnBy(deadline: NativeTimeout | undefined): RunnerLink['onMovedOn'] {
   return (listener) => {
     let callback = deadline?._onTimeout;
     if (!deadline || !callback) return;

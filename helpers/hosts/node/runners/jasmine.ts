@@ -1,6 +1,6 @@
 import type { RunnerLink } from '../../../contract/host';
 import { realm } from '../natives';
-import { movedOnBy, throwing, type Invocation } from './invocation';
+import { linkByDeadline, throwing, type Invocation } from './invocation';
 
 const checks = new WeakMap<object, () => Error | undefined>();
 let isHooked = false;
@@ -31,13 +31,15 @@ export function hookIntoJasmine(): void {
   }
 }
 
-export function linkJasmine({ self, deadline }: Invocation): RunnerLink | undefined {
+export function linkJasmine(call: Invocation): RunnerLink | undefined {
+  const { self } = call;
   if (typeof self !== 'object' || self === null || !isJasmine()) return undefined;
   return {
     serial: true,
     title,
     key: () => self,
-    onMovedOn: movedOnBy(deadline),
+    ...linkByDeadline(call),
+    isSkip: (error) => String(error).includes('marked Pending'),
     afterHooks: isHooked ? (check) => void checks.set(self, check) : undefined,
   };
 }

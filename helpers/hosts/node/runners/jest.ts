@@ -1,6 +1,6 @@
 import type { RunnerLink } from '../../../contract/host';
 import { isSandboxed, realm } from '../natives';
-import { movedOnBy, type Invocation } from './invocation';
+import { linkByDeadline, type Invocation } from './invocation';
 
 interface TestEntry {
   name: string;
@@ -42,7 +42,8 @@ function whenDone(entry: TestEntry, listener: () => void): void {
   });
 }
 
-export function linkJest({ site, deadline }: Invocation): RunnerLink | undefined {
+export function linkJest(call: Invocation): RunnerLink | undefined {
+  const { site } = call;
   const state = isSandboxed ? circusState() : undefined;
   if (!state) return undefined;
   const identity = (
@@ -50,11 +51,11 @@ export function linkJest({ site, deadline }: Invocation): RunnerLink | undefined
   )?.state.currentTestIdentity?.();
   const running = site.concurrent ? undefined : state.currentlyRunningTest;
   const entry = site.hook === 'suite' ? undefined : identity?.errors ? identity : running;
-  const onMovedOn = movedOnBy(deadline);
-  if (!entry) return { onMovedOn, serial: true };
+  const timed = linkByDeadline(call);
+  if (!entry) return { ...timed, serial: true };
 
   return {
-    onMovedOn,
+    ...timed,
     // Where Jest can tell concurrent tests apart, it runs hooks for them too.
     serial: !(entry === identity && entry.concurrent),
     key: () => entry,

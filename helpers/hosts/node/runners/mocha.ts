@@ -12,6 +12,7 @@ interface Runnable {
   parent: Suite;
   callback?: (error?: { code?: string; stack?: string }) => void;
   fullTitle(): string;
+  timeout(ms?: number): number;
   /** On a hook: fails the test that it ran for, and lets the suite go on. */
   error(error: Error): void;
 }
@@ -49,6 +50,9 @@ export function linkMocha({ site, self }: Invocation): RunnerLink | undefined {
     key: () => test,
     title: test.fullTitle(),
     testCallback: isEachHook ? test.fn : undefined,
+    timeoutMs: () => runnable.timeout() || Infinity,
+    extendTimeout: (ms) => void (runnable.timeout() && runnable.timeout(runnable.timeout() + ms)),
+    isSkip: (error) => /^(?:a?sync )?skip/.test(String((error as Error | undefined)?.message)),
     // Timeouts and uncaught errors both end a test through this callback.
     onMovedOn(listener) {
       const { callback } = runnable;

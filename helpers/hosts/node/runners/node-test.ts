@@ -1,5 +1,5 @@
 import type { RunnerLink } from '../../../contract/host';
-import { movedOnAt, throwing, type Invocation } from './invocation';
+import { movedOnAt, throwing, timeoutOf, type Invocation } from './invocation';
 
 interface TestContext {
   name: string;
@@ -10,14 +10,23 @@ interface TestContext {
   after(hook: () => void): void;
 }
 
+/** With no timeout to go by, a wait of minutes was hardly meant to be real. */
+const NO_TIMEOUT: RunnerLink = { timeoutMs: () => 15_000, extendTimeout: () => undefined };
+
 const STRAY_ERRORS = new Set<unknown>(['uncaughtException', 'unhandledRejection']);
 
-export function linkNodeTest({ site, args: [first] }: Invocation): RunnerLink | undefined {
+export function linkNodeTest(call: Invocation): RunnerLink | undefined {
+  const {
+    site,
+    args: [first],
+  } = call;
   const t = first as TestContext | undefined;
   if (typeof t?.diagnostic !== 'function') return undefined;
   // The signal aborts on any end that is not the callback's own.
   const hasTimedOut = (): boolean => !STRAY_ERRORS.has(t.error?.failureType);
+  const deadline = call.takeDeadline(false);
   return {
+    ...(deadline ? timeoutOf(deadline) : NO_TIMEOUT),
     key: () => t,
     // On Node 20, `fullName` throws in a hook of the whole file.
     title: site.hook === 'suite' ? undefined : (t.fullName ?? t.name),

@@ -3,7 +3,7 @@ import { realm } from '../natives';
 import { movedOnAt, throwing, type Invocation } from './invocation';
 
 interface TestContext {
-  task: { name: string; fullTestName?: string };
+  task: { name: string; fullTestName?: string; timeout?: number };
   signal?: AbortSignal;
   onTestFinished(hook: () => void): void;
   annotate?(message: string): Promise<unknown>;
@@ -32,6 +32,8 @@ export function linkVitest({ site, args }: Invocation): RunnerLink | undefined {
     neverDone: true,
     key: () => task,
     title: task.fullTestName ?? task.name,
+    timeoutMs: () => task.timeout,
+    isSkip: (error) => (error as { code?: unknown } | undefined)?.code === 'VITEST_PENDING',
     onMovedOn: movedOnAt(signal),
     // Vitest prints a stack's frames and drops its other lines.
     note: (text) => void context.annotate?.(text).catch(() => undefined),

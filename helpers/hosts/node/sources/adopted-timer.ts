@@ -1,6 +1,6 @@
-import type { VirtualTime } from '../../../contract/host';
+import type { VirtualTime } from '../../../run/virtual-time';
 import { native } from '../natives';
-import { NodeTimer, type TimerCallback } from './timeout';
+import { NodeTimer, wholeDelay, type TimerCallback } from './timeout';
 
 /** One of Node's timers, with the fields that its timer lists work from. */
 export interface NativeTimeout {
@@ -42,7 +42,7 @@ export class AdoptedTimer extends NodeTimer {
   constructor(
     private readonly timeout: NativeTimeout,
     private readonly housekeeping: boolean,
-    onEnd: () => void,
+    private readonly onEnd: () => void,
     time: VirtualTime,
   ) {
     super(
@@ -57,10 +57,7 @@ export class AdoptedTimer extends NodeTimer {
       this.callback = callback;
       if (callback) return;
       // Node reuses the timers of sockets, and each new use is adopted anew.
-      this.release();
-      onEnd();
-      time.stop(this);
-      this.context?.emitDestroy();
+      this.handBack();
     });
     Object.defineProperty(timeout, 'refresh', {
       configurable: true,
@@ -82,7 +79,15 @@ export class AdoptedTimer extends NodeTimer {
     native.clearTimeout(this.timeout as unknown as NodeJS.Timeout);
   }
 
-  /** Hands it back to Node, as timers such as `fetch`'s outlive a test file. */
+  /** Takes it off the timeline. */
+  handBack(): void {
+    this.release();
+    this.onEnd();
+    this.time.stop(this);
+    this.context?.emitDestroy();
+  }
+
+  /** Lets Node run its callback, as timers such as `fetch`'s outlive a test file. */
   release(): void {
     const { timeout, callback: value } = this;
     Object.defineProperty(timeout, '_onTimeout', { value, writable: true });
@@ -90,11 +95,16 @@ export class AdoptedTimer extends NodeTimer {
   }
 
   protected run(): void {
-    this.callback?.apply(this.timeout, this.timeout._timerArgs ?? []);
+    const { callback, timeout } = this;
+    if (typeof callback === 'function') Reflect.apply(callback, timeout, timeout._timerArgs ?? []);
   }
 
   protected isCleared(): boolean {
     return this.callback === null;
+  }
+
+  protected repeatsAfter(): number | null {
+    return this.timeout._idleTimeout === -1 ? null : this.timeout._repeat;
   }
 
   /** Leaves it as Node leaves a timer that has fired. A later `refresh` gets it adopted anew. */
@@ -108,6 +118,7 @@ export class AdoptedTimer extends NodeTimer {
   private refresh(): NativeTimeout {
     if (this.callback) {
       this.refreshNative();
+      this.delay = wholeDelay(this.timeout._idleTimeout);
       this.time.restart(this);
     }
     return this.timeout;

@@ -1,4 +1,4 @@
-import type { VirtualTime } from '../../../contract/host';
+import type { VirtualTime } from '../../../run/virtual-time';
 import { internalBinding, realm, realNow } from '../natives';
 import type { Patches } from '../patches';
 

@@ -3,9 +3,10 @@
  * callback and promise functions, streams and wrappers such as graceful-fs all go through.
  */
 import type { Stats } from 'node:fs';
-import type { VirtualTime } from '../../../contract/host';
+import type { VirtualTime } from '../../../run/virtual-time';
 import { builtin, internalBinding, native } from '../natives';
 import type { Method, Patches } from '../patches';
+import { beforeCall } from '../work/work';
 import { FileStamps, type Field } from './file-stamps';
 
 const { statSync, lstatSync, fstatSync, constants } = builtin('node:fs');
@@ -13,6 +14,7 @@ const path = builtin('node:path');
 
 /** Where the binding's arrays hold each value. A time is seconds, then nanoseconds. */
 const SLOTS = { dev: 0, ino: 7, atimeMs: 10, mtimeMs: 12, ctimeMs: 14, birthtimeMs: 16 };
+const FIELDS = 18;
 const CREATED: Field[] = ['atimeMs', 'mtimeMs', 'ctimeMs', 'birthtimeMs'];
 const WRITTEN: Field[] = ['mtimeMs', 'ctimeMs'];
 const CHANGED: Field[] = ['ctimeMs'];
@@ -118,6 +120,19 @@ export class FileTimes {
 
   noteOffset(): void {
     this.stamps.noteOffset(native.dateNow(), this.time.peekWall());
+  }
+
+  /** `fs.watchFile` gets the new and the old stats in one array, by a callback of its own. */
+  watchStats(watcher: { onchange?: Method }): void {
+    beforeCall(watcher, 'start', () => {
+      const { onchange } = watcher;
+      watcher.onchange = (status, values) => {
+        const stats = values as Float64Array;
+        if (!this.time.wantsRealTimers())
+          for (const each of [stats.subarray(FIELDS), stats]) this.translate(each);
+        return onchange?.call(watcher, status, values);
+      };
+    });
   }
 
   /** From Node 26 these skip the binding's functions. */

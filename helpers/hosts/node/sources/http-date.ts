@@ -1,5 +1,5 @@
-import type { VirtualTime } from '../../../contract/host';
-import { builtin, mainRealm } from '../natives';
+import type { VirtualTime } from '../../../run/virtual-time';
+import { builtin, native } from '../natives';
 import type { Patches } from '../patches';
 
 const CHANNEL = 'http.server.request.start';
@@ -27,7 +27,7 @@ export function patchHttpDate(time: VirtualTime, patches: Patches): void {
     const value: Response['_storeHeader'] = function (statusLine, headers) {
       storeHeader.call(this, statusLine, headers);
       if (namesOf(headers ?? {}).some((name) => String(name).toLowerCase() === 'date')) return;
-      const date = new mainRealm.Date(time.peekWall()).toUTCString();
+      const date = new native.Date(time.peekWall()).toUTCString();
       this._header = this._header.replace(/(?<=\r\nDate: ).*/, date);
     };
     Object.defineProperty(response, '_storeHeader', { value, configurable: true, writable: true });

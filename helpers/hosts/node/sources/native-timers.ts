@@ -3,24 +3,28 @@
  * promises, `AbortSignal.timeout`, sockets, child processes, jsdom and references captured before we
  * loaded, with no patch of a core module, which Jest shares between files and runners read too.
  */
-import type { VirtualTime } from '../../../contract/host';
+import type { VirtualTime } from '../../../run/virtual-time';
+import { findCaller } from '../caller';
 import { sourceOf } from '../natives';
 import type { Patches } from '../patches';
 import { AdoptedTimer, type NativeTimeout } from './adopted-timer';
-import { findCaller } from '../caller';
+import { NAMESAKE } from './callback-timer';
 
 const PRUNE_AT = 32;
 /** A reporter's timers are shorter, and would push the timeout out of `runnersLook`. */
 const LEAST_RUNNER_TIMEOUT_MS = 2000;
 
 const lookOf = ({ _idleTimeout, _onTimeout }: NativeTimeout): string =>
-  _idleTimeout + sourceOf(_onTimeout);
+  _idleTimeout + (typeof _onTimeout === 'function' ? sourceOf(_onTimeout) : '');
 
 export class NativeTimers {
   private readonly adopted = new Map<number, AdoptedTimer>();
   private runners: NativeTimeout[] = [];
   private deadline: NativeTimeout | undefined = undefined;
   private runnersLook: string | undefined = undefined;
+  /** The last timer, if no test started it and it was adopted. */
+  private stray: { timer: AdoptedTimer; timeout: NativeTimeout } | undefined = undefined;
+  private hasSeenDeadline = false;
   private isOffered = false;
 
   constructor(
@@ -46,22 +50,32 @@ export class NativeTimers {
   }
 
   onCreated(id: number, timeout: NativeTimeout): void {
+    // Node announces a cleared timer again when it is refreshed, and any object that is enrolled.
+    const { _onTimeout: callback } = timeout;
+    if (!callback || callback === NAMESAKE || typeof timeout.refresh !== 'function') return;
     const { time } = this;
     const inTest = time.inTest();
+    this.stray = undefined;
     // A stack costs more than the rest of a short test, and each test brings such a timer.
     const look = inTest || this.isOffered ? undefined : lookOf(timeout);
     if (look !== undefined && look === this.runnersLook) return this.noteRunners(timeout);
 
-    const caller = findCaller();
-    if (caller === 'runner' && timeout._idleTimeout >= LEAST_RUNNER_TIMEOUT_MS) {
-      this.runnersLook = look ?? this.runnersLook;
+    const caller = findCaller(inTest);
+    if (caller === 'runner') {
+      if (timeout._idleTimeout >= LEAST_RUNNER_TIMEOUT_MS)
+        this.runnersLook = look ?? this.runnersLook;
+      return this.noteRunners(timeout);
     }
-    if (caller === 'runner' || (caller === 'helper' && !inTest)) return this.noteRunners(timeout);
     if (caller === 'date-header' || time.wantsRealTimers()) return;
     // Outside a test, a module that loaded before us may be a runner that we do not know.
-    if (caller === 'other' && !inTest && !this.isOffered && !this.keepsGlobals) return;
-    const forget = (): void => void this.adopted.delete(id);
-    this.adopted.set(id, new AdoptedTimer(timeout, caller === 'housekeeping', forget, time));
+    if (caller === 'other' && !this.isOffered && !this.keepsGlobals) return;
+    const forget = (): void => {
+      this.adopted.delete(id);
+      if (this.stray?.timeout === timeout) this.stray = undefined;
+    };
+    const timer = new AdoptedTimer(timeout, caller === 'housekeeping', forget, time);
+    this.adopted.set(id, timer);
+    if (!inTest) this.stray = { timer, timeout };
     // A test that has just restored its own fake timers gets here by Node's `setTimeout`.
     this.onAdopt();
   }
@@ -70,17 +84,31 @@ export class NativeTimers {
     return this.adopted.has(id);
   }
 
-  /** The timer that the runner has just set. Jest and Jasmine set a callback's timeout last thing. */
-  takeDeadline(): NativeTimeout | undefined {
+  /**
+   * The timeout that the runner has just set for a callback. Jest and Jasmine set it last thing,
+   * through the global function, which a library may have wrapped. With `isSetLast`, that order
+   * gives it away where the stack did not.
+   */
+  takeDeadline(isSetLast: boolean): NativeTimeout | undefined {
+    const { stray } = this;
+    if (this.deadline && !this.deadline._destroyed) this.hasSeenDeadline = true;
+    else if (isSetLast && stray && !this.hasSeenDeadline) {
+      stray.timer.handBack();
+      this.noteRunners(stray.timeout);
+    }
     const { deadline } = this;
-    this.deadline = undefined;
+    this.deadline = this.stray = undefined;
     return deadline?._destroyed ? undefined : deadline;
   }
 
-  /** How many of the real timers that keep the loop alive cannot wake an idle test. */
-  countAccountedFor(): number {
-    const live = this.runners.filter((timeout) => !timeout._destroyed);
-    return [...live, ...this.adopted.values()].filter((timer) => timer.hasRef()).length;
+  /** How many of the real timers that keep the loop alive are on the timeline. */
+  countAdopted(): number {
+    return [...this.adopted.values()].filter((timer) => timer.hasRef()).length;
+  }
+
+  /** How many are a runner's, which cannot wake an idle test. */
+  countRunners(): number {
+    return this.runners.filter((timeout) => !timeout._destroyed && timeout.hasRef()).length;
   }
 
   private noteRunners(timeout: NativeTimeout): void {

@@ -1,4 +1,4 @@
-import type { VirtualTime } from '../../../contract/host';
+import type { VirtualTime } from '../../../run/virtual-time';
 import { builtin, realNow } from '../natives';
 import type { Patches } from '../patches';
 

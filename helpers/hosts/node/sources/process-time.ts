@@ -1,11 +1,11 @@
-import type { VirtualTime } from '../../../contract/host';
-import { native, originNs, realm, realNow } from '../natives';
+import type { VirtualTime } from '../../../run/virtual-time';
+import { native, originNs, ownProcess, uptimeAtOrigin } from '../natives';
 import type { Patches } from '../patches';
 
 const NS_PER_SECOND = 1_000_000_000n;
 
 export function patchHrtime(time: VirtualTime, patches: Patches): void {
-  if (realm.process.hrtime !== native.hrtime) return; // ours already, or a fake or stub
+  if (ownProcess.hrtime !== native.hrtime) return; // ours already, or a fake or stub
 
   const bigint = (): bigint => {
     const ms = time.monotonic();
@@ -21,11 +21,9 @@ export function patchHrtime(time: VirtualTime, patches: Patches): void {
   };
   // For references to the old function, such as the ES imports that Jest binds before we run.
   patches.set(native.hrtime, 'bigint', bigint);
-  patches.set(realm.process, 'hrtime', Object.assign(hrtime, { bigint }));
+  patches.set(ownProcess, 'hrtime', Object.assign(hrtime, { bigint }));
 }
 
 export function patchUptime(time: VirtualTime, patches: Patches): void {
-  const elapsed = realNow();
-  const origin = realm.process.uptime() - elapsed / 1000;
-  patches.wrap(realm.process, 'uptime', () => () => origin + time.monotonic() / 1000);
+  patches.wrap(ownProcess, 'uptime', () => () => uptimeAtOrigin + time.monotonic() / 1000);
 }

@@ -1,4 +1,4 @@
-import type { VirtualTime } from '../../../contract/host';
+import type { VirtualTime } from '../../../run/virtual-time';
 import { realm } from '../natives';
 import type { Patches } from '../patches';
 

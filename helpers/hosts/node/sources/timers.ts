@@ -1,11 +1,11 @@
-/** The global `setTimeout` and `setInterval`, without a real timer behind each. */
-import type { VirtualTime } from '../../../contract/host';
-import { native, realm } from '../natives';
+/** The global `setTimeout` and `setInterval`. Node's own functions clear their timers. */
+import type { VirtualTime } from '../../../run/virtual-time';
+import { internals, native, ownProcess, realm } from '../natives';
 import type { Patches } from '../patches';
+import { CallbackTimer, MAX_DELAY } from './callback-timer';
 import type { NativeTimers } from './native-timers';
-import { CallbackTimer, Timeout, type TimerCallback } from './timeout';
+import type { TimerCallback } from './timeout';
 
-const MAX_DELAY = 2 ** 31 - 1;
 const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
 
 type Kind = 'timeout' | 'interval';
@@ -16,7 +16,8 @@ const ourSetTimeouts = new WeakSet<object>();
 export function hasFakeClock(atStart: unknown): boolean {
   const current = realm.setTimeout;
   if (ourSetTimeouts.has(current) || current === native.setTimeout) return false;
-  return current !== atStart || 'clock' in current || '_isMockFunction' in current;
+  if (current !== atStart || typeof current !== 'function') return true;
+  return 'clock' in current || '_isMockFunction' in current;
 }
 
 /**
@@ -29,15 +30,16 @@ export function patchTimers(time: VirtualTime, nativeTimers: NativeTimers, patch
   function set(kind: Kind, callback: unknown, delay: unknown, args: unknown[]): unknown {
     const ms = delay ?? 1;
     const isPlain = typeof callback === 'function' && typeof ms === 'number' && ms >= 0;
-    if (isPlain && ms <= MAX_DELAY && time.inTest() && !time.wantsRealTimers()) {
+    const context = isPlain && ms <= MAX_DELAY ? time.context() : undefined;
+    if (isPlain && context && !time.wantsRealTimers(context)) {
       const timer = new CallbackTimer(
         kind,
         ms < 1 ? 1 : ms | 0,
         callback as TimerCallback,
-        args,
+        args.length > 0 ? args : undefined,
         time,
       );
-      time.start(timer);
+      time.start(timer, context);
       return timer.handle;
     }
     // Node coerces, warns and throws best itself. And outside a test the caller may be the runner.
@@ -47,17 +49,11 @@ export function patchTimers(time: VirtualTime, nativeTimers: NativeTimers, patch
     );
   }
 
-  function clear(timer: unknown): void {
-    if (!Timeout.clear(timer)) native.clearTimeout(timer as NodeJS.Timeout);
-  }
-
   const ours = {
     setTimeout: (callback: unknown, delay: unknown, ...args: unknown[]) =>
       set('timeout', callback, delay, args),
     setInterval: (callback: unknown, delay: unknown, ...args: unknown[]) =>
       set('interval', callback, delay, args),
-    clearTimeout: (timer: unknown) => clear(timer),
-    clearInterval: (timer: unknown) => clear(timer),
   };
   Object.defineProperty(ours.setTimeout, PROMISIFIED, {
     enumerable: true,
@@ -67,4 +63,20 @@ export function patchTimers(time: VirtualTime, nativeTimers: NativeTimers, patch
   for (const name of Object.keys(ours) as (keyof typeof ours)[]) {
     if (realm[name] === native[name]) patches.set(realm, name, ours[name]);
   }
+}
+
+/** Leak checks compare this list. It should hold the test's timers, and not the driver's. */
+export function patchActiveResources(
+  time: VirtualTime,
+  patches: Patches,
+  ownResources: () => string[],
+): void {
+  patches.wrap(ownProcess, 'getActiveResourcesInfo', () => () => {
+    const names = internals.getActiveResourcesInfo();
+    for (const own of ownResources()) {
+      if (names.includes(own)) names.splice(names.indexOf(own), 1);
+    }
+    const isUnlisted = (timer: unknown): boolean => timer instanceof CallbackTimer && timer.refed;
+    return names.concat(time.queued.filter(isUnlisted).map(() => 'Timeout'));
+  });
 }

@@ -18,14 +18,36 @@ const NODE_TYPES = Reflect.get(asyncHooks, 'asyncWrapProviders') as object;
 /** napi-rs opens this channel whenever one of its addons loads, and never uses it for work. */
 const IDLE_ADDON_TYPE = 'CustomGC';
 
+/** Moments at which a test comes close to a clock that is not ours. */
+export interface Encounters {
+  /** A process or thread is about to start. */
+  spawning(): void;
+  /** A socket is about to connect to another process. */
+  connecting(this: void): void;
+  generatingKeys(): void;
+  startingTls(handle: object): void;
+  watchingFile(handle: object): void;
+  addWork(this: void, key: unknown, work: Work): void;
+}
+
 /** Knows which of Node's asynchronous resources are real work, and of what kind. */
 export class Catalog {
   hasSeenAddon = false;
-  private readonly tcp = new Tcp();
-  private readonly pipes = new Pipes();
+  readonly threads: Threads;
+  private readonly tcp: Tcp;
+  private readonly pipes: Pipes;
   private readonly datagrams = new Datagrams();
   private readonly fileStreams = new FileStreams();
-  private readonly threads = new Threads();
+
+  constructor(private readonly encounters: Encounters) {
+    this.threads = new Threads(encounters.addWork);
+    this.tcp = new Tcp(encounters.connecting);
+    this.pipes = new Pipes(encounters.connecting);
+  }
+
+  noteJob(type: string): void {
+    if (type === 'KEYPAIRGENREQUEST') this.encounters.generatingKeys();
+  }
 
   workFor(
     type: string,
@@ -39,6 +61,7 @@ export class Catalog {
     if (reused && !('getAsyncId' in resource)) return aliasOf(reused, id);
     switch (type) {
       case 'TLSWRAP':
+        this.encounters.startingTls(handle);
         return aliasOf(handle, id);
       case 'TCPWRAP':
         return this.tcp.connection(handle, false);
@@ -59,12 +82,15 @@ export class Catalog {
       case 'QUERYWRAP':
         return new Request('a DNS query');
       case 'WORKER':
+        this.encounters.spawning();
         return this.threads.worker(handle);
       case 'MESSAGEPORT':
         return this.threads.port(resource);
       case 'PROCESSWRAP':
+        this.encounters.spawning();
         return new HandleWork('a child process', handle, Activity.OwnClock);
       case 'STATWATCHER': // polls on libuv's own clock
+        this.encounters.watchingFile(handle);
         return new HandleWork('fs.watchFile', handle, Activity.OwnClock);
       case 'FSEVENTWRAP':
         return new HandleWork('a file watcher', handle);

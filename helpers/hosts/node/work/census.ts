@@ -1,6 +1,7 @@
 /** What Node lists as keeping the loop alive. It finds work from before the watch began. */
-import { builtin, mainProcess, native } from '../natives';
+import { builtin, internals, mainProcess, native } from '../natives';
 import type { NativeTimeout } from '../sources/adopted-timer';
+import { NAMESAKE } from '../sources/callback-timer';
 import type { SocketHandle } from './connection';
 import { libuvRequestNamed } from './requests';
 
@@ -14,7 +15,7 @@ export type Inherited = 'tcp' | 'pipe' | 'server' | 'child';
 
 /** Without UDP sockets, which warn when their `_handle` is read. */
 const activeOwners = (): Owner[] =>
-  mainProcess._getActiveHandles().filter((owner) => !('sendto' in owner));
+  (internals.getActiveHandles?.() ?? []).filter((owner) => !('sendto' in owner));
 
 /**
  * Jest's reporter has an interval of a second going, in the same process when tests run in band.
@@ -22,7 +23,7 @@ const activeOwners = (): Owner[] =>
  */
 function countReporterTimers(): number {
   type Linked = NativeTimeout & { _idleNext: Linked };
-  const probe = native.setTimeout(() => undefined, 1000);
+  const probe = native.setTimeout(NAMESAKE, 1000);
   const start = probe as unknown as Linked;
   let count = 0;
   for (let timer = start._idleNext; timer !== start; timer = timer._idleNext) {
@@ -55,7 +56,7 @@ export class Census {
 
   /** Names the requests in flight, and finds sockets that have come back from a pool. */
   requests(): string[] {
-    const resources = mainProcess.getActiveResourcesInfo();
+    const resources = internals.getActiveResourcesInfo();
     const names = resources.flatMap((name) => libuvRequestNamed(name) ?? []);
     const owners = activeOwners();
     this.olderPorts = this.olderPorts.filter((port) => owners.includes(port));
@@ -70,13 +71,22 @@ export class Census {
   }
 
   wakers(timersAccountedFor: number): string[] {
-    const timers = mainProcess.getActiveResourcesInfo().filter((name) => name === 'Timeout');
+    const timers = internals.getActiveResourcesInfo().filter((name) => name === 'Timeout');
     const exists = {
       'a real timer': timers.length > timersAccountedFor + countReporterTimers(),
       'standard input': activeOwners().some(({ _handle }) => _handle?.fd === 0 && _handle.reading),
       'a message port': this.olderPorts.length > 0 && builtin('node:worker_threads').isMainThread,
     };
     return Object.entries(exists).flatMap(([name, isThere]) => (isThere ? name : []));
+  }
+
+  /** Standard output is listed too, and keeps nothing alive. */
+  hasOnlyTimers(count: number): boolean {
+    if (mainProcess.connected || !builtin('node:worker_threads').isMainThread) return false;
+    const others = internals.getActiveResourcesInfo().filter((name) => name !== 'Timeout');
+    const timers = internals.getActiveResourcesInfo().length - others.length;
+    const outputs = activeOwners().filter(({ _handle }) => _handle?.fd === 1 || _handle?.fd === 2);
+    return timers <= count && others.length <= outputs.length;
   }
 
   private discover(owner: Owner, isDormant: boolean): void {

@@ -1,6 +1,6 @@
 import { Activity } from '../../../contract/host';
 import { realNow } from '../natives';
-import { beforeCall, BLIND_PATIENCE_MS, GONE, type Handle, type Work } from './work';
+import { beforeCall, BLIND_PATIENCE_MS, GONE, isClosed, type Handle, type Work } from './work';
 
 export interface Address {
   address?: string;
@@ -29,26 +29,57 @@ const connections = new WeakMap<object, Connection>();
  * A socket's callbacks come under another id once TLS wraps it or an HTTP agent reuses it. This
  * passes them on, until the socket gets yet another id or closes.
  */
-export function aliasOf(handle: Handle & { _parent?: object }, id: number): Work {
+export function aliasOf(wrapper: Handle & { _parent?: object }, id: number): Work {
+  // Node frees a TLS wrapper only when it is collected.
+  const ref = new WeakRef(wrapper);
+  const socketOf = (handle = ref.deref()): Handle | undefined =>
+    (handle?._parent as Handle | undefined) ?? handle;
   return {
     name: 'a connection',
     mayWake: false,
-    poll: () => (handle.getAsyncId() === id ? Activity.Idle : GONE),
-    onCallback: () => connections.get(handle._parent ?? handle)?.onCallback(),
+    poll() {
+      const socket = ref.deref()?.getAsyncId() === id && socketOf();
+      return socket && !isClosed(socket) ? Activity.Idle : GONE;
+    },
+    onCallback: () => connections.get(socketOf() ?? ref)?.onCallback(),
   };
+}
+
+/** What the other end needs to know of a socket. It outlives the socket, and lets go of it. */
+export class End {
+  /** The other end, if that is in this process too. */
+  peer: End | undefined = undefined;
+  finishedAt: number | undefined = undefined;
+  private sentInAll = 0;
+
+  constructor(private handle: SocketHandle | undefined) {}
+
+  get sent(): number {
+    return this.handle?.bytesWritten ?? this.sentInAll;
+  }
+
+  pairWith(peer: End): void {
+    this.peer = peer;
+    peer.peer = this;
+  }
+
+  /** A closed handle has no counts. */
+  close(): void {
+    this.sentInAll = this.sent;
+    this.handle = undefined;
+  }
 }
 
 /** One end of a stream socket, under HTTP, TLS and HTTP/2 alike. */
 export abstract class Connection implements Work {
   readonly name = 'a connection';
   mayWake = false;
-  /** The other end, if that is in this process too. */
-  protected peer: Connection | undefined = undefined;
+  isPooled = false;
+  readonly end: End;
   protected isClosing = false;
   protected readonly undos: (() => void)[];
   private read = 0;
   private written = 0;
-  private finishedAt: number | undefined = undefined;
   private awaitsReply = false;
   private lastActiveAt = realNow();
 
@@ -58,25 +89,20 @@ export abstract class Connection implements Work {
     private isDormant: boolean,
   ) {
     connections.set(handle, this);
+    this.end = new End(handle);
     if (isDormant) this.count();
-    // A closed handle has no counts, and its peer still needs them.
     this.undos = ['shutdown', 'close', 'reset'].map((method) =>
       beforeCall(handle, method, () => {
         if (this.isClosing) return;
         this.beforeFinish?.();
-        this.finishedAt ??= realNow();
+        this.end.finishedAt ??= realNow();
         this.isClosing = method !== 'shutdown';
-        if (this.isClosing) this.count();
+        if (this.isClosing) this.end.close();
       }),
     );
   }
 
   protected beforeFinish?(): void;
-
-  pairWith(peer: Connection): void {
-    this.peer = peer;
-    peer.peer = this;
-  }
 
   abstract poll(): number;
 
@@ -104,13 +130,12 @@ export abstract class Connection implements Work {
   }
 
   /** With both ends in this process, it is quiet when each has read what the other wrote. */
-  protected pollInside(peer: Connection): number {
+  protected pollInside(peer: End): number {
     this.mayWake = false;
     // Bytes that nobody reads are waiting for the reader, who may be waiting for a timer.
     if (this.handle.reading === false) return Activity.Idle;
-    const sent = peer.isClosing ? peer.written : peer.handle.bytesWritten;
     const isFinOnItsWay = peer.finishedAt !== undefined && realNow() - peer.finishedAt < FIN_MS;
-    return sent > this.handle.bytesRead || isFinOnItsWay ? Activity.Working : Activity.Idle;
+    return peer.sent > this.handle.bytesRead || isFinOnItsWay ? Activity.Working : Activity.Idle;
   }
 
   /** For a connection to another process, where a query is in flight if we were the last to write. */
@@ -120,7 +145,8 @@ export abstract class Connection implements Work {
     if (this.isDormant) return Activity.Idle;
 
     const quietFor = realNow() - this.lastActiveAt;
-    if (!this.handle.hasRef?.()) {
+    this.isPooled = !this.handle.hasRef?.();
+    if (this.isPooled) {
       return this.awaitsReply && quietFor < BLIND_PATIENCE_MS ? Activity.Working : Activity.Idle;
     }
     const settlesIn = this.read + this.written === 0 ? GREETING_MS : SETTLE_MS;

@@ -1,24 +1,31 @@
 import { Activity } from '../../../contract/host';
-import { Connection, type SocketHandle } from './connection';
+import { Connection, type End, type SocketHandle } from './connection';
+import { Prompt } from './prompt';
 import { beforeCall, GONE, isClosed, type Work } from './work';
 
 type Role = 'inside' | 'client' | 'accepted' | 'childStdio' | 'ownStdio';
 
 class PipeConnection extends Connection {
+  private readonly prompt = new Prompt();
+  private seen: { sent: number; read: number };
+
   constructor(
     handle: SocketHandle,
     isDormant: boolean,
     private role: Role,
     serverAt: (path: unknown) => PipeServer | undefined,
+    onLeaving: () => void,
   ) {
     super(handle, isDormant);
+    this.seen = { sent: handle.bytesWritten, read: handle.bytesRead };
     this.undos.push(
       // Standard streams and the runner's channel are opened by their number.
       beforeCall(handle, 'open', () => (this.role = 'ownStdio')),
       beforeCall(handle, 'connect', ([, path]) => {
         const server = serverAt(path);
-        server?.ownClients.push(this);
+        server?.ownClients.push(this.end);
         this.role = server ? 'inside' : 'client';
+        if (!server) onLeaving();
       }),
     );
   }
@@ -26,12 +33,21 @@ class PipeConnection extends Connection {
   poll(): number {
     if (this.role === 'ownStdio' || isClosed(this.handle)) return GONE;
     if (this.isClosing) return Activity.Stirring;
-    if (this.peer) return this.pollInside(this.peer);
+    if (this.end.peer) return this.pollInside(this.end.peer);
     if (this.role === 'inside') return Activity.Working; // not accepted yet
     if (this.role !== 'childStdio') return this.pollOutside(this.role === 'accepted');
     // A grandchild can keep the pipe open after the child has gone.
     const isOpen = this.handle.reading && this.pollOutside(true) & Activity.Connected;
-    return isOpen ? Activity.OwnClock : Activity.Idle;
+    this.isPooled = false;
+    return this.pollPrompt() | (isOpen ? Activity.OwnClock : Activity.Idle);
+  }
+
+  private pollPrompt(): number {
+    const { bytesWritten: sent, bytesRead: read } = this.handle;
+    if (sent !== this.seen.sent) this.prompt.sent();
+    else if (read !== this.seen.read) this.prompt.answered();
+    this.seen = { sent, read };
+    return this.prompt.activity;
   }
 }
 
@@ -41,10 +57,17 @@ class PipeServer implements Work {
   readonly release: () => void;
   path: unknown;
   /** Clients in this process that it has yet to accept. */
-  readonly ownClients: Connection[] = [];
+  readonly ownClients: End[] = [];
 
-  constructor(readonly handle: SocketHandle) {
-    this.release = beforeCall(handle, 'bind', ([path]) => (this.path = path));
+  constructor(
+    readonly handle: SocketHandle,
+    forget: () => void,
+  ) {
+    const undo = beforeCall(handle, 'bind', ([path]) => (this.path = path));
+    this.release = () => {
+      undo();
+      forget();
+    };
   }
 
   poll(): number {
@@ -56,9 +79,10 @@ class PipeServer implements Work {
 export class Pipes {
   private readonly servers = new Map<number, PipeServer>();
 
+  constructor(private readonly onLeaving: () => void) {}
+
   server(handle: SocketHandle, id: number): Work {
-    for (const [key, old] of this.servers) if (isClosed(old.handle)) this.servers.delete(key);
-    const server = new PipeServer(handle);
+    const server = new PipeServer(handle, () => this.servers.delete(id));
     this.servers.set(id, server);
     return server;
   }
@@ -67,10 +91,15 @@ export class Pipes {
   connection(handle: SocketHandle, isDormant: boolean, triggerId = 0): Work {
     const server = this.servers.get(triggerId);
     const role = server ? 'accepted' : 'childStdio';
-    const connection = new PipeConnection(handle, isDormant, role, (path) =>
-      [...this.servers.values()].find((each) => each.path === path && !isClosed(each.handle)),
+    const connection = new PipeConnection(
+      handle,
+      isDormant,
+      role,
+      (path) =>
+        [...this.servers.values()].find((each) => each.path === path && !isClosed(each.handle)),
+      this.onLeaving,
     );
-    server?.ownClients.shift()?.pairWith(connection);
+    server?.ownClients.shift()?.pairWith(connection.end);
     return connection;
   }
 }

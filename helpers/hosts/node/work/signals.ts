@@ -1,5 +1,5 @@
 import { Activity } from '../../../contract/host';
-import { realm, realNow } from '../natives';
+import { ownProcess, realNow } from '../natives';
 import type { Patches } from '../patches';
 import type { Watcher } from './watcher';
 import { GONE } from './work';
@@ -9,11 +9,11 @@ const DELIVERY_MS = 20;
 
 export function watchOwnSignals(watcher: Watcher, patches: Patches): void {
   patches.wrap(
-    realm.process,
+    ownProcess,
     'kill',
     (kill) =>
       function (...args) {
-        if (args[0] === realm.process.pid && args[1] !== 0) {
+        if (args[0] === ownProcess.pid && args[1] !== 0) {
           const until = realNow() + DELIVERY_MS;
           const poll = (): number => (realNow() < until ? Activity.Working : GONE);
           watcher.add(args, { name: 'a signal', mayWake: false, poll });

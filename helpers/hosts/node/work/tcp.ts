@@ -1,6 +1,6 @@
 import { Activity } from '../../../contract/host';
-import { Connection, type Address, type SocketHandle } from './connection';
-import { GONE, isClosed, type Work } from './work';
+import { Connection, type Address, type End, type SocketHandle } from './connection';
+import { beforeCall, GONE, isClosed, type Work } from './work';
 
 const hostOf = ({ address = '' }: Address): string => address.replace(/^::ffff:/, '');
 const nameOf = (end: Address): string => `[${hostOf(end)} ${end.port}]`;
@@ -17,13 +17,18 @@ class TcpConnection extends Connection {
   ) {
     super(handle, isDormant);
     tcp.unrouted.add(this);
+    const onConnect = ([, address, port]: unknown[]): void => {
+      if (!isLoopback(String(address)) || !tcp.listensOn(Number(port))) tcp.onLeaving();
+    };
+    this.undos.push(...['connect', 'connect6'].map((call) => beforeCall(handle, call, onConnect)));
   }
 
   poll(): number {
     if (isClosed(this.handle)) return this.forget();
     if (this.isClosing) return Activity.Stirring;
-    if (!this.peer) this.tcp.findRoutes();
-    const { peer, route } = this;
+    if (!this.end.peer) this.tcp.findRoutes();
+    const { route } = this;
+    const { peer } = this.end;
     if (!route) return Activity.Idle; // connecting, which is a request of its own
     if (peer) return this.pollInside(peer);
     if (this.isToOwnServer()) return Activity.Working; // not accepted yet
@@ -32,7 +37,7 @@ class TcpConnection extends Connection {
 
   /** A closed handle has no address either. */
   protected override beforeFinish(): void {
-    if (!this.peer) this.tcp.findRoutes();
+    if (!this.end.peer) this.tcp.findRoutes();
   }
 
   findRoute(): void {
@@ -47,9 +52,9 @@ class TcpConnection extends Connection {
     const peerKey = nameOf(remote) + nameOf(local);
     const peer = tcp.unpaired.get(peerKey);
     if (peer) {
-      this.pairWith(peer);
+      this.end.pairWith(peer);
       tcp.unpaired.delete(peerKey);
-    } else tcp.unpaired.set(this.route.key, this);
+    } else tcp.unpaired.set(this.route.key, this.end);
   }
 
   private isToOwnServer(): boolean {
@@ -70,8 +75,11 @@ class TcpConnection extends Connection {
 /** The TCP sockets and servers of this process. */
 export class Tcp {
   readonly unrouted = new Set<TcpConnection>();
-  readonly unpaired = new Map<string, TcpConnection>();
+  readonly unpaired = new Map<string, End>();
   private readonly servers = new Set<SocketHandle>();
+
+  /** `onLeaving` hears of each attempt to connect to another process. */
+  constructor(readonly onLeaving: () => void) {}
 
   connection(handle: SocketHandle, isDormant: boolean): Work {
     return new TcpConnection(handle, isDormant, this);

@@ -1,6 +1,9 @@
 import { Activity } from '../../../contract/host';
+import { builtin, internals, realm } from '../natives';
+import type { Method, Patches } from '../patches';
 import { HandleWork } from './handles';
-import { GONE, isClosed, type Handle, type Work } from './work';
+import { Prompt } from './prompt';
+import { beforeCall, GONE, isClosed, type Handle, type Work } from './work';
 
 /** A port has no way to ask whether it is closed, so it counts until it is collected. */
 class PortWork implements Work {
@@ -22,22 +25,62 @@ class PortWork implements Work {
     this.mayWake = port.hasRef?.() === true;
     return this.mayWake && this.threads.hasWorkers() ? Activity.OwnClock : Activity.Idle;
   }
+
+  onCallback(): void {
+    this.threads.prompt.answered();
+  }
+
+  release(): void {
+    const port = this.port.deref();
+    if (port) Reflect.deleteProperty(port, 'postMessage');
+  }
 }
 
 export class Threads {
-  private workers: Handle[] = [];
+  readonly prompt = new Prompt();
+  private workers: WeakRef<Handle>[] = [];
+
+  constructor(private readonly addWork: (key: unknown, work: Work) => void) {}
+
+  /** An unref'd worker hears from us by a message, or through shared memory. */
+  watchMessages(patches: Patches, inTest: () => boolean): void {
+    const prompting = (original: Method): Method => {
+      const prompt = (): void => void (inTest() && this.prompted());
+      return function (...args) {
+        prompt();
+        return original.apply(this, args);
+      };
+    };
+    patches.wrap(realm.Atomics, 'notify', prompting);
+    // Workers from before the watch began. The ports of later ones are seen as they are made.
+    if (internals.hasLoaded('worker_threads')) {
+      patches.wrap(builtin('node:worker_threads').Worker.prototype, 'postMessage', prompting);
+    }
+  }
 
   worker(handle: Handle): Work {
-    this.workers.push(handle);
+    this.workers.push(new WeakRef(handle));
+    this.prompted();
     return new HandleWork('a worker thread', handle, Activity.OwnClock);
   }
 
   port(port: object): Work {
+    beforeCall(port, 'postMessage', () => void (this.hasWorkers() && this.prompted()));
     return new PortWork(port, this);
   }
 
   hasWorkers(): boolean {
-    this.workers = this.workers.filter((worker) => !isClosed(worker));
+    this.workers = this.workers.filter((ref) => {
+      const worker = ref.deref();
+      return worker && !isClosed(worker);
+    });
     return this.workers.length > 0;
+  }
+
+  private prompted(): void {
+    const { prompt } = this;
+    prompt.sent();
+    const poll = (): number => prompt.activity || GONE;
+    this.addWork(prompt, { name: 'a worker thread', mayWake: false, poll });
   }
 }

@@ -3,29 +3,33 @@
  * often starts before the timeout that guards it.
  */
 import type { AsyncHook } from 'node:async_hooks';
-import { Activity, type RealWork } from '../../../contract/host';
-import { builtin } from '../natives';
+import { Activity, type Holder, type RealWork, type Survey } from '../../../contract/host';
+import { builtin, native } from '../natives';
 import type { NativeTimeout } from '../sources/adopted-timer';
 import type { NativeTimers } from '../sources/native-timers';
 import { RESOURCE_TYPE } from '../sources/timeout';
-import { Catalog } from './catalog';
+import { Catalog, type Encounters } from './catalog';
 import { Census } from './census';
+import { OwnTasks } from './own-tasks';
 import { isJob, watchJob } from './requests';
-import { GONE, type Work } from './work';
+import type { Work } from './work';
+import { WorkList } from './work-list';
 
 const PRUNE_AT = 256;
 
 export interface Surroundings {
   nativeTimers: NativeTimers;
   inTest(): boolean;
+  /** Whether the driver surveys, which also forgets what has ended. */
+  isSurveyed(): boolean;
   hasFakeClock(): boolean;
-  onOwnClock(): void;
   onAnyWork(): void;
 }
 
 export class Watcher implements RealWork {
-  private readonly works = new Map<unknown, Work>();
-  private readonly catalog = new Catalog();
+  readonly ownTasks = new OwnTasks();
+  readonly catalog: Catalog;
+  private readonly works = new WorkList();
   private readonly census = new Census((kind, handle, isDormant) =>
     this.add(handle.getAsyncId(), this.catalog.inherited(kind, handle, isDormant)),
   );
@@ -37,24 +41,37 @@ export class Watcher implements RealWork {
   private hasNews = false;
   private hasStirred = false;
   private stirListener: (() => void) | undefined = undefined;
-  private isNextOwn = false;
-  private ownTurnId = 0;
-  private ownAlarmId = 0;
-  private ownAlarm: NativeTimeout | undefined = undefined;
+  private isSweeping = false;
+  private isBlind = false;
+
+  constructor(
+    encounters: Encounters,
+    private readonly warn: (error: unknown) => void,
+  ) {
+    this.catalog = new Catalog(encounters);
+  }
 
   start(surroundings: Surroundings): void {
     this.surroundings = surroundings;
     this.census.takeBaseline();
+    // An error that escapes from a hook kills the process.
     const callbacks = {
       init: (id: number, type: string, triggerId: number, resource: object): void => {
-        if (type !== 'PROMISE' && type !== RESOURCE_TYPE)
+        if (type === 'PROMISE' || type === RESOURCE_TYPE) return;
+        try {
           this.onInit(id, type, triggerId, resource);
+        } catch (error) {
+          this.goBlind(error);
+        }
       },
       before: (id: number): void => {
-        if (this.works.size > 0) this.works.get(id)?.onCallback?.();
-        if (this.hasStirred || this.isNextOwn) return;
-        const isOwn = id === this.ownTurnId || id === this.ownAlarmId;
-        if (!isOwn && !surroundings.nativeTimers.isAdopted(id)) this.stir();
+        try {
+          if (this.works.size > 0 && this.works.calledBack(id)) this.sweepSoon();
+          if (this.hasStirred || this.ownTasks.includes(id)) return;
+          if (!surroundings.nativeTimers.isAdopted(id)) this.stir();
+        } catch (error) {
+          this.goBlind(error);
+        }
       },
       trackPromises: false, // honoured from Node 24
     };
@@ -63,19 +80,29 @@ export class Watcher implements RealWork {
 
   stop(): void {
     this.hook?.disable();
-    for (const work of this.works.values()) work.release?.();
     this.works.clear();
   }
 
-  /** The next timer or immediate is the driver's own. */
-  claimNext(): void {
-    this.isNextOwn = true;
+  /** From now on no work is seen, so time must not skip. Says so, once. */
+  goBlind(error: unknown): void {
+    if (this.isBlind) return;
+    this.isBlind = this.hasNews = true;
+    this.warn(error);
+  }
+
+  /** Runs one of our own steps. If it throws, tests go on at real speed. */
+  guarded<T>(step: () => T): T | undefined {
+    try {
+      return step();
+    } catch (error) {
+      return void this.goBlind(error);
+    }
   }
 
   /** Work that has a callback goes under its async id. */
   add(key: unknown, work: Work): void {
     this.hasNews = true;
-    this.works.set(key, work);
+    this.works.add(key, work);
   }
 
   /** Returns a promise like the given one. A reaction on the original would hide its rejection. */
@@ -87,12 +114,17 @@ export class Watcher implements RealWork {
     });
   }
 
-  survey(): number {
-    let activity: number = Activity.Idle;
-    if (this.pruneImmediates() || this.hasStirred) activity |= Activity.Stirring;
-    if (this.census.requests().length > 0) activity |= Activity.Working;
-    this.hasNews = false;
-    return activity | this.pollWorks();
+  survey(): Survey {
+    const survey = this.guarded(() => {
+      const hasRequests = this.census.requests().length > 0;
+      const found = this.works.survey();
+      if (hasRequests) found.activity |= Activity.Working;
+      if (this.pruneImmediates() || this.hasStirred) found.activity |= Activity.Stirring;
+      return found;
+    }) ?? { activity: Activity.Idle };
+    if (this.isBlind) survey.activity |= Activity.Unknown;
+    this.hasNews = this.isBlind;
+    return survey;
   }
 
   isStillIdle(): boolean {
@@ -108,34 +140,64 @@ export class Watcher implements RealWork {
     this.stirListener = listener;
   }
 
-  holders(): string[] {
-    const holding = [...this.works.values()].filter((work) => work.poll() > Activity.Idle);
-    const looping = this.pruneImmediates() ? ['a queued setImmediate'] : [];
-    return [
-      ...new Set([...this.census.requests(), ...holding.map(({ name }) => name), ...looping]),
+  noteOrigins(): void {
+    this.works.notesOrigins = true;
+  }
+
+  holders(): Holder[] {
+    const find = (): Holder[] => [
+      ...this.census.requests().map((name) => ({ name, activity: Activity.Working })),
+      ...this.works.holders(),
+      ...(this.pruneImmediates()
+        ? [{ name: 'a queued setImmediate', activity: Activity.Stirring }]
+        : []),
     ];
+    return this.guarded(find) ?? [];
   }
 
   possibleWakers(): string[] {
-    this.pollWorks();
-    const ownAlarms = this.ownAlarm?.hasRef() && !this.ownAlarm._destroyed ? 1 : 0;
-    const timers = ownAlarms + (this.surroundings?.nativeTimers.countAccountedFor() ?? 0);
-    const names = [...this.works.values()].flatMap((work) => (work.mayWake ? work.name : []));
-    if (this.catalog.hasSeenAddon) names.push('a native addon');
-    if (this.surroundings?.hasFakeClock()) names.push("another library's fake clock");
-    return [...new Set([...names, ...this.census.wakers(timers)])];
+    const names = this.guarded(() => [
+      ...this.works.wakers(),
+      ...(this.catalog.hasSeenAddon ? ['a native addon'] : []),
+      ...(this.surroundings?.hasFakeClock() ? ["another library's fake clock"] : []),
+      ...this.census.wakers(this.countTimersAccountedFor()),
+    ]);
+    return names && !this.isBlind ? [...new Set(names)] : ['work that cannot be seen'];
+  }
+
+  seesTrueDate(countsConnections: boolean): boolean {
+    const kinds = Activity.OwnClock | (countsConnections ? Activity.Connected : 0);
+    const check = (): boolean =>
+      (this.works.survey().activity & kinds) !== 0 ||
+      (countsConnections && this.works.some((work) => work.isPooled === true));
+    return this.works.size > 0 && this.guarded(check) === true;
+  }
+
+  isKeptAliveByTimersAlone(): boolean {
+    const adopted = this.surroundings?.nativeTimers.countAdopted() ?? 0;
+    const check = (): boolean =>
+      this.works.survey().activity === Activity.Idle &&
+      this.census.hasOnlyTimers(adopted + this.ownTasks.countAlarms());
+    return !this.isBlind && this.guarded(check) === true;
+  }
+
+  private countTimersAccountedFor(): number {
+    const timers = this.surroundings?.nativeTimers;
+    return (
+      this.ownTasks.countAlarms() + (timers ? timers.countAdopted() + timers.countRunners() : 0)
+    );
   }
 
   private onInit(id: number, type: string, triggerId: number, resource: object): void {
-    if (this.isNextOwn) return this.noteOwn(id, type, resource);
-    if (type === 'Microtask') return;
+    if (this.ownTasks.take(id, type, resource) || type === 'Microtask') return;
     const { surroundings } = this;
     this.hasNews = true;
     if (type === 'Immediate') {
       if (this.immediates.push(resource as NativeTimeout) > this.pruneAt) this.pruneImmediates();
-    } else if (type === 'Timeout')
+    } else if (type === 'Timeout') {
       surroundings?.nativeTimers.onCreated(id, resource as NativeTimeout);
-    else if (isJob(type, resource)) {
+    } else if (isJob(type, resource)) {
+      this.catalog.noteJob(type);
       watchJob(resource, (work) => this.add(id, work));
     } else if (type !== 'TickObject') {
       const inTest = surroundings?.inTest() ?? false;
@@ -144,36 +206,28 @@ export class Watcher implements RealWork {
         this.census.markKnown(resource);
         this.add(work.callbackId ?? id, work);
       }
-      if (type === 'PROCESSWRAP' || type === 'WORKER') surroundings?.onOwnClock();
     }
     surroundings?.onAnyWork();
   }
 
-  private noteOwn(id: number, type: string, resource: object): void {
-    this.isNextOwn = false;
-    if (type === 'Immediate') this.ownTurnId = id;
-    else {
-      this.ownAlarmId = id;
-      this.ownAlarm = resource as NativeTimeout;
-    }
+  /** Lets go of closed handles where no survey will. Closing takes until the turn after next. */
+  private sweepSoon(): void {
+    if (this.isSweeping || this.surroundings?.isSurveyed()) return;
+    this.isSweeping = true;
+    const later = (step: () => void): void => {
+      this.ownTasks.claimNext('chore');
+      native.setImmediate(step).unref();
+    };
+    const sweep = (): void => {
+      this.isSweeping = false;
+      this.guarded(() => this.works.survey());
+    };
+    later(() => later(sweep));
   }
 
   private stir(): void {
     this.hasStirred = true;
     this.stirListener?.();
-  }
-
-  private pollWorks(): number {
-    let activity: number = Activity.Idle;
-    for (const [key, work] of this.works) {
-      const state = work.poll();
-      if (state !== GONE) activity |= state;
-      else {
-        work.release?.();
-        this.works.delete(key);
-      }
-    }
-    return activity;
   }
 
   /** Returns whether any is left. */

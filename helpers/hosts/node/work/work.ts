@@ -4,6 +4,8 @@ export interface Work {
   readonly name: string;
   /** Whether it could wake a test even while it holds nothing. */
   readonly mayWake: boolean;
+  /** A connection to another process that holds nothing now, and may be used again at any time. */
+  readonly isPooled?: boolean;
   /** The async id of its callbacks, where that is not the id of the resource itself. */
   readonly callbackId?: number;
   /** Its `Activity` flags, or `GONE`. */
@@ -34,7 +36,8 @@ export function beforeCall(
   method: string,
   listener: (args: unknown[]) => void,
 ): () => void {
-  const original = Reflect.get(handle, method) as (...args: unknown[]) => unknown;
+  const original = Reflect.get(handle, method) as ((...args: unknown[]) => unknown) | undefined;
+  if (!original) return () => undefined;
   const value = function (this: unknown, ...args: unknown[]): unknown {
     listener(args);
     return original.apply(this, args);

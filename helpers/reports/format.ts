@@ -1,7 +1,4 @@
-import type { Timer } from '../clock/timer';
-import type { Host } from '../contract/host';
 import type { TimerInfo } from '../contract/types';
-import { locate } from './location';
 
 const CALLS = { timeout: 'setTimeout', interval: 'setInterval', delay: 'delay' };
 
@@ -11,17 +8,14 @@ export const formatCount = (count: number): string =>
 
 export const formatMs = (ms: number): string => `${formatCount(ms)} ms`;
 
-export function describeTimer(timer: Timer, host: Host): TimerInfo {
-  return { kind: timer.kind, delay: timer.delay, location: locate(timer.origin, host.files) };
-}
-
-export const nameTimer = (timer: Timer): string => `${CALLS[timer.kind]}(${timer.delay})`;
+export const nameTimer = (timer: TimerInfo): string => `${CALLS[timer.kind]}(${timer.delay})`;
 
 /** Such as `setInterval(50) from src/poll.ts:12`. */
-export function formatTimer(timer: Timer, host: Host): string {
-  const location = locate(timer.origin, host.files);
-  return location ? `${nameTimer(timer)} from ${location}` : nameTimer(timer);
-}
+export const formatTimer = (timer: TimerInfo): string =>
+  timer.location ? `${nameTimer(timer)} from ${timer.location}` : nameTimer(timer);
+
+export const paragraphs = (...parts: (string | undefined | false)[]): string =>
+  parts.filter(Boolean).join('\n\n');
 
 /** A heading and its items, or nothing if there are none. */
 export function formatList<T>(

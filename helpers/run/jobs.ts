@@ -1,8 +1,8 @@
-import type { Context } from '../run/context';
-import type { TestRun } from '../run/test-run';
-import { captureOrigin } from '../reports/location';
+import type { Host, Origin } from '../contract/host';
 import type { Job, JobBody } from '../contract/types';
-import { runControl } from './controls';
+import { describeError } from '../reports/failure';
+import type { Context, OwnedTimer } from './context';
+import type { TestRun } from './test-run';
 
 class JobCancelledError extends Error {
   static {
@@ -13,12 +13,12 @@ class JobCancelledError extends Error {
 export class JobState {
   /** Rejections of the job's pending `delay` calls. */
   readonly onCancel = new Set<(reason: unknown) => void>();
-  readonly origin = captureOrigin();
   readonly signal: AbortSignal;
 
   constructor(
     readonly name: string,
     readonly inBackground: boolean,
+    readonly origin: Origin | undefined,
     private readonly controller: AbortController,
   ) {
     this.signal = controller.signal;
@@ -49,23 +49,34 @@ export class JobGroup {
   private isClosed = false;
   private onChildrenDone: (() => void) | undefined = undefined;
 
-  constructor(private readonly test: TestRun) {}
+  constructor(
+    private readonly test: TestRun,
+    private readonly host: Pick<Host, 'captureOrigin' | 'createAbortController' | 'warn'>,
+  ) {}
+
+  /** Another group of the same test. */
+  sibling(): JobGroup {
+    return new JobGroup(this.test, this.host);
+  }
 
   launch<T>(body: JobBody<T>, inBackground: boolean, parent: Context): Job<T> {
-    const { host, tests } = this.test.runtime;
-    const job = new JobState(body.name, inBackground, host.createAbortController());
+    const { host, test } = this;
+    const job = new JobState(
+      body.name,
+      inBackground,
+      host.captureOrigin(),
+      host.createAbortController(),
+    );
     this.unfinished.add(job);
     if (inBackground) this.hadBackground = true;
     else this.children++;
     if (this.isClosed || (this.hasFailed && !inBackground)) job.cancel();
 
-    const endTrace = this.test.trace?.jobStarted(job);
-    const promise = tests.contexts.run(
-      { ...parent, job },
-      () => new Promise<T>((resolve) => resolve(body(job.signal))),
-    );
+    const tellEnd = test.audience?.jobStarted(job);
+    const start = (): Promise<T> => new Promise<T>((resolve) => resolve(body(job.signal)));
+    const promise = test.run(start, { ...parent, job });
     const finish = (): void => {
-      endTrace?.();
+      tellEnd?.();
       this.unfinished.delete(job);
       if (!inBackground && --this.children === 0) this.onChildrenDone?.();
     };
@@ -84,8 +95,7 @@ export class JobGroup {
     if (isFallout || this.errors.includes(error)) return;
     this.errors.push(error);
     if (this.test.hasEnded) {
-      const text = (error as Error | undefined)?.stack ?? String(error);
-      this.test.runtime.host.warn(`A job failed after "${this.test.title}" had ended:\n${text}`);
+      this.host.warn(`A job failed after "${this.test.title}" had ended:\n${describeError(error)}`);
     }
   }
 
@@ -120,17 +130,16 @@ export class JobGroup {
       this.test.goVirtual();
       return;
     }
-    this.test.withdrawControl?.();
+    this.test.steering.withdrawControl();
     onEnding();
     this.abort();
     if (this.unfinished.size === 0) return onJoined();
-    if (this.test.pace === 'real') return this.test.runtime.host.loop.nextTurn(onJoined);
+    if (this.test.mode === 'real') return this.test.continuation.onNextTurn(onJoined);
 
     // A `finally` block may take time, but a job that ignores its signal must not hold the test.
-    const { schedule } = this.test.runtime;
-    const isDone = (): boolean =>
-      this.unfinished.size === 0 ||
-      !schedule.queued.some(({ owner }) => owner?.job && this.unfinished.has(owner.job));
-    void runControl(this.test, 'background.launch', { isDone }).then(onJoined);
+    const isJobs = ({ owner }: OwnedTimer): boolean =>
+      !!owner?.job && this.unfinished.has(owner.job);
+    const isDone = (): boolean => this.unfinished.size === 0 || !this.test.hasQueued(isJobs);
+    void this.test.steering.advance('background.launch', { isDone }).then(onJoined);
   }
 }

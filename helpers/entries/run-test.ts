@@ -1,10 +1,10 @@
 import type { RunnerLink } from '../contract/host';
 import { DEFAULTS, OPTION_RULES, withOptions } from '../contract/options';
 import type { Site } from '../contract/protocol';
-import type { Runtime } from '../runtime';
+import type { Runtime } from './runtime';
 import type { Options, Scope } from '../contract/types';
 import { checkFunction, findProblem } from '../contract/validation';
-import { invoke } from './invoke';
+import { invoke } from '../run/invoke';
 
 export async function runTest(
   runtime: Runtime,
@@ -15,17 +15,19 @@ export async function runTest(
   const problem = findProblem(options, OPTION_RULES);
   if (problem) throw new TypeError(`runTest(): ${problem}`);
 
-  const outer = runtime.tests.contexts.get()?.test;
+  const outer = runtime.running.contexts.get()?.test;
   const isNested = outer?.isActive === true;
   const site: Site = { line: 0, usesScope: body.length > 0 || undefined };
-  // Of the runner it needs only to hear of a timeout. Its leaks are judged when it ends.
-  const runner = isNested ? { title: outer.title } : runtime.host.linkRunner(site, undefined, []);
-  const { onMovedOn, explainTimeout, title = 'runTest' }: RunnerLink = runner;
-  const continuation = runtime.begin({
+  // Of the runner it needs only to know the timeout. Its leaks are judged when it ends.
+  const runner: RunnerLink = isNested
+    ? { title: outer.title }
+    : runtime.linkRunner(site, undefined, []);
+  const { onMovedOn, explainTimeout, timeoutMs, title = 'runTest' } = runner;
+  const continuation = runtime.lifecycle.begin({
     site,
-    link: { onMovedOn, explainTimeout, title, key: () => site },
+    link: { onMovedOn, explainTimeout, timeoutMs, title, key: () => site },
     settings: withOptions(DEFAULTS, options),
     file: '',
   });
-  return await invoke(continuation, () => body(continuation.test.scope));
+  return await invoke(continuation, () => body(runtime.scopeOf(continuation.test)));
 }

@@ -1,0 +1,82 @@
+/** The one place that wires the parts together. It knows no platform. */
+import { Clock } from '../clock/clock';
+import { Schedule } from '../clock/schedule';
+import { readSeed } from '../contract/environment';
+import type { Host } from '../contract/host';
+import type { Scope } from '../contract/types';
+import { Driver } from '../driver/driver';
+import { explore } from '../explore/explore';
+import type { Observer } from '../reports/events';
+import { Traces } from '../reports/trace-files';
+import { Calendar } from '../run/calendar';
+import type { Context, OwnedTimer } from '../run/context';
+import { Inspector } from '../run/inspector';
+import { Lifecycle } from '../run/lifecycle';
+import { RunningTests } from '../run/running-tests';
+import type { TestRun } from '../run/test-run';
+import { VirtualTime } from '../run/virtual-time';
+import { TestScope, type ScopeServices } from '../scope/scope';
+
+/** A host, and the way to put its sources of time on the timeline until the test file is over. */
+export interface Platform extends Host {
+  install(time: VirtualTime, onFileEnd: () => void): void;
+}
+
+/** One timeline and everything on it. There is one for each global object. */
+export interface Runtime extends Pick<Host, 'linkRunner'> {
+  readonly lifecycle: Lifecycle;
+  readonly running: RunningTests;
+  readonly time: VirtualTime;
+  scopeOf(test: TestRun): Scope;
+  /** The scope of the test that the calling code serves. */
+  currentScope(): Scope | undefined;
+}
+
+function tracers(host: Host): Observer[] {
+  const directory = host.env('VIRTUAL_TIME_TRACE');
+  if (!directory) return [];
+  const traces = new Traces(host.files, directory);
+  return [(test) => traces.track(test)];
+}
+
+export function createRuntime(host: Platform, isOff: boolean, observers: Observer[] = []): Runtime {
+  const seed = readSeed(host);
+  const clock = new Clock(host.realNow);
+  const schedule = new Schedule<OwnedTimer>(clock);
+  const running = new RunningTests(host.createVariable<Context>());
+  const driver = new Driver(host, clock, schedule, running);
+  const timeline = { clock, schedule, driver };
+  const calendar = new Calendar(host, clock, running);
+  const inspector = new Inspector(host, seed);
+  const time = new VirtualTime(host, timeline, running, calendar);
+  const stage = { host, timeline, running, seed };
+  const everyObserver = [...observers, ...tracers(host)];
+  const lifecycle = new Lifecycle(host, stage, calendar, inspector, everyObserver, isOff);
+
+  const services: ScopeServices = {
+    time,
+    inspector,
+    explore: (...args) => explore(host, seed, ...args),
+  };
+  const scopes = new WeakMap<TestRun, Scope>();
+  function scopeOf(test: TestRun): Scope {
+    let scope = scopes.get(test);
+    if (!scope) scopes.set(test, (scope = new TestScope(test, services)));
+    return scope;
+  }
+
+  host.install(time, () => driver.shutDown());
+  return {
+    lifecycle,
+    running,
+    time,
+    scopeOf,
+    linkRunner: (site, self, args) => host.linkRunner(site, self, args),
+    currentScope() {
+      const context = running.contexts.get();
+      // The body of a test that timed out may go on, and must not steer the next test's clock.
+      const test = context?.test.wasCutShort ? context.test : running.servedBy(context);
+      return test && scopeOf(test);
+    },
+  };
+}

@@ -1,0 +1,93 @@
+import type { VirtualTime } from '../../../run/virtual-time';
+import { findCaller } from '../caller';
+import { builtin, isSandboxed, mainRealm, native, realm } from '../natives';
+import type { Patches } from '../patches';
+import { hookIntoJasmine, isJasmine } from '../runners/jasmine';
+import type { Watcher } from '../work/watcher';
+import { patchBlockingCalls } from './blocking-calls';
+import { descendFromNodesTimeout } from './callback-timer';
+import { waitForCertificate } from './certificates';
+import { patchDate } from './date';
+import { FileTimes } from './file-times';
+import { patchHttpDate } from './http-date';
+import { patchIntl } from './intl';
+import { NativeTimers } from './native-timers';
+import { patchPerformance } from './performance';
+import { patchHrtime, patchUptime } from './process-time';
+import { patchTemporal } from './temporal';
+import { hasFakeClock, patchTimers } from './timers';
+
+/** Every source of time in Node. */
+export class Sources {
+  readonly nativeTimers: NativeTimers;
+  fileTimes: FileTimes | undefined = undefined;
+  private readonly isJasmine = isJasmine();
+  private setTimeoutAtStart: unknown;
+
+  constructor(
+    private readonly time: VirtualTime,
+    private readonly patches: Patches,
+    private readonly watcher: Watcher,
+    private readonly isTornDown: (() => boolean) | undefined,
+  ) {
+    this.nativeTimers = new NativeTimers(time, patches, this.isJasmine, () => this.reinstall());
+  }
+
+  install(): void {
+    const { time, patches } = this;
+    descendFromNodesTimeout();
+    this.reinstall();
+    this.setTimeoutAtStart = realm.setTimeout;
+    this.fileTimes = new FileTimes(time, patches);
+    patchPerformance(time, patches);
+    patchUptime(time, patches);
+    patchHttpDate(time, patches);
+    patchBlockingCalls(time, patches, () => this.beforeSpawn());
+    void this.isTornDown;
+    hookIntoJasmine();
+    // Libraries that Jest loads for the sandbox, jsdom among them, read the main realm's date.
+    if (isSandboxed) {
+      patchDate(mainRealm, patches, () => (time.inTest() ? time.wall() : native.dateNow()));
+    } else builtin('node:module').syncBuiltinESMExports();
+  }
+
+  /** Takes back the sources that another library has restored to the platform's own. */
+  reinstall(): void {
+    const { time, patches } = this;
+    // Jasmine's clock refuses to install over replaced functions. Adoption alone does there.
+    if (!this.isJasmine) patchTimers(time, this.nativeTimers, patches);
+    patchHrtime(time, patches);
+    patchIntl(time, patches);
+    if (patchDate(realm, patches, this.readDate)) patchTemporal(time, patches);
+  }
+
+  hasFakeClock(): boolean {
+    return hasFakeClock(this.setTimeoutAtStart);
+  }
+
+  beforeSpawn(): void {
+    this.time.meetTrueDate();
+    this.fileTimes?.noteOffset();
+  }
+
+  beforeConnect(): void {
+    if (!this.time.skipsWhileConnected()) this.time.meetTrueDate();
+  }
+
+  /** A certificate may be next, dated by us. A lead too long to wait out has to go before that. */
+  beforeKeys(): void {
+    this.time.meetTrueDate(false);
+  }
+
+  beforeHandshake(handle: object): void {
+    // The handle gets its certificate only after it is announced.
+    native.nextTick(() => this.watcher.guarded(() => waitForCertificate(handle, this.time)));
+  }
+
+  /** Mocha times the whole run by the global `Date` of the moment. */
+  private readonly readDate = (): number => {
+    const { time } = this;
+    const isRunners = !isSandboxed && time.isBetweenTests() && findCaller(false) === 'runner';
+    return isRunners ? native.dateNow() : time.wall();
+  };
+}

@@ -1,0 +1,132 @@
+/**
+ * The date. Skips put it ahead of the true one, which matters only to a test that meets a clock we
+ * cannot move. Setting it back for every test would be simpler, but then a cache entry or a rate
+ * limit from one test would lie in the next one's future.
+ */
+import type { Clock } from '../clock/clock';
+import type { Host } from '../contract/host';
+import { RUNNER_GAP_MS } from '../driver/driver';
+import type { RunningTests } from './running-tests';
+import type { TestRun } from './test-run';
+
+/** The most real ms that a test waits for the true date to catch up. */
+const PATIENCE_MS = {
+  /** The alternative is to set the date back, which this test cannot notice. */
+  unread: 2000,
+  read: 30_000,
+  /** Other tests are running, and their timeouts too. */
+  crowded: 500,
+};
+
+/** What a test has had to do with the date. */
+interface Dealings {
+  hasRead: boolean;
+  /** `clock.skipped` when it began, plus what it has since waited out. */
+  settledSkips: number;
+}
+
+export class Calendar {
+  /** The date at which the timeline stands at 0. */
+  private epoch: number;
+  private readonly dealings = new WeakMap<TestRun, Dealings>();
+
+  constructor(
+    private readonly host: Pick<Host, 'block' | 'realDate' | 'realNow' | 'work'>,
+    private readonly clock: Clock,
+    private readonly running: RunningTests,
+  ) {
+    this.epoch = host.realDate();
+  }
+
+  /** Ms since the epoch, as `test` sees them. */
+  peek(test: TestRun | undefined): number {
+    if (test?.mode === 'real') return this.host.realDate();
+    const lane = test?.lane;
+    return this.epoch + this.clock.reachedBy(lane) + (lane ? lane.wallShift - lane.lag : 0);
+  }
+
+  /** The same, for a reading by the user's code. */
+  read(test: TestRun | undefined): number {
+    const dealings = test && this.dealings.get(test);
+    if (dealings) dealings.hasRead = true;
+    return this.peek(test);
+  }
+
+  set(test: TestRun, epochMs: number): void {
+    test.lane.wallShift += epochMs - this.peek(test);
+  }
+
+  reset(): void {
+    this.epoch -= this.lead();
+  }
+
+  entered(test: TestRun, isFirst: boolean): void {
+    if (isFirst) this.dealings.set(test, { hasRead: false, settledSkips: this.clock.skipped });
+    if (this.running.active.length > 1 || (!isFirst && test.usesScope)) return;
+    const lead = this.lead();
+    if (lead < (isFirst ? 0 : -RUNNER_GAP_MS)) this.epoch -= lead;
+    else if (isFirst && lead > RUNNER_GAP_MS) {
+      if (this.host.work.seesTrueDate(!test.settings.skipWhileConnected)) this.meetTrueDate(test);
+    }
+  }
+
+  /** Undoes what earlier tests have skipped. Returns whether the two dates now agree on that. */
+  meetTrueDate(test: TestRun, mayWait = true): boolean {
+    const dealings = this.dealingsIfAdjustable(test);
+    if (!dealings) return false;
+    const lead = this.lead();
+    if (lead < 0) this.epoch -= lead;
+    const inherited = lead - (this.clock.skipped - dealings.settledSkips);
+    if (inherited <= 1) return true;
+
+    const isAlone = this.running.active.length === 1;
+    const { extendTimeout } = test.continuation.call.link;
+    const patience = Math.min(
+      PATIENCE_MS[!isAlone ? 'crowded' : dealings.hasRead ? 'read' : 'unread'],
+      extendTimeout ? Infinity : test.spareMs() / 2,
+    );
+    if (inherited <= patience) {
+      if (!mayWait) return false;
+      this.wait(inherited);
+      if (extendTimeout) {
+        extendTimeout(inherited);
+        test.disregard(inherited);
+      }
+      return true;
+    }
+    if (this.running.active.some((each) => this.dealings.get(each)?.hasRead)) return false;
+    this.epoch -= inherited;
+    return true;
+  }
+
+  /** Really waits for as long as this test has skipped. Returns false if that would time it out. */
+  makeUpForSkips(test: TestRun): boolean {
+    const dealings = this.dealingsIfAdjustable(test);
+    if (!dealings) return false;
+    const owed = this.clock.skipped - dealings.settledSkips;
+    if (owed === 0) return true;
+    if (this.running.active.some((each) => owed > each.spareMs())) return false;
+    this.wait(owed);
+    dealings.settledSkips += owed;
+    return true;
+  }
+
+  /** A test that uses `scope` or `now` was written for our clock, and is left alone. */
+  private dealingsIfAdjustable(test: TestRun): Dealings | undefined {
+    const isOurs = (each: TestRun): boolean => each.usesScope || each.settings.now !== undefined;
+    if (test.mode === 'real' || this.running.active.some(isOurs)) return undefined;
+    return this.dealings.get(test);
+  }
+
+  /** How far the date is ahead of the true one. */
+  private lead(): number {
+    return this.epoch + Math.floor(this.clock.position()) - this.host.realDate();
+  }
+
+  /** Lets real time pass, and no virtual time. */
+  private wait(ms: number): void {
+    const start = this.host.realNow();
+    this.host.block(ms);
+    this.clock.disregard(this.host.realNow() - start);
+  }
+}
