@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { cached } from '../shared/cache';
+import { cached, keepCompiledCode } from '../shared/cache';
 import { isDependency, SCRIPT_FILE, textOf } from '../../plugin/files';
 import { loadBabel, rewrite } from '../shared/rewrite';
 import { babelConfigFor } from './babel-config';
@@ -40,6 +40,12 @@ function withConfig(
   return config.inputs ? cached(subject, [code, saved, config.inputs], apply) : apply();
 }
 
+/** Not at the start, as each slows a process that holds no tests. */
+function prepareForChangedCode(): void {
+  process.setSourceMapsEnabled(true);
+  keepCompiledCode();
+}
+
 /** Applies the project's Babel config with the plugin added, or else the plugin alone. */
 export function compile(code: string, filename: string, isModule: boolean): Compiled {
   isCompiling = true;
@@ -48,8 +54,7 @@ export function compile(code: string, filename: string, isModule: boolean): Comp
     const configured = withConfig(code, filename, isModule, saved);
     const changed =
       configured ?? rewrite({ code, saved, filename, isModule, options: {}, inlineMap: true }).code;
-    // Only now, as they slow down the loading of every module.
-    if (changed !== undefined) process.setSourceMapsEnabled(true);
+    if (changed !== undefined) prepareForChangedCode();
     return { code: changed ?? code, usedConfig: configured !== undefined };
   } finally {
     isCompiling = false;

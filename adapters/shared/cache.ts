@@ -1,5 +1,6 @@
 /** Results on disk, one file for each subject, so that a warm run needs no Babel. */
 import fs from 'node:fs';
+import Module from 'node:module';
 import path from 'node:path';
 import { CACHE_VARIABLE } from '../../helpers/contract/trial';
 import { BUILD_ID } from '../../plugin/build-id';
@@ -17,12 +18,9 @@ interface Entry {
   value: string;
 }
 
-/** FNV-1a. */
-function shortHash(text: string): string {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return (hash >>> 0).toString(36);
-}
+/** Fetched late, as a process that meets no tests needs none. `node:crypto` is far slower to load. */
+const shortHash = (text: string): string =>
+  process.getBuiltinModule('node:zlib').crc32(text).toString(36);
 
 /** Never the shared temporary folder, where another user could plant code for us to run. */
 function findFolder(): string | undefined {
@@ -40,7 +38,15 @@ function chooseFolder(): string | undefined {
   return process.env[CACHE_VARIABLE] ?? (isOnTrial() ? undefined : findFolder());
 }
 
-export const CACHE_FOLDER = chooseFolder();
+const CACHE_FOLDER = chooseFolder();
+
+/** Has Node 22 and later keep the bytecode of what loads from here on, the runtime above all. */
+export function keepCompiledCode(): void {
+  // V8 counts coverage less exactly in code that comes from its cache.
+  if (!CACHE_FOLDER || process.env.NODE_V8_COVERAGE) return;
+  const { enableCompileCache } = Module as { enableCompileCache?: (folder: string) => unknown };
+  enableCompileCache?.(path.join(CACHE_FOLDER, 'node'));
+}
 
 function read<T>(file: string, inputs: string): { result: T } | undefined {
   try {
