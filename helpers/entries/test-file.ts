@@ -50,6 +50,9 @@ export class RewrittenFile implements TestFile {
     private readonly startedRuntime: () => Runtime | undefined,
     readonly scope: Scope,
     private readonly info: FileInfo,
+    /** Runs a callback while there is no runtime. */
+    private readonly runUnwatched: (site: Site, run: () => unknown) => unknown = (_site, run) =>
+      run(),
   ) {
     this.settings = withOptions(DEFAULTS, info.options);
   }
@@ -62,7 +65,7 @@ export class RewrittenFile implements TestFile {
   }
 
   callback(site: Site, factory: CallbackFactory): Callback {
-    const { startedRuntime, info, scope: ambientScope } = this;
+    const { startedRuntime, runUnwatched, info, scope: ambientScope } = this;
     const original = factory(UNWATCHED, this.scope);
     const tag = tagOf(original);
     const settings = withOptions(this.settings, site.options);
@@ -70,7 +73,7 @@ export class RewrittenFile implements TestFile {
 
     function call(self: unknown, args: unknown[]): unknown {
       const runtime = startedRuntime();
-      if (!runtime) return original.apply(self, args);
+      if (!runtime) return runUnwatched(site, () => original.apply(self, args));
 
       const link = runtime.linkRunner(site, self, args);
       const hasDone = takesDone(site, link, original.length, args);
