@@ -5,7 +5,8 @@
  */
 import { createEntry } from './entry';
 import { NodeHost, readEnv } from '../hosts/node/node-host';
+import { createRecordSink } from '../hosts/node/record-sink';
 import { RUNTIME_GLOBAL } from '../contract/protocol';
 
-const entry = Object.freeze(createEntry(() => new NodeHost(), readEnv));
+const entry = Object.freeze(createEntry(() => new NodeHost(), readEnv, createRecordSink));
 Object.defineProperty(globalThis, RUNTIME_GLOBAL, { value: entry });

@@ -2,6 +2,8 @@ import { isSwitchedOff } from '../contract/environment';
 import * as errors from '../contract/errors';
 import type { Host } from '../contract/host';
 import type { Entry } from '../contract/protocol';
+import { RECORDS_VARIABLE } from '../contract/records';
+import { Records, type RecordSink } from '../reports/records';
 import { runTest } from './run-test';
 import { RewrittenFile } from './test-file';
 import { createRuntime, type Platform, type Runtime } from './runtime';
@@ -21,14 +23,27 @@ export interface FullEntry extends Entry {
   helpers(): Helpers;
 }
 
-export function createEntry(createHost: () => Platform, env: Host['env']): FullEntry {
+export function createEntry(
+  createHost: () => Platform,
+  env: Host['env'],
+  createSink: (folder: string) => RecordSink,
+): FullEntry {
   let runtime: Runtime | undefined;
   const isOff = isSwitchedOff({ env });
   const started = (): Runtime | undefined => runtime;
-  const start = (): Runtime => (runtime ??= createRuntime(createHost(), isOff));
+  const folder = env(RECORDS_VARIABLE);
+  const records = folder ? new Records(createSink(folder), isOff) : undefined;
+
+  function create(): Runtime {
+    const host = createHost();
+    if (records) host.work.noteOrigins();
+    return createRuntime(host, isOff, records && [(test) => records.track(test)]);
+  }
+  const start = (): Runtime => (runtime ??= create());
   const scope = createAmbientScope(() => runtime?.currentScope());
   return {
-    v1: (file) => new RewrittenFile(started, scope, file),
+    v1: (file) =>
+      new RewrittenFile(started, scope, file, records?.runUnwatched.bind(records, file.path)),
     startUnlessOff() {
       if (!isOff) start();
     },

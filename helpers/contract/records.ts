@@ -1,0 +1,45 @@
+/**
+ * What the runtime writes down for the `virtual-time` command: a line of JSON for each test and
+ * hook. Add optional fields freely. Change the version with anything else.
+ */
+
+export const RECORDS_VERSION = 1;
+
+/** Names the folder for records. Unless it is set, nothing is recorded. */
+export const RECORDS_VARIABLE = 'VIRTUAL_TIME_RECORDS';
+
+/**
+ * - `io`: real work that ends by itself, such as a read from disk.
+ * - `ownClock`: something with a clock of its own, such as a child process.
+ * - `blocking`: a call that blocks the thread, such as `execSync`.
+ * - `connection`: a connection to another process.
+ * - `asked`: the test asked for real time.
+ * - `other`: whatever else kept the clock from skipping.
+ */
+export type WaitKind = 'io' | 'ownClock' | 'blocking' | 'connection' | 'asked' | 'other';
+
+/** Real time that a test spent waiting, for one reason. */
+export interface Wait {
+  kind: WaitKind;
+  /** Such as "a child process". */
+  name: string;
+  /** `path:line` of the code that caused it, where that is known. */
+  location?: string;
+  ms: number;
+}
+
+export interface TestRecord {
+  version: typeof RECORDS_VERSION;
+  /** Where it is declared. A call of `runTest` has '' and 0. */
+  file: string;
+  line: number;
+  title?: string;
+  hook?: true;
+  /** `off`: by `VIRTUAL_TIME=off`. */
+  clock: 'virtual' | 'optedOut' | 'off';
+  usesScope?: true;
+  realMs: number;
+  skippedMs: number;
+  /** The rest of `realMs` went on computing. */
+  waits: Wait[];
+}

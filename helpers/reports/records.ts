@@ -1,0 +1,131 @@
+import { Activity } from '../contract/host';
+import type { Site } from '../contract/protocol';
+import { RECORDS_VERSION, type TestRecord, type Wait } from '../contract/records';
+import type { Pace } from '../driver/pace';
+import type { HolderInfo, Listener, TestInfo } from './events';
+
+type Cause = Omit<Wait, 'ms'>;
+
+export interface RecordSink {
+  append(this: void, text: string): void;
+  /** Real ms for which the event loop has had nothing to run, from an arbitrary start. */
+  idleMs(this: void): number;
+  realNow(this: void): number;
+}
+
+const BUSY = Activity.Stirring | Activity.Working;
+const OPTED_OUT: Cause = { kind: 'asked', name: 'opted out' };
+const UNNAMED_IO: Cause = { kind: 'io', name: 'I/O' };
+
+/** Not any thenable: some, such as a query builder, start their work on each `then`. */
+const isPromise = (value: unknown): value is Promise<unknown> =>
+  Object.prototype.toString.call(value) === '[object Promise]';
+
+function causeOf({ motion, reason }: Pace, holders: HolderInfo[]): Cause {
+  if (reason === 'opted out' || reason === 'not opted in') return OPTED_OUT;
+  if (reason === 'scope.realTime') return { kind: 'asked', name: reason };
+  if (motion !== 'real' && motion !== 'private') {
+    const work = holders.find(({ activity }) => activity & Activity.Working);
+    return work ? { kind: 'io', name: work.name, location: work.location } : UNNAMED_IO;
+  }
+  const holder = holders.find(({ name, activity }) => name === reason && activity & ~BUSY);
+  if (!holder) return { kind: 'other', name: reason };
+  const kind = holder.activity & Activity.Connected ? 'connection' : 'ownClock';
+  return { kind, name: reason, location: holder.location };
+}
+
+/** Books the loop's idle time to what the test was waiting for. The rest was computing. */
+class Waits {
+  private readonly byCause = new Map<string, Wait>();
+  private cause = UNNAMED_IO;
+  private since: number;
+
+  constructor(private readonly idleMs: () => number) {
+    this.since = idleMs();
+  }
+
+  turnTo(cause: Cause): void {
+    const now = this.idleMs();
+    if (now > this.since) this.add({ ...this.cause, ms: now - this.since });
+    this.cause = cause;
+    this.since = now;
+  }
+
+  add(wait: Wait): void {
+    const key = `${wait.name} ${wait.location}`;
+    this.byCause.set(key, { ...wait, ms: wait.ms + (this.byCause.get(key)?.ms ?? 0) });
+  }
+
+  close(): Wait[] {
+    this.turnTo(this.cause);
+    return [...this.byCause.values()];
+  }
+}
+
+/** Writes a line for each test as it ends, because runners kill their workers without notice. */
+export class Records {
+  private unwritten = '';
+
+  constructor(
+    private readonly sink: RecordSink,
+    private readonly isOff: boolean,
+  ) {}
+
+  track({ title }: TestInfo): Listener {
+    const waits = new Waits(this.sink.idleMs);
+    let start: number | undefined;
+    let last: Pick<TestRecord, 'file' | 'line' | 'hook'> = { file: '', line: 0 };
+    const listener: Listener & { blocked(event: Omit<Wait, 'kind'>): void } = {
+      blocked: (event) => waits.add({ kind: 'blocking', ...event }),
+      entered({ realAt, file, line, hook }) {
+        start ??= realAt;
+        last = { file, line, hook: hook && true };
+      },
+      paced: ({ pace, holders }) => waits.turnTo(causeOf(pace, holders)),
+      ended: ({ realAt, mode, usesScope, skippedMs }) =>
+        this.write({
+          ...last,
+          title,
+          clock: mode === 'real' || mode === 'passive' ? this.whyNot() : 'virtual',
+          usesScope: usesScope || undefined,
+          realMs: realAt - (start ?? realAt),
+          skippedMs,
+          waits: waits.close(),
+        }),
+    };
+    return listener;
+  }
+
+  /** Runs a callback while no clock is installed. Of its end, only a promise can tell. */
+  runUnwatched(file: string, { line, hook }: Site, run: () => unknown): unknown {
+    const { idleMs, realNow } = this.sink;
+    const waits = new Waits(idleMs);
+    waits.turnTo(OPTED_OUT);
+    const start = realNow();
+    const end = (): void => {
+      const times = { realMs: realNow() - start, skippedMs: 0, waits: waits.close() };
+      this.write({ file, line, hook: hook && true, clock: this.whyNot(), ...times });
+    };
+    let result: unknown;
+    try {
+      return (result = run());
+    } finally {
+      if (isPromise(result)) result.then(end, end);
+      else end();
+    }
+  }
+
+  private whyNot(): TestRecord['clock'] {
+    return this.isOff ? 'off' : 'optedOut';
+  }
+
+  private write(record: Omit<TestRecord, 'version'>): void {
+    this.unwritten += `${JSON.stringify({ version: RECORDS_VERSION, ...record })}\n`;
+    try {
+      this.sink.append(this.unwritten);
+      this.unwritten = '';
+    } catch {
+      // A test has mocked the file system. That must not fail it, and the next write catches up.
+    }
+  }
+}
