@@ -106,5 +106,6 @@ writeFileSync(
   "export { virtualTime, virtualTime as default } from './index.js';\n",
 );
 writeFileSync('dist/adapters/vite/projects.mjs', "export { setup } from './projects.js';\n");
+await import('./build-cli.mjs');
 emitFallbacks();
 if (withTypes) emitDeclarations();

@@ -1,0 +1,201 @@
+// @real-time
+
+import fs from 'node:fs';
+import path from 'node:path';
+import { BIN, jsonOf, setScript, WITH_CACHES } from './command-support';
+import { useExample } from './support/project';
+
+const REGISTER = 'babel-plugin-virtual-time/register';
+
+const RUNNERS = [
+  {
+    name: 'Jest',
+    example: 'jest',
+    script: 'jest --maxWorkers=2 test/',
+    without: 'jest --transform={} plain',
+    advice: "const { withVirtualTime } = require('babel-plugin-virtual-time/jest');",
+  },
+  {
+    name: 'Vitest',
+    example: 'vitest',
+    script: 'vitest --maxWorkers=2 test/',
+    files: {
+      'vitest.config.js': `import virtualTime from 'babel-plugin-virtual-time/vite';
+        export default { plugins: [virtualTime()], test: { experimental: { fsModuleCache: true } } };`,
+    },
+    header: "import { test } from 'vitest';",
+    without: 'vitest run --globals --config=empty.config.mjs plain',
+    advice: 'export default { plugins: [virtualTime()] };',
+  },
+  {
+    name: 'Mocha',
+    example: 'mocha-esm',
+    script: `mocha --require ${REGISTER} --parallel --jobs=2 --timeout=20s`,
+    header: 'const test = it;',
+    without: 'mocha plain.test.js',
+    advice: `mocha --require ${REGISTER}`,
+  },
+  {
+    name: 'Jasmine',
+    example: 'jasmine',
+    script: 'jasmine --require=@babel/register',
+    header: 'const test = it;',
+    without: 'jasmine plain.test.js',
+    advice: `jasmine --require=${REGISTER}`,
+  },
+  {
+    name: 'AVA',
+    example: 'ava',
+    script: 'ava --serial --timeout=1m test/*.js',
+    header: "import test from 'ava';",
+    settings: { ava: { nodeArguments: [`--import=${REGISTER}`], failWithoutAssertions: false } },
+    without: 'ava plain.test.js',
+    advice: `"nodeArguments": ["--import=${REGISTER}"]`,
+  },
+  {
+    name: 'node:test',
+    example: 'node-test',
+    // This drops what the command has put in NODE_OPTIONS.
+    script: `NODE_OPTIONS='--import ${REGISTER}' node --test test/*.js`,
+    header: "import { test } from 'node:test';",
+    without: 'node --test plain.test.js',
+    advice: `node --import ${REGISTER} --test`,
+  },
+];
+
+const PRELUDE = `import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
+import { pbkdf2 } from 'node:crypto';
+import fs from 'node:fs';
+import os from 'node:os';
+import { promisify } from 'node:util';
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+`;
+
+const CHANGING = `
+for (const name of ['$(work) \\x1b[31m']) {
+\ttest(name + 'takes time', async () => {
+\t\tconst start = Date.now();
+\t\tawait promisify(pbkdf2)('a', 'b', 10_000, 32, 'sha512');
+\t\tassert.ok(Date.now() > start, 'no time has passed');
+\t});
+}
+
+test('passes only by skipping', async () => {
+  const start = os.uptime();
+  await sleep(300);
+  assert.ok(os.uptime() - start < 0.27, 'it really waited');
+});
+`;
+
+const STEADY = `
+test('sleeps', async () => {
+  await sleep(10);
+});
+
+test('uses the scope', async () => {
+  await scope.advanceTimeBy(3_600_000);
+});
+
+test('waits for a child', async () => {
+  await promisify(execFile)('sleep', ['0.1']);
+});
+
+test('is flaky', async () => {
+  if (!fs.existsSync('coin')) return;
+  fs.appendFileSync('coin', '.');
+  assert.ok(fs.statSync('coin').size % 2);
+});
+
+test('tells what it meets', async () => {
+  const { VIRTUAL_TIME_PROBE, NODE_OPTIONS = '' } = process.env;
+  assert.ok(!VIRTUAL_TIME_PROBE && !NODE_OPTIONS.includes('probe'));
+  const ours = '__virtualTime' in globalThis || /_virtualTime|suspendAt/.test(String(async () => await 0));
+  fs.appendFileSync('met', ours ? 'v' : 'r');
+});
+`;
+
+describe.each(RUNNERS)('$name', ({ name, example, script, header = '', ...runner }) => {
+  const project = useExample(example);
+  beforeAll(() => {
+    fs.rmSync(path.join(project.directory, 'test'), { recursive: true });
+    setScript(project, script, runner.settings);
+    project.write(runner.files ?? {});
+  });
+  const read = (file) => fs.readFileSync(path.join(project.directory, file), 'utf8');
+
+  // As an editor on Windows saves it.
+  const changing = `\ufeff${PRELUDE}${header}\n${CHANGING}`.replaceAll('\n', '\r\n');
+  const steady = `${PRELUDE}${header}\n${STEADY}`;
+  const lineOf = (code, text) => code.split('\n').findIndex((line) => line.includes(text)) + 1;
+
+  test('check finds changes in both directions, and --write cures them', () => {
+    project.write({ 'test/changing.test.js': changing, 'test/steady.test.js': steady, coin: '' });
+    // This is ten runs, so it does without npm's start-up.
+    const command = `${BIN} check --write --json out.json -- sh -c "${script}"`;
+    const { status, output } = project.shell(command, WITH_CACHES);
+    expect([status, output]).toEqual([1, expect.stringContaining('2 verdicts changed')]);
+    expect(output).toContain('$(work) \\u001b[31mtakes time');
+    expect(jsonOf(project)).toMatchObject({
+      version: 1,
+      runners: [name],
+      changed: [
+        {
+          file: 'test/changing.test.js',
+          line: lineOf(changing, 'takes time'),
+          real: { status: 'passed' },
+          virtual: { status: 'failed', message: expect.stringContaining('no time has passed') },
+          cure: { comment: '// @virtual-time clock=natural', covers: 'test' },
+        },
+        {
+          titles: ['passes only by skipping'],
+          real: { status: 'failed' },
+          virtual: { status: 'passed' },
+          cure: { comment: '// @real-time', covers: 'test' },
+        },
+      ],
+      flaky: [{ titles: ['is flaky'] }],
+      needClock: [{ titles: ['uses the scope'] }],
+    });
+    expect(read('test/changing.test.js')).toBe(
+      changing
+        .replace('\ttest(name', '\t// @virtual-time clock=natural\r\n$&')
+        .replace("test('passes", '// @real-time\r\n$&'),
+    );
+    expect(read('test/steady.test.js')).toBe(steady);
+  });
+
+  test('a second check finds none, and its real run meets nothing of ours', () => {
+    fs.rmSync(path.join(project.directory, 'coin'));
+    project.write({ met: '' });
+    const { status, output } = project.shell(`${BIN} check -- npm test`, WITH_CACHES);
+    expect([status, output]).toEqual([0, expect.stringContaining('No verdict changed.')]);
+    expect(output).toMatch(/Real timers +[\d.]+ m?s +5 passed, 2 failed/);
+    expect(output).toMatch(/Virtual clock +[\d.]+ m?s +6 passed, 1 failed/);
+    expect(read('met')).toBe('vr');
+  });
+
+  test('report counts the tests, names what holds the clock, and exits as the runner did', () => {
+    const command = `${BIN} report --json out.json -- npm test`;
+    const { status, output } = project.shell(command, WITH_CACHES);
+    expect(output).toContain('6 tests ran on the virtual clock, and 1 opted out.');
+    expect(output).toContain('60.0 min of waiting was skipped.');
+    expect(output).toMatch(/a child process +[█▏▎▍▌▋▊▉]+ +[\d.]+ m?s +\d+%/);
+    expect(output).toContain(
+      `a child process from test/steady.test.js:${lineOf(steady, "'sleep'")}`,
+    );
+    expect(jsonOf(project)).toMatchObject({ version: 1, tests: { onClock: 6, optedOut: 1 } });
+    expect(status).toBe(name === 'Jasmine' ? 3 : 1);
+  });
+
+  test('without the set-up, report fails and gives the line to add', () => {
+    setScript(project, runner.without, { ava: { failWithoutAssertions: false } });
+    project.write({
+      'empty.config.mjs': 'export default {};',
+      'plain.test.js': `${header}\ntest('waits', async () => {});`,
+    });
+    const { status, output } = project.shell(`${BIN} report -- npm test`);
+    expect([status, output]).toEqual([1, expect.stringContaining(runner.advice)]);
+    expect(output).not.toMatch(/\b[1-9]\d* fail/);
+  });
+});

@@ -1,0 +1,100 @@
+import { parseArgs } from 'node:util';
+import type { Command, Flag, Flags } from './command';
+import { CommandError } from './errors';
+import { columns, quoted } from './terminal/text';
+
+const SHARED_FLAGS: Record<string, Flag> = {
+  json: { value: 'FILE', help: 'Also write the result to FILE, as JSON' },
+  help: { help: 'Show this help' },
+  version: { help: 'Show the version' },
+};
+
+export type Request =
+  | { wants: 'help' | 'version' }
+  | { wants: 'run'; command: Command; flags: Flags; testCommand: [string, ...string[]] };
+
+export function helpText(commands: Command[]): string {
+  const rows = (flags: Record<string, Flag>, prefix = ''): string[][] =>
+    Object.entries(flags).map(([name, { value = '', help }]) => [
+      `--${name} ${value}`,
+      prefix + help,
+    ]);
+  const section = (title: string, table: string[][]): string[] => [
+    '',
+    title,
+    ...columns(table).map((line) => `  ${line}`),
+  ];
+  return [
+    'Usage: virtual-time <command> [flags] -- <your test command>',
+    ...section(
+      'Commands',
+      commands.map(({ name, help }) => [name, help]),
+    ),
+    ...section('Flags', [
+      ...commands.flatMap(({ name, flags }) => rows(flags, `${name}: `)),
+      ...rows(SHARED_FLAGS),
+    ]),
+    ...section(
+      'Exit codes',
+      commands.map(({ name, exitCodes }) => [name, exitCodes]),
+    ),
+    ...section('Examples', [
+      ['virtual-time check --write -- npm test'],
+      ['virtual-time report -- npx jest src/api'],
+    ]),
+  ].join('\n');
+}
+
+function readFlags(args: string[], command: Command): Flags {
+  const known = new Map(Object.entries({ ...command.flags, ...SHARED_FLAGS }));
+  const options = Object.fromEntries(
+    [...known].map(([name, { value }]) => [name, { type: value ? 'string' : 'boolean' } as const]),
+  );
+  const { tokens, values } = parseArgs({ args, options, strict: false, tokens: true });
+  for (const token of tokens) {
+    if (token.kind === 'positional') {
+      const [own, rest] = [args.slice(0, token.index), args.slice(token.index)];
+      const mended = ['virtual-time', command.name, ...own, '--', ...rest].join(' ');
+      throw new CommandError(`Put -- before your test command: ${mended}`);
+    }
+    if (token.kind !== 'option') continue;
+    const flag = known.get(token.name);
+    if (!flag) {
+      throw new CommandError(
+        `Unknown flag ${quoted(token.rawName)}. ${command.name} takes ` +
+          `${[...known.keys()].map((name) => `--${name}`).join(', ')}. ` +
+          'Flags for your test command go after --.',
+      );
+    }
+    if (flag.value && (!token.value || (!token.inlineValue && token.value.startsWith('-')))) {
+      throw new CommandError(`${token.rawName} needs a value: ${token.rawName} ${flag.value}`);
+    }
+    if (!flag.value && token.value !== undefined) {
+      throw new CommandError(`${token.rawName} takes no value.`);
+    }
+  }
+  return values;
+}
+
+export function readArguments(argv: string[], commands: Command[]): Request {
+  const split = argv.includes('--') ? argv.indexOf('--') : argv.length;
+  const own = argv.slice(0, split);
+  if (own[0] === 'help' || own.includes('--help') || own.includes('-h')) return { wants: 'help' };
+  if (own.includes('--version') || own.includes('-v')) return { wants: 'version' };
+
+  const [name, ...args] = own;
+  const command = commands.find((candidate) => candidate.name === name);
+  if (!command) {
+    const problem = name === undefined ? 'Name a command' : `Unknown command ${quoted(name)}`;
+    const names = commands.map((candidate) => candidate.name).join(', ');
+    throw new CommandError(`${problem}. The commands are: ${names}. See virtual-time --help.`);
+  }
+  const flags = readFlags(args, command);
+  const [program, ...programArgs] = argv.slice(split + 1);
+  if (!program) {
+    throw new CommandError(
+      `Give your test command after --, as in: virtual-time ${command.name} -- npm test`,
+    );
+  }
+  return { wants: 'run', command, flags, testCommand: [program, ...programArgs] };
+}

@@ -1,0 +1,55 @@
+import type { TrialComment } from '../../helpers/contract/trial';
+
+/** From the mildest. */
+export const COMMENTS = ['@virtual-time clock=natural', '@real-time'] as const;
+
+/** What a comment can stand above. */
+export interface Place {
+  covers: 'test' | 'block' | 'file';
+  file: string;
+  /** 0 for a file. */
+  line: number;
+  lastLine: number;
+}
+
+export interface Cure extends Place {
+  comment: (typeof COMMENTS)[number];
+}
+
+/** Whether `wide` already does all that `narrow` would. */
+export const includes = (wide: Cure, narrow: Cure): boolean =>
+  wide.file === narrow.file &&
+  wide.line <= narrow.line &&
+  wide.lastLine >= narrow.lastLine &&
+  COMMENTS.indexOf(wide.comment) >= COMMENTS.indexOf(narrow.comment);
+
+export function byFile(cures: Cure[]): Map<string, Cure[]> {
+  const files = new Map<string, Cure[]>();
+  for (const cure of cures) {
+    if (!files.get(cure.file)?.push(cure)) files.set(cure.file, [cure]);
+  }
+  return files;
+}
+
+/** The nearest comment wins, so a mild one has to go from inside a stronger one. */
+export function withoutNeedless(cures: Cure[]): Cure[] {
+  const widestFirst = (a: Cure, b: Cure): number =>
+    a.line - b.line ||
+    b.lastLine - a.lastLine ||
+    COMMENTS.indexOf(b.comment) - COMMENTS.indexOf(a.comment);
+  return [...byFile(cures).values()].flatMap((ofFile) => {
+    const kept: Cure[] = [];
+    for (const cure of ofFile.sort(widestFirst)) {
+      if (!kept.some((wide) => includes(wide, cure))) kept.push(cure);
+    }
+    return kept;
+  });
+}
+
+export const commentsByFile = (cures: Cure[]): Record<string, TrialComment[]> =>
+  Object.fromEntries(
+    [...byFile(cures)].map(([file, ofFile]) => [
+      file,
+      ofFile.map(({ line, comment }) => ({ line, text: comment })),
+    ]),
+  );

@@ -1,0 +1,53 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { helpText, readArguments } from './arguments';
+import { check } from './check/command';
+import { CommandError, Interruption } from './errors';
+import { report } from './report/command';
+import { jsonWriter } from './session/json';
+import { Session } from './session/session';
+import { styleFor } from './terminal/style';
+
+const COMMANDS = [check, report];
+const COULD_NOT_WORK = 2;
+
+function version(): string {
+  const manifest = readFileSync(path.join(__dirname, '../../package.json'), 'utf8');
+  return (JSON.parse(manifest) as { version: string }).version;
+}
+
+async function main(argv: string[]): Promise<number> {
+  const request = readArguments(argv, COMMANDS);
+  if (request.wants !== 'run') {
+    console.log(request.wants === 'help' ? helpText(COMMANDS) : version());
+    return 0;
+  }
+  const { command, flags, testCommand } = request;
+  const writeJson = jsonWriter(flags.json, { command: command.name, testCommand });
+  const session = new Session(testCommand);
+  try {
+    const { exitCode, lines, json } = await command.run(session, flags, styleFor(process.stdout));
+    console.log(lines.join('\n'));
+    writeJson({ exitCode, ...json });
+    return exitCode;
+  } catch (error) {
+    // An earlier run's file must not pass for this one's.
+    if (error instanceof CommandError)
+      writeJson({ exitCode: COULD_NOT_WORK, error: error.message });
+    throw error;
+  } finally {
+    session.close();
+  }
+}
+
+main(process.argv.slice(2)).then(
+  (exitCode) => (process.exitCode = exitCode),
+  (error: unknown) => {
+    process.exitCode = COULD_NOT_WORK;
+    // A shell stops its script only if the signal is what ended us.
+    if (error instanceof Interruption) process.kill(process.pid, error.signal);
+    else if (error instanceof CommandError) {
+      console.error(`${styleFor(process.stderr).bad('virtual-time:')} ${error.message}`);
+    } else console.error(error);
+  },
+);

@@ -1,0 +1,93 @@
+import childProcess from 'node:child_process';
+import type { EventEmitter } from 'node:events';
+import { syncBuiltinESMExports } from 'node:module';
+import threads from 'node:worker_threads';
+import type { Status } from './contract';
+import type { Probe } from './probe';
+
+interface Failure {
+  message?: string;
+  assertion?: string;
+  formattedDetails?: { label: string; formatted: string }[];
+}
+
+interface Message {
+  ava?: {
+    type: string;
+    title?: string;
+    skip?: boolean;
+    todo?: boolean;
+    err?: Failure;
+    options?: { file?: string };
+  };
+}
+
+const FILE_FAILURES = new Set([
+  'hook-failed',
+  'internal-error',
+  'missing-ava-import',
+  'process-exit',
+  'uncaught-exception',
+  'unhandled-rejection',
+]);
+
+function describe({ message, assertion, formattedDetails = [] }: Failure): string {
+  const details = formattedDetails.flatMap(({ label, formatted }) => [label, formatted]);
+  return [message || assertion, ...details].join('\n');
+}
+
+function listen(probe: Probe, worker: EventEmitter, fileOf: () => string | undefined): void {
+  const selected: string[] = [];
+  const running = new Set<string>();
+  const judge = (title: string, status: Status, error?: unknown, amends?: boolean): void => {
+    running.delete(title);
+    probe.record({ level: 'test', file: fileOf() ?? '', titles: [title], status, amends }, error);
+  };
+  worker.on('message', (message: Message | undefined) => {
+    if (!message?.ava) return;
+    const { type, title = '', skip, todo, err } = message.ava;
+    const error = err ? describe(err) : type;
+    const hookedTest =
+      type === 'hook-failed' && selected.find((test) => title.endsWith(` for ${test}`));
+    if (type === 'test-register-log-reference') running.add(title);
+    else if (type === 'test-passed') judge(title, 'passed');
+    else if (type === 'test-failed') judge(title, 'failed', error);
+    else if (type === 'selected-test' && (skip || todo)) judge(title, 'skipped');
+    else if (type === 'selected-test') selected.push(title);
+    else if (hookedTest) judge(hookedTest, 'failed', error, true);
+    else if (FILE_FAILURES.has(type)) probe.recordFailure(fileOf() ?? '', [], error);
+  });
+  worker.on('exit', () => {
+    for (const title of running) judge(title, 'failed', 'It did not finish.');
+  });
+}
+
+/** AVA takes no reporters, so this listens to what its workers tell it. */
+export function watchAva(probe: Probe): void {
+  probe.start('AVA');
+  process.on('exit', () => probe.finish());
+
+  threads.Worker = class extends threads.Worker {
+    constructor(script: string | URL, options?: threads.WorkerOptions) {
+      super(script, options);
+      const file = (options?.workerData as Message['ava'])?.options?.file;
+      if (file) listen(probe, this, () => file);
+    }
+  };
+
+  childProcess.fork = new Proxy(childProcess.fork, {
+    apply(fork, self, args: unknown[]) {
+      const child = Reflect.apply(fork, self, args) as childProcess.ChildProcess;
+      let file: string | undefined;
+      child.send = new Proxy(child.send.bind(child), {
+        apply(send, _self, sent: [Message | undefined]) {
+          file ??= sent[0]?.ava?.options?.file;
+          return Reflect.apply(send, child, sent) as boolean;
+        },
+      });
+      listen(probe, child, () => file);
+      return child;
+    },
+  });
+  syncBuiltinESMExports();
+}

@@ -1,0 +1,110 @@
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { watchLoading } from './loading';
+import { whenLoaded } from './modules';
+import type { Probe } from './probe';
+
+interface Result {
+  id: string;
+  parentSuiteId?: string | null;
+  description: string;
+  fullName: string;
+  filename?: string;
+  status?: string;
+  failedExpectations?: { message: string }[];
+}
+
+interface Declared {
+  id: string;
+  children?: Declared[];
+}
+
+interface Jasmine {
+  /** A parallel run has none. */
+  env?: {
+    configuration(): { seed?: unknown };
+    configure(options: object): void;
+    topSuite(): Declared;
+  };
+  loader: { load: (file: string) => Promise<unknown> };
+  addReporter(reporter: object): void;
+  execute: (this: Jasmine, ...args: unknown[]) => Promise<unknown>;
+  loadSpecs: (this: Jasmine) => Promise<void>;
+}
+
+function createReporter(probe: Probe, filesById: Map<string, string>): object {
+  const blocks = new Map<unknown, string[]>();
+  const titlesOf = ({ parentSuiteId, description, fullName }: Result): string[] => {
+    // In a parallel run the ids do not match, and the blocks' titles come only as one.
+    const joined = fullName.slice(0, -description.length - 1);
+    return [...(blocks.get(parentSuiteId) ?? (joined ? [joined] : [])), description];
+  };
+  const fileOf = ({ id, filename = '' }: Result): string =>
+    filesById.get(id) ?? (filename.startsWith('file:') ? fileURLToPath(filename) : filename);
+
+  return {
+    reporterCapabilities: { parallel: true },
+    suiteStarted: (suite: Result) => void blocks.set(suite.id, titlesOf(suite)),
+    specDone(spec: Result) {
+      const status = spec.status === 'passed' || spec.status === 'failed' ? spec.status : 'skipped';
+      const [error] = spec.failedExpectations ?? [];
+      probe.record({ level: 'test', file: fileOf(spec), titles: titlesOf(spec), status }, error);
+    },
+    suiteDone(suite: Result) {
+      const [error] = suite.failedExpectations ?? [];
+      if (error) probe.recordFailure(fileOf(suite), titlesOf(suite), error);
+    },
+    jasmineDone({ failedExpectations: [error] = [] }: Result) {
+      if (error) probe.recordFailure('', [], error);
+      probe.finish();
+    },
+  };
+}
+
+export function watchJasmine(probe: Probe): void {
+  /** Jasmine's own `filename` comes from a stack, which a transform may change. */
+  const filesById = new Map<string, string>();
+  let outermost: Jasmine | undefined;
+
+  function noteDeclared(declared: Declared[], file: string): void {
+    for (const { id, children = [] } of declared) {
+      if (filesById.has(id)) continue;
+      filesById.set(id, file);
+      noteDeclared(children, file);
+    }
+  }
+
+  function loadWatched({ env, loader }: Jasmine, loadSpecs: () => Promise<void>): Promise<void> {
+    const seed = env?.configuration().seed ?? probe.request.seed;
+    env?.configure({ seed, stopOnSpecFailure: false });
+    const { load } = loader;
+    let current = '';
+    loader.load = async (file) => {
+      current = path.resolve(file);
+      const loaded = await load.call(loader, file);
+      noteDeclared(env?.topSuite().children ?? [], current);
+      return loaded;
+    };
+    return watchLoading(probe, () => current, loadSpecs);
+  }
+
+  whenLoaded<{ prototype: Jasmine }>(
+    /\/jasmine\/lib\/(?:jasmine|parallel_runner)\.js$/,
+    ({ prototype }) => {
+      const { execute, loadSpecs } = prototype;
+      prototype.execute = function (...args) {
+        if (!probe.hasStarted) {
+          // eslint-disable-next-line @typescript-eslint/no-this-alias -- a spec may make another
+          outermost = this;
+          probe.start('Jasmine');
+          this.addReporter(createReporter(probe, filesById));
+        }
+        return execute.apply(this, args);
+      };
+      prototype.loadSpecs = function () {
+        const load = (): Promise<void> => loadSpecs.call(this);
+        return this === outermost ? loadWatched(this, load) : load();
+      };
+    },
+  );
+}

@@ -1,0 +1,91 @@
+import { createHook } from 'node:async_hooks';
+import type { EventEmitter } from 'node:events';
+import type { Probe } from './probe';
+
+interface TestEvent {
+  name: string;
+  nesting: number;
+  file?: string;
+  skip?: unknown;
+  todo?: unknown;
+  details?: { type?: string; error?: { failureType?: string; cause?: unknown } };
+}
+
+/**
+ * A reporter cannot be added by a flag without knowing the user's own. But each test is an async
+ * resource, the first is the root, and by the second the root has the stream that reporters read.
+ */
+function whenTestsBegin(probe: Probe, listener: (events: EventEmitter) => void): void {
+  let root: { reporter?: EventEmitter } | undefined;
+  const hook = createHook({
+    init(_id, type, _trigger, resource: object) {
+      if (type !== 'Test') return;
+      if (root?.reporter) {
+        hook.disable();
+        listener(root.reporter);
+      }
+      root ??= resource;
+    },
+  }).enable();
+  probe.onStart = () => hook.disable();
+}
+
+/** Returns whether any test has failed. */
+function listen(probe: Probe, events: EventEmitter, ownFile?: string): () => boolean {
+  const open: string[] = [];
+  let hasFailure = false;
+  const judge = ({ name, nesting, skip, todo, details, ...event }: TestEvent): void => {
+    const file = ownFile ?? event.file ?? '';
+    const titles = [...open.slice(0, nesting), name];
+    const isSkipped = Boolean(skip) || Boolean(todo);
+    // A subtest's failure is told once, as its own.
+    const error = details?.error?.failureType === 'subtestsFailed' ? undefined : details?.error;
+    hasFailure ||= error !== undefined && !isSkipped;
+    if (details?.type !== 'suite') {
+      const status = isSkipped ? 'skipped' : error ? 'failed' : 'passed';
+      probe.record({ level: 'test', file, titles, status }, error?.cause ?? error);
+    } else if (error) probe.recordFailure(file, titles, error.cause ?? error);
+  };
+  events.on('test:start', ({ name, nesting }: TestEvent) => (open[nesting] = name));
+  events.on('test:pass', judge).on('test:fail', judge);
+  return () => hasFailure;
+}
+
+/** Calls back after the runner's own listeners, which may still report tests and set the code. */
+function atVeryEnd(listener: (code: number) => void): void {
+  const emit = process.emit.bind(process) as (event: string, ...args: unknown[]) => boolean;
+  process.emit = ((event: string, ...args: unknown[]) => {
+    const wasHeard = emit(event, ...args);
+    if (event === 'exit') listener(Number(process.exitCode ?? args[0]));
+    return wasHeard;
+  }) as typeof process.emit;
+}
+
+/** A process of `node --test` that runs one file. If it dies, that file has failed, not the run. */
+function watchFile(probe: Probe, file: string): void {
+  if (!probe.wants(file)) process.exit(0);
+  probe.start('node:test');
+  probe.finish();
+  probe.recordFailure(file, [], 'Its process was killed.');
+
+  let hasFailure = (): boolean => false;
+  let uncaught: unknown;
+  whenTestsBegin(probe, (events) => (hasFailure = listen(probe, events, file)));
+  process.on('uncaughtExceptionMonitor', (error) => (uncaught ??= error));
+  atVeryEnd((code) => {
+    if (code === 0 || hasFailure()) probe.acquit(file);
+    else probe.recordFailure(file, [], uncaught ?? `Its process exited with code ${code}.`);
+  });
+}
+
+export function watchNodeTest(probe: Probe, entry: string): void {
+  if (process.env.NODE_TEST_CONTEXT) return watchFile(probe, entry);
+  const flags = process.execArgv.join(' ');
+  const startsChildren = process.execArgv.includes('--test') && !/-isolation[= ]none/.test(flags);
+  if (startsChildren) return;
+  whenTestsBegin(probe, (events) => {
+    probe.start('node:test');
+    listen(probe, events);
+    atVeryEnd(() => probe.finish());
+  });
+}

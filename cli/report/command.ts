@@ -1,0 +1,67 @@
+import type { TestRecord } from '../../helpers/contract/records';
+import type { Command } from '../command';
+import { recordsIn } from '../session/records';
+import type { Run } from '../session/session';
+import { setUpAdvice } from '../set-up/advice';
+import { count, relative } from '../terminal/text';
+import { CURES } from './cures';
+import { render, renderDamage } from './render';
+import { Summary } from './summary';
+
+function whyNoTest({ tests }: Summary, { exit }: Run, testCommand: string[]): string[] {
+  const headline = 'No test ran on the virtual clock';
+  if (tests.off > 0 || process.env.VIRTUAL_TIME === 'off') {
+    return [`${headline}, because VIRTUAL_TIME=off is set.`];
+  }
+  if (tests.optedOut > 0) {
+    return [`${headline}: ${count(tests.optedOut, 'test')} opted out, and there was no other.`];
+  }
+  return exit.signal ? [`${headline}.`] : setUpAdvice(testCommand);
+}
+
+function toJson({ tests, skippedMs, shares, slowest, damagedRecords }: Summary, run: Run): object {
+  return {
+    tests: { onClock: tests.virtual, optedOut: tests.optedOut },
+    runMs: Math.round(run.ms),
+    skippedMs: Math.round(skippedMs),
+    remaining: shares.map((share) => ({ ...share, ms: Math.round(share.ms) })),
+    slowest: slowest.map(({ reason, ...test }) => ({
+      ...test,
+      file: relative(test.file),
+      waitedMs: Math.round(test.waitedMs),
+      reason: { ...reason, ms: Math.round(reason.ms) },
+      cure: CURES[reason.kind],
+    })),
+    damagedRecords,
+  };
+}
+
+export const report: Command = {
+  name: 'report',
+  help: 'Run the tests once, and show what was skipped and what still waits',
+  flags: {},
+  exitCodes: "your test command's, but at least 1 if no test ran on the virtual clock",
+
+  async run(session, _flags, style) {
+    const run = await session.run();
+    const summary = new Summary();
+    for (const record of recordsIn<TestRecord>(run.records, () => summary.damagedRecords++)) {
+      summary.add(record);
+    }
+
+    const wasOnClock = summary.tests.virtual > 0;
+    const { code, signal } = run.exit;
+    const killed = `The command was killed by ${signal}, so this covers only part of the run.`;
+    return {
+      exitCode: code || (wasOnClock ? 0 : 1),
+      lines: [
+        ...(wasOnClock
+          ? render(summary, run.ms, style)
+          : ['', ...whyNoTest(summary, run, session.testCommand)]),
+        ...renderDamage(summary, style),
+        ...(signal ? ['', style.bad(killed)] : []),
+      ],
+      json: toJson(summary, run),
+    };
+  },
+};

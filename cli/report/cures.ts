@@ -1,0 +1,11 @@
+import type { WaitKind } from '../../helpers/contract/records';
+
+export const CURES: Record<WaitKind, string> = {
+  io: 'This is real work. Do less of it, or replace it with a fake.',
+  ownClock: 'End it before the test waits for a timer, or move time with scope.advanceTimeBy(ms).',
+  blocking: 'No clock can shorten this call. Make it less often, or do its work in this process.',
+  connection:
+    'If the other end keeps no time that matters, add // @virtual-time skipWhileConnected=true',
+  asked: 'If it does not need real time, take that out, or try // @virtual-time clock=natural',
+  other: 'Move time by hand, with scope.advanceTimeBy(ms).',
+};

@@ -1,0 +1,99 @@
+import { closeSync, existsSync, mkdirSync, mkdtempSync, openSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { RECORDS_VARIABLE } from '../../helpers/contract/records';
+import { CommandError, Interruption, messageOf } from '../errors';
+import { Child, foldersFrom, type Exit } from './child';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+
+/** Windows spells it in any way. */
+export const PATH = Object.keys(process.env).find((name) => /^path$/i.test(name)) ?? 'PATH';
+
+export interface RunOptions {
+  /** Laid over the session's environment. `undefined` removes a variable. */
+  env?: NodeJS.ProcessEnv;
+  /** Keeps the command's output in a file, and gives it no input. */
+  quiet?: boolean;
+}
+
+/** One run of the user's command. */
+export interface Run {
+  exit: Exit;
+  ms: number;
+  /** The folder of the runtime's records. */
+  records: string;
+  /** The file of a quiet run's output. */
+  output: string;
+}
+
+/** Runs the user's command, as often as needed, and leaves neither a process nor a file behind. */
+export class Session {
+  /** With the project's own programs on the path, as in an npm script. */
+  readonly env: NodeJS.ProcessEnv;
+  private readonly root: string;
+  private folders = 0;
+  private child: Child | undefined;
+  private interruption: Promise<Interruption> | undefined;
+
+  constructor(readonly testCommand: [string, ...string[]]) {
+    const bins = foldersFrom(process.cwd())
+      .map((folder) => path.join(folder, 'node_modules', '.bin'))
+      .filter((folder) => existsSync(folder));
+    this.env = { ...process.env, [PATH]: [...bins, process.env[PATH]].join(path.delimiter) };
+    try {
+      this.root = mkdtempSync(path.resolve(tmpdir(), 'virtual-time-'));
+    } catch (error) {
+      throw new CommandError(
+        `No temporary folder could be made (${messageOf(error)}). Set TMPDIR to a writable one.`,
+      );
+    }
+    for (const signal of SIGNALS) process.on(signal, this.interrupt);
+  }
+
+  /** A new, empty folder that lasts as long as the session. */
+  folder(name: string): string {
+    const folder = path.join(this.root, `${++this.folders}-${name}`);
+    mkdirSync(folder);
+    return folder;
+  }
+
+  async run({ env, quiet }: RunOptions = {}): Promise<Run> {
+    await this.stopIfInterrupted();
+    const records = this.folder('records');
+    const output = `${records}.log`;
+    const log = quiet ? openSync(output, 'a') : undefined;
+    const start = performance.now();
+    try {
+      this.child = new Child(
+        this.testCommand,
+        { ...this.env, ...env, [RECORDS_VARIABLE]: records },
+        log === undefined ? 'inherit' : ['ignore', log, log],
+      );
+      const exit = await this.child.exit;
+      const ms = performance.now() - start;
+      await this.stopIfInterrupted();
+      return { exit, ms, records, output };
+    } finally {
+      this.child = undefined;
+      if (log !== undefined) closeSync(log);
+    }
+  }
+
+  async stopIfInterrupted(): Promise<void> {
+    // A signal that came during synchronous work is heard once the loop has polled.
+    await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
+    if (this.interruption) throw await this.interruption;
+  }
+
+  close(): void {
+    rmSync(this.root, { recursive: true, force: true, maxRetries: 3 });
+    for (const signal of SIGNALS) process.off(signal, this.interrupt);
+  }
+
+  private readonly interrupt = (signal: NodeJS.Signals): void => {
+    this.interruption ??= Promise.resolve(this.child?.end(signal)).then(
+      () => new Interruption(signal),
+    );
+  };
+}

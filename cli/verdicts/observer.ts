@@ -1,0 +1,106 @@
+import { randomInt } from 'node:crypto';
+import fs from 'node:fs';
+import path from 'node:path';
+import { CACHE_VARIABLE } from '../../helpers/contract/trial';
+import {
+  filesOfRun,
+  PROBE_VARIABLE,
+  type ProbeRequest,
+  type RunnerEvent,
+  type RunnerName,
+} from '../probe/contract';
+import { recordsOf } from '../session/records';
+import { PATH, type Run, type Session } from '../session/session';
+import { showProgress } from '../terminal/progress';
+import { readSheet, rejectDamage, type Sheet } from './sheets';
+
+export interface Observation extends Pick<ProbeRequest, 'only' | 'endsLingering'> {
+  /** What the progress line calls this run. */
+  label: string;
+  env: NodeJS.ProcessEnv;
+  /** A folder of the session. Runs that transform files alike can share one. */
+  cache: string;
+}
+
+export interface ObservedRun extends Run {
+  /** One for each runner that started. Under `node --test`, one for each file. */
+  runners: RunnerName[];
+  /** Whether each of them came to its end. */
+  isComplete: boolean;
+  /** The test files that it was limited to, if it was. */
+  only: string[] | undefined;
+  sheetNames: string[];
+  sheet(name: string): Sheet;
+}
+
+/**
+ * A script such as `NODE_OPTIONS=--experimental-vm-modules jest` drops our option. So the `node` that
+ * it finds is this one, which puts the option back and makes way for the true one.
+ */
+const NODE_SHIM = `#!/bin/sh
+if [ -n "$${PROBE_VARIABLE}" ]; then
+  case "$NODE_OPTIONS" in
+    *"$VIRTUAL_TIME_PRELOAD"*) ;;
+    *) export NODE_OPTIONS="$NODE_OPTIONS $VIRTUAL_TIME_PRELOAD" ;;
+  esac
+fi
+exec "$VIRTUAL_TIME_NODE" "$@"
+`;
+
+function nodeOnPath(env: NodeJS.ProcessEnv): string {
+  const files = (env[PATH] ?? '').split(path.delimiter).map((dir) => path.resolve(dir, 'node'));
+  const isProgram = (file: string): boolean => fs.existsSync(file) && fs.statSync(file).isFile();
+  return files.find(isProgram) ?? process.execPath;
+}
+
+/** Runs the user's command with the probe in it, to get the runner's own verdicts. */
+export class Observer {
+  private readonly request: Omit<ProbeRequest, 'cache'>;
+  private readonly env: NodeJS.ProcessEnv;
+
+  constructor(private readonly session: Session) {
+    // A copy, because under Yarn PnP the package is a zip file that Node cannot preload from.
+    const folder = session.folder('probe');
+    const probe = path.join(folder, 'probe.cjs');
+    fs.writeFileSync(probe, fs.readFileSync(path.join(__dirname, 'probe.js')));
+    fs.writeFileSync(path.join(folder, 'node'), NODE_SHIM, { mode: 0o755 });
+
+    const nodeOption = `--require ${JSON.stringify(probe)}`;
+    const pathEntry = folder + path.delimiter;
+    this.request = { nodeOption, pathEntry, seed: randomInt(1, 100_000) };
+    this.env = {
+      [PATH]: pathEntry + session.env[PATH],
+      NODE_OPTIONS: `${session.env.NODE_OPTIONS ?? ''} ${nodeOption}`.trim(),
+      VIRTUAL_TIME_PRELOAD: nodeOption,
+      VIRTUAL_TIME_NODE: nodeOnPath(session.env),
+      // Inherited from a test that runs this command, it would make every process look like a test.
+      NODE_TEST_CONTEXT: undefined,
+    };
+  }
+
+  async run({ label, env, ...request }: Observation): Promise<ObservedRun> {
+    const { cache, only } = request;
+    const folder = this.session.folder('run');
+    const files = filesOfRun(folder);
+    fs.mkdirSync(files.verdicts);
+    fs.writeFileSync(files.progress, '');
+    fs.writeFileSync(files.request, JSON.stringify({ ...this.request, ...request }));
+
+    const caches = { [CACHE_VARIABLE]: cache, BABEL_CACHE_PATH: path.join(cache, 'babel') };
+    const stopProgress = showProgress(label, () => fs.statSync(files.progress).size);
+    const run = await this.session
+      .run({ env: { ...this.env, ...env, ...caches, [PROBE_VARIABLE]: folder }, quiet: true })
+      .finally(stopProgress);
+
+    const events = [...recordsOf<RunnerEvent>(files.runners, rejectDamage)];
+    const runners = events.filter(({ event }) => event === 'started').map(({ runner }) => runner);
+    return {
+      ...run,
+      runners,
+      isComplete: !run.exit.signal && events.length === 2 * runners.length,
+      only,
+      sheetNames: fs.readdirSync(files.verdicts),
+      sheet: (name) => readSheet(files.verdicts, name),
+    };
+  }
+}
