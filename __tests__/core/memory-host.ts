@@ -1,0 +1,101 @@
+import { Activity } from '../../helpers/contract/host';
+import { createRuntime } from '../../helpers/entries/runtime';
+import { runTest } from '../../helpers/entries/run-test';
+import { delay } from '../../helpers/scope/delay';
+
+export const START_DATE = Date.UTC(2030, 0, 1);
+
+/** A platform made of plain values. Its real time passes only when a test or an alarm says so. */
+export function createWorld({ env = {}, observers = [], link = {} } = {}) {
+  let context;
+  const turns = [];
+  let alarm;
+  const world = {
+    realTime: 0,
+    /** What goes on outside the clock, until the real time `until`. */
+    outside: { activity: Activity.Idle, holder: undefined, until: Infinity },
+    seesTrueDate: false,
+    warnings: [],
+    compute: (ms) => void (world.realTime += ms),
+  };
+  const survey = () =>
+    world.realTime < world.outside.until ? world.outside : { activity: Activity.Idle };
+
+  const host = {
+    loop: {
+      nextTurn: (task) => void turns.push(task),
+      soon: (callback) => void turns.unshift(callback),
+      setAlarm: (ms, _keepsAlive, task) => (alarm = { at: world.realTime + Math.max(1, ms), task }),
+      clearAlarm: () => (alarm = undefined),
+    },
+    work: {
+      survey,
+      isStillIdle: () => survey().activity === Activity.Idle,
+      settle() {},
+      onStir() {},
+      holders: () => [{ name: survey().holder, activity: survey().activity }],
+      noteOrigins() {},
+      possibleWakers: () => [],
+      seesTrueDate: () => world.seesTrueDate,
+      isKeptAliveByTimersAlone: () => true,
+    },
+    files: { read: () => undefined, display: (path) => path },
+    realNow: () => world.realTime,
+    realDate: () => START_DATE + Math.floor(world.realTime),
+    block: world.compute,
+    env: (name) => env[name],
+    createVariable: () => ({
+      get: () => context,
+      run(value, body) {
+        const outer = context;
+        context = value;
+        try {
+          return body();
+        } finally {
+          context = outer;
+        }
+      },
+    }),
+    createAbortController: () => new AbortController(),
+    captureOrigin: () => undefined,
+    locate: () => undefined,
+    linkRunner: () => link,
+    warn: (text) => world.warnings.push(text),
+    install() {},
+  };
+  const runtime = createRuntime(host, false, observers);
+
+  async function drain() {
+    for (let round = 0; round < 30; round++) await undefined;
+  }
+
+  async function turn() {
+    let task = turns.shift();
+    if (!task) {
+      if (!alarm) throw new Error('The loop has run dry.');
+      world.realTime = Math.max(world.realTime, alarm.at);
+      ({ task } = alarm);
+      alarm = undefined;
+    }
+    for (const timer of task() ?? []) {
+      timer.fire();
+      await drain();
+    }
+    await drain();
+  }
+
+  async function until(promise) {
+    let isSettled = false;
+    const settle = () => (isSettled = true);
+    promise.then(settle, settle);
+    for (await drain(); !isSettled;) await turn();
+    return promise;
+  }
+
+  return Object.assign(world, {
+    time: runtime.time,
+    sleep: (ms) => delay(runtime.time, ms),
+    until,
+    run: (body, options) => until(runTest(runtime, body, options)),
+  });
+}

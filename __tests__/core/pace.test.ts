@@ -1,0 +1,55 @@
+import { Activity } from '../../helpers/contract/host';
+import { decidePace } from '../../helpers/driver/pace';
+
+const { Connected, OwnClock, Prompted, Stirring, Unknown, Working } = Activity;
+const PLAIN = {
+  mode: 'virtual',
+  clock: 'exact',
+  skipWhileConnected: false,
+  usesScope: false,
+  hand: 'off',
+  isInRealTime: false,
+  trouble: 'none',
+  isShortOfTime: false,
+};
+const child = { activity: OwnClock, holder: 'a child process' };
+const connection = { activity: Connected, holder: 'a connection' };
+const prompted = { activity: Prompted, holder: 'a worker thread' };
+
+test.each([
+  [[], {}, 'free', 'no test'],
+  [[{ mode: 'real' }], child, 'free', 'opted out'],
+  [[{ mode: 'synchronous' }], {}, 'free', 'no waiting'],
+  [[{}], {}, 'exact', 'the exact clock'],
+  [[{}], { activity: Working | Stirring }, 'exact', 'the exact clock'],
+  [[{}, { mode: 'real' }], {}, 'exact', 'the exact clock'],
+  [[{ hand: 'paused' }], child, 'paused', 'scope.pause'],
+  [[{ hand: 'paused' }, {}], {}, 'exact', 'the exact clock'],
+  [[{ hand: 'advancing' }], child, 'exact', 'moved by hand'],
+  [[{ hand: 'advancing', clock: 'natural' }], {}, 'exact', 'moved by hand'],
+  [[{ hand: 'advancing' }], { isSpinning: true }, 'real', 'a spin'],
+  [[{ usesScope: true }], { activity: Unknown }, 'real', 'work that cannot be seen'],
+  [[{ usesScope: true }], child, 'real', 'a child process'],
+  [[{ clock: 'natural' }], child, 'real', 'a child process'],
+  [[{}], connection, 'real', 'a connection'],
+  [[{ skipWhileConnected: true }], connection, 'exact', 'the exact clock'],
+  [[{ skipWhileConnected: true }, {}], connection, 'real', 'a connection'],
+  [[{}], prompted, 'real', 'a worker thread'],
+  [[{ usesScope: true }], prompted, 'exact', 'the exact clock'],
+  [[{ isShortOfTime: true }], prompted, 'exact', 'the exact clock'],
+  [[{ trouble: 'runaway' }], {}, 'real', 'runaway timers'],
+  [[{ isInRealTime: true }], {}, 'real', 'scope.realTime'],
+  [[{ isInRealTime: true }, {}], {}, 'private', 'scope.realTime'],
+  [[{ mode: 'passive' }], {}, 'real', 'not opted in'],
+  [[{ clock: 'natural', usesScope: true }], {}, 'natural', 'the natural clock'],
+  [[{ clock: 'natural' }, {}], {}, 'natural', 'the natural clock'],
+  [[{ clock: 'natural' }, { usesScope: true }], {}, 'exact', 'the exact clock'],
+  [[{ trouble: 'behind' }], {}, 'natural', 'long work'],
+  [[{ trouble: 'behind', usesScope: true }], {}, 'exact', 'the exact clock'],
+])('%j with %j is %s, because of %s', (tests, outside, motion, reason) => {
+  const facts = { activity: Activity.Idle, isSpinning: false, ...outside };
+  expect(decidePace({ ...facts, tests: tests.map((each) => ({ ...PLAIN, ...each })) })).toEqual({
+    motion,
+    reason,
+  });
+});
