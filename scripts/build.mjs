@@ -19,7 +19,8 @@ import { PUBLIC_DECLARATIONS } from './declarations.mjs';
 // See helpers/entries/boot.ts.
 const BOOT_START = `"use strict";
 module.exports = function boot(globalThis, process, require) {
-const { Array, Error, Object, Promise, RangeError, TypeError } = globalThis;`;
+const { Array, Error, Object, Promise, RangeError, TypeError } = globalThis;
+const { BigInt, Boolean, JSON, Map, Math, Number, Proxy, Reflect, Set, String, Symbol, WeakMap, WeakRef, WeakSet } = global;`;
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 
@@ -88,9 +89,10 @@ const withTypes = !process.argv.includes('--no-types');
 if (withTypes) rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   bundle('helpers/entries/boot', { banner: { js: BOOT_START }, footer: { js: '};' } }),
-  bundle('helpers/entries/load'),
-  bundle('helpers/entries/inject'),
-  bundle('helpers/entries/index'),
+  bundle('helpers/entries/boot-plain'),
+  ...['load', 'inject', 'index'].map((entry) =>
+    bundle(`helpers/entries/${entry}`, { external: ['./boot-plain.js'] }),
+  ),
   bundle('helpers/entries/globals'),
   bundle('plugin/index'),
   bundle('adapters/shared/with-babel', { plugins: [sharedPlugin] }),

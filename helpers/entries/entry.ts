@@ -26,13 +26,13 @@ export interface FullEntry extends Entry {
 export function createEntry(
   createHost: () => Platform,
   env: Host['env'],
-  createSink: (folder: string) => RecordSink,
+  createSink?: (folder: string) => RecordSink,
 ): FullEntry {
   let runtime: Runtime | undefined;
   const isOff = isSwitchedOff({ env });
   const started = (): Runtime | undefined => runtime;
   const folder = env(RECORDS_VARIABLE);
-  const records = folder ? new Records(createSink(folder), isOff) : undefined;
+  const records = folder && createSink ? new Records(createSink(folder), isOff) : undefined;
 
   function create(): Runtime {
     const host = createHost();

@@ -3,12 +3,24 @@
  * mocks cannot reach it, and a Jest worker compiles it once instead of once for each test file.
  */
 import { RUNTIME_GLOBAL } from '../contract/protocol';
+import type * as plain from './boot-plain';
 
 type Boot = (realm: typeof globalThis, ownProcess: NodeJS.Process, ownRequire: unknown) => void;
 
-// `jest.resetModules` runs this again, and the first runtime stays in charge.
-if (!Object.hasOwn(globalThis, RUNTIME_GLOBAL)) {
+/** Bun and Deno have Node's functions, but their hooks see no work, so timeouts would beat I/O. */
+function platformWithoutHost(): string | undefined {
+  if (typeof process !== 'object' || !process?.getBuiltinModule) return 'this environment';
+  return process.versions.bun ? 'Bun' : process.versions.deno ? 'Deno' : undefined;
+}
+
+function load(): void {
+  const platform = platformWithoutHost();
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- Node should not even parse it
+  if (platform) return (require('./boot-plain.js') as typeof plain).boot(platform);
   const main = process.getBuiltinModule('node:vm').runInThisContext('process') as NodeJS.Process;
   const boot = main.getBuiltinModule('node:module').createRequire(__filename)('./boot.js') as Boot;
   boot(globalThis, process, require);
 }
+
+// `jest.resetModules` runs this again, and the first runtime stays in charge.
+if (!Object.hasOwn(globalThis, RUNTIME_GLOBAL)) load();

@@ -17,9 +17,9 @@ import type { TestRun } from '../run/test-run';
 import { VirtualTime } from '../run/virtual-time';
 import { TestScope, type ScopeServices } from '../scope/scope';
 
-/** A host, and the way to put its sources of time on the timeline until the test file is over. */
 export interface Platform extends Host {
-  install(time: VirtualTime, onFileEnd: () => void): void;
+  /** Puts its sources of time on the timeline, until the test file is over. Without it, none are. */
+  install?(time: VirtualTime, onFileEnd: () => void): void;
 }
 
 /** One timeline and everything on it. There is one for each global object. */
@@ -51,7 +51,8 @@ export function createRuntime(host: Platform, isOff: boolean, observers: Observe
   const time = new VirtualTime(host, timeline, running, calendar);
   const stage = { host, timeline, running, seed };
   const everyObserver = [...observers, ...tracers(host)];
-  const lifecycle = new Lifecycle(host, stage, calendar, inspector, everyObserver, isOff);
+  const power = !host.install ? 'none' : isOff ? 'off' : 'on';
+  const lifecycle = new Lifecycle(host, stage, calendar, inspector, everyObserver, power);
 
   const services: ScopeServices = {
     time,
@@ -65,7 +66,7 @@ export function createRuntime(host: Platform, isOff: boolean, observers: Observe
     return scope;
   }
 
-  host.install(time, () => driver.shutDown());
+  host.install?.(time, () => driver.shutDown());
   return {
     lifecycle,
     running,

@@ -38,6 +38,8 @@ export interface Listener {
   jobEnded?(event: { at: number; job: JobInfo; since: number; wasCancelled: boolean }): void;
   /** The pace has changed, or the kinds of real work that go on. `holders` is empty for none. */
   paced?(event: Moment & { pace: Pace; holders: HolderInfo[] }): void;
+  /** A synchronous call has waited for something with a clock of its own. */
+  blocked?(event: { name: string; ms: number; location: string | undefined }): void;
   ended?(event: Moment & { mode: Mode; usesScope: boolean; skippedMs: number }): void;
 }
 

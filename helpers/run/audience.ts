@@ -28,7 +28,7 @@ export class Audience {
   constructor(
     private readonly listeners: Listener[],
     private readonly clock: Clock,
-    private readonly host: Pick<Host, 'locate' | 'realNow' | 'work'>,
+    private readonly host: Pick<Host, 'captureOrigin' | 'locate' | 'realNow' | 'work'>,
   ) {
     this.skippedBefore = clock.skipped;
   }
@@ -71,14 +71,24 @@ export class Audience {
   paced(pace: Pace, activity: number): void {
     const { host } = this;
     const work = activity & ~Activity.Stirring;
-    const summary = `${pace.motion} ${pace.reason} ${work}`;
+    // One child process can take the place of another between two turns.
+    const held = pace.motion === 'real' ? host.work.holders() : undefined;
+    const places = held?.map(({ origin }) => origin && `${origin.file}:${origin.line}`);
+    const summary = `${pace.motion} ${pace.reason} ${work} ${places?.filter(Boolean).join()}`;
     if (summary === this.lastPace) return;
     this.lastPace = summary;
-    const holders = (work ? host.work.holders() : []).map(({ origin, ...holder }) => ({
+    const holders = (work ? (held ?? host.work.holders()) : []).map(({ origin, ...holder }) => ({
       ...holder,
       location: host.locate(origin),
     }));
     for (const each of this.listeners) each.paced?.({ ...this.moment(), pace, holders });
+  }
+
+  blocked(name: string, ms: number): void {
+    const { host } = this;
+    for (const each of this.listeners) {
+      each.blocked?.({ name, ms, location: host.locate(host.captureOrigin()) });
+    }
   }
 
   ended(mode: Mode, usesScope: boolean): void {

@@ -87,7 +87,7 @@ export class Calendar {
     );
     if (inherited <= patience) {
       if (!mayWait) return false;
-      this.wait(inherited);
+      this.wait(test, inherited);
       if (extendTimeout) {
         extendTimeout(inherited);
         test.disregard(inherited);
@@ -106,7 +106,7 @@ export class Calendar {
     const owed = this.clock.skipped - dealings.settledSkips;
     if (owed === 0) return true;
     if (this.running.active.some((each) => owed > each.spareMs())) return false;
-    this.wait(owed);
+    this.wait(test, owed);
     dealings.settledSkips += owed;
     return true;
   }
@@ -124,9 +124,10 @@ export class Calendar {
   }
 
   /** Lets real time pass, and no virtual time. */
-  private wait(ms: number): void {
+  private wait(test: TestRun, ms: number): void {
     const start = this.host.realNow();
     this.host.block(ms);
     this.clock.disregard(this.host.realNow() - start);
+    test.audience?.blocked('a true clock', ms);
   }
 }

@@ -15,13 +15,16 @@ export interface Call {
   body?: Site['body'];
 }
 
+/** `off`: only tests that use `scope` skip. `none`: the platform has no virtual clock. */
+export type Power = 'on' | 'off' | 'none';
+
 /** The mode that it starts in. All but `real` become `virtual` at the first use of `scope`. */
-export function modeOf(call: Call, hasUsedScope: boolean, isOff: boolean): Mode {
+export function modeOf(call: Call, hasUsedScope: boolean, power: Power): Mode {
   const { site, testSite, settings, body } = call;
-  if (site.time === 'real') return 'real';
+  if (site.time === 'real' || power === 'none') return 'real';
   if (site.usesScope) return 'virtual';
   if (testSite?.time === 'real') return 'real';
-  if (isOff || (site.time === 'passive' && !testSite)) return 'passive';
+  if (power === 'off' || (site.time === 'passive' && !testSite)) return 'passive';
   return body && !hasUsedScope && settings.now === undefined ? 'synchronous' : 'virtual';
 }
 

@@ -3,7 +3,7 @@ import { toEpoch } from '../contract/options';
 import type { Observer } from '../reports/events';
 import { Audience } from './audience';
 import type { Calendar } from './calendar';
-import { modeOf, titleOf, type Call } from './call';
+import { modeOf, titleOf, type Call, type Power } from './call';
 import type { Context } from './context';
 import { Continuation, type Backstage } from './continuation';
 import type { Inspector } from './inspector';
@@ -16,12 +16,12 @@ export class Lifecycle implements Backstage {
   private readonly held = new Map<unknown, TestRun>();
 
   constructor(
-    readonly host: Pick<Host, 'locate' | 'loop' | 'realNow' | 'warn' | 'work'>,
+    readonly host: Pick<Host, 'captureOrigin' | 'locate' | 'loop' | 'realNow' | 'warn' | 'work'>,
     private readonly stage: Stage,
     private readonly calendar: Calendar,
     readonly inspector: Inspector,
     private readonly observers: Observer[],
-    private readonly isOff: boolean,
+    private readonly power: Power,
   ) {
     this.contexts = stage.running.contexts;
   }
@@ -30,7 +30,7 @@ export class Lifecycle implements Backstage {
     const { clock, driver } = this.stage.timeline;
     const earlier = this.claim(call);
     const test = earlier ?? this.create(call);
-    const mode = modeOf(call, earlier?.usesScope ?? false, this.isOff);
+    const mode = modeOf(call, earlier?.usesScope ?? false, this.power);
     const { now } = call.settings;
     const setsDate = mode !== 'real' && now !== undefined && now !== earlier?.settings.now;
 
@@ -55,7 +55,7 @@ export class Lifecycle implements Backstage {
 
   finish(test: TestRun, state: 'ended' | 'cutShort'): void {
     test.end(state);
-    if (!this.isOff) this.stage.timeline.driver.allowSkippingLeftovers();
+    if (this.power === 'on') this.stage.timeline.driver.allowSkippingLeftovers();
     // With the switch off, only the tests that ask for it should see a date that has skipped.
     else if (this.stage.running.active.length === 0) this.calendar.reset();
   }

@@ -67,6 +67,10 @@ export class VirtualTime {
     return this.timeline.clock.skipped;
   }
 
+  get isFlowing(): boolean {
+    return this.timeline.clock.flowing;
+  }
+
   context(): Context | undefined {
     return this.running.contexts.get();
   }
@@ -138,8 +142,9 @@ export class VirtualTime {
   }
 
   /** Books real time that a blocking call spent on something with a clock of its own. */
-  blocked(ms: number): void {
+  blocked(name: string, ms: number): void {
     const { clock, driver } = this.timeline;
+    this.running.current()?.audience?.blocked(name, ms);
     if (driver.pace.motion === 'exact' && !driver.controls.any) {
       clock.moveTo(clock.now + Math.ceil(ms));
     }

@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import net from 'node:net';
 import timers from 'node:timers';
@@ -145,6 +146,14 @@ test('callbacks that look native keep their context too', async () => {
   });
   await sleep(1);
   expect(seen).toEqual(['kept', 'kept']);
+});
+
+test('a domain that one timer enters does not reach the next', async () => {
+  const source = `require('babel-plugin-virtual-time/helpers').runTest(async () => {
+    setTimeout(() => require('domain').create().on('error', () => {}).run(() => { throw new Error(); }), 5);
+    await new Promise((resolve) => setTimeout(() => resolve(console.log(Boolean(process.domain))), 5));
+  })`;
+  expect(String(execFileSync(process.execPath, ['-e', source]))).toContain('false');
 });
 
 test('setTimeout has no clock property, which would make Testing Library drive it', () => {

@@ -61,7 +61,6 @@ export const native = {
   nextTick: unfaked(Reflect.get(mainProcess, 'nextTick'), 'nextTick'),
   hrtime: unfaked(mainProcess.hrtime, 'hrtime'),
   Date: unfaked(mainRealm.Date, 'Date'),
-  atomicsWait: Reflect.get(mainRealm.Atomics, 'wait'),
   dateNow: Reflect.get(unfaked(mainRealm.Date, 'Date'), 'now'),
 };
 
@@ -82,6 +81,12 @@ const [originSeconds, originNanos] = [
 export function realNow(): number {
   const now = native.hrtime();
   return (now[0] - originSeconds) * 1e3 + (now[1] - originNanos) / 1e6;
+}
+
+const atomicsWait = Reflect.get(mainRealm.Atomics, 'wait');
+
+export function sleepSync(ms: number): void {
+  atomicsWait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
 
 const functionToString = Reflect.get(Function.prototype, 'toString');

@@ -3,7 +3,7 @@ import type { Site } from '../../contract/protocol';
 import { describeError } from '../../reports/failure';
 import type { VirtualTime } from '../../run/virtual-time';
 import { registerFileEnd, teardownProbe } from './file-lifetime';
-import { builtin, mainProcess, native, ownProcess, realm, realNow } from './natives';
+import { builtin, mainProcess, native, ownProcess, realm, realNow, sleepSync } from './natives';
 import { nodeFiles } from './node-files';
 import { NodeLoop } from './node-loop';
 import { Patches } from './patches';
@@ -53,6 +53,7 @@ export class NodeHost implements Host {
   readonly files = nodeFiles;
   readonly realNow = realNow;
   readonly realDate = native.dateNow;
+  readonly block = sleepSync;
   readonly env = readEnv;
   readonly captureOrigin = captureOrigin;
   readonly locate = locate;
@@ -80,10 +81,6 @@ export class NodeHost implements Host {
   realTimeout(callback: () => void, ms: number): () => void {
     const timeout = native.setTimeout(callback, Math.min(ms, 2 ** 31 - 1));
     return () => native.clearTimeout(timeout);
-  }
-
-  block(ms: number): void {
-    native.atomicsWait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
   }
 
   install(time: VirtualTime, onFileEnd: () => void): void {

@@ -1,5 +1,5 @@
 import type { Loop, Task } from '../../contract/host';
-import { builtin, internals, native } from './natives';
+import { builtin, internals, mainProcess, native } from './natives';
 import type { OwnTasks } from './work/own-tasks';
 
 /**
@@ -36,7 +36,7 @@ export class NodeLoop implements Loop {
 
   nextTurn(task: Task): void {
     this.ownTasks.claimNext('turn');
-    this.outsideTests.runInAsyncScope(() => native.setImmediate(runTask, task));
+    this.detached(() => native.setImmediate(runTask, task));
   }
 
   soon(callback: () => void): void {
@@ -47,12 +47,21 @@ export class NodeLoop implements Loop {
     const delay = Math.min(Math.max(1, Math.ceil(ms)), 2 ** 31 - 1);
     this.clearAlarm();
     this.ownTasks.claimNext('alarm');
-    this.alarm = this.outsideTests.runInAsyncScope(() => native.setTimeout(runTask, delay, task));
+    this.alarm = this.detached(() => native.setTimeout(runTask, delay, task));
     if (!keepsAlive) this.alarm.unref();
   }
 
   clearAlarm(): void {
     native.clearTimeout(this.alarm);
     this.alarm = undefined;
+  }
+
+  /** Creates a task outside the waking test's context, and outside its `domain` too. */
+  private detached<T>(create: () => T): T {
+    const domain: unknown = Reflect.get(mainProcess, 'domain');
+    if (domain) Reflect.set(mainProcess, 'domain', null);
+    const task = this.outsideTests.runInAsyncScope(create);
+    if (domain) Reflect.set(mainProcess, 'domain', domain);
+    return task;
   }
 }

@@ -30,7 +30,7 @@ function checkHooks(): string | undefined {
 
   const seesTasks = made.get('Timeout') === timeout && made.get('Immediate') === immediate;
   if (!seesTasks || !made.has('FSREQCALLBACK') || !wasEntered) return 'async_hooks.createHook';
-  if (!hasFields || Reflect.get(timeout, '_onTimeout') !== null) return 'Timeout#_onTimeout';
+  if (!hasFields || Reflect.get(timeout, '_onTimeout')) return 'Timeout#_onTimeout';
   return countRequests() > requests ? undefined : 'process.getActiveResourcesInfo';
 }
 

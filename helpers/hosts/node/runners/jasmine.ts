@@ -1,5 +1,6 @@
 import type { RunnerLink } from '../../../contract/host';
-import { realm } from '../natives';
+import { native, realm } from '../natives';
+import type { Patches } from '../patches';
 import { linkByDeadline, throwing, type Invocation } from './invocation';
 
 const checks = new WeakMap<object, () => Error | undefined>();
@@ -7,6 +8,7 @@ let isHooked = false;
 let title: string | undefined;
 
 interface Jasmine {
+  clock?(): { mockDate(date: Date): void };
   getEnv?(): { addReporter(reporter: { specStarted(spec: { fullName: string }): unknown }): void };
 }
 
@@ -29,6 +31,27 @@ export function hookIntoJasmine(): void {
   } catch {
     // Specs are already running, or run in parallel. Leaks are then judged as the body ends.
   }
+}
+
+/**
+ * Jasmine's mock date starts from the `Date` that it found as it loaded, and puts that one back.
+ * Its clock is frozen against patches, so we listen to the global instead.
+ */
+export function followMockDate(patches: Patches, now: () => number): void {
+  const ours = realm.Date;
+  let current = ours;
+  function set(value: DateConstructor): void {
+    current = value === native.Date ? ours : value;
+    const mocked = current !== ours && current?.name === 'FakeDate' ? current.now() : NaN;
+    const startsAtTrueDate = Math.abs(mocked - native.dateNow()) <= 1;
+    if (startsAtTrueDate && Math.abs(mocked - now()) > 1) {
+      jasmine()?.clock?.().mockDate(new native.Date(now()));
+    }
+  }
+  Object.defineProperty(realm, 'Date', { configurable: true, get: () => current, set });
+  patches.onUndo(() =>
+    Object.defineProperty(realm, 'Date', { value: native.Date, writable: true }),
+  );
 }
 
 export function linkJasmine(call: Invocation): RunnerLink | undefined {

@@ -20,6 +20,15 @@ export const vitestWorker = (): Worker | undefined =>
 const isContext = (value: unknown): value is TestContext =>
   typeof value === 'function' && 'task' in value;
 
+/** Once the body is over, as in an `afterEach`, Vitest takes no more. The error itself is shown. */
+async function annotate(context: TestContext, text: string): Promise<void> {
+  try {
+    await context.annotate?.(text);
+  } catch {
+    // The note is still at the end of the stack, for reporters that print it all.
+  }
+}
+
 export function linkVitest({ site, args }: Invocation): RunnerLink | undefined {
   const worker = vitestWorker();
   if (!worker) return undefined;
@@ -36,7 +45,7 @@ export function linkVitest({ site, args }: Invocation): RunnerLink | undefined {
     isSkip: (error) => (error as { code?: unknown } | undefined)?.code === 'VITEST_PENDING',
     onMovedOn: movedOnAt(signal),
     // Vitest prints a stack's frames and drops its other lines.
-    note: (text) => void context.annotate?.(text).catch(() => undefined),
+    note: (text) => void annotate(context, text),
     explainTimeout: (text) =>
       context.onTestFinished(
         throwing(() => Object.assign(new Error(text), { name: 'Note', stack: '' })),

@@ -1,5 +1,5 @@
 import type { VirtualTime } from '../../../run/virtual-time';
-import { native } from '../natives';
+import { builtin, native } from '../natives';
 import { NodeTimer, wholeDelay, type TimerCallback } from './timeout';
 
 /** One of Node's timers, with the fields that its timer lists work from. */
@@ -13,19 +13,25 @@ export interface NativeTimeout {
   refresh(): NativeTimeout;
 }
 
-/** Runs `standIn` when the real timer expires. `onAssign` hears of `clearTimeout`, as a null. */
+const { executionAsyncId } = builtin('node:async_hooks');
+
+/**
+ * Runs `standIn` when the real timer expires. `onAssign` hears of `clearTimeout`, as a null. Given
+ * the timer's async id, all but Node's own call of it still find the callback in `_onTimeout`.
+ */
 export function interceptTimeout(
   timeout: NativeTimeout,
   standIn: TimerCallback,
   onAssign: (callback: TimerCallback | null) => void,
+  id?: number,
 ): void {
-  let current: TimerCallback | null = standIn;
+  let current = timeout._onTimeout;
   Object.defineProperty(timeout, '_onTimeout', {
     configurable: true,
     enumerable: true,
-    get: () => current,
+    get: () => (current && (id === undefined || id === executionAsyncId()) ? standIn : current),
     set(callback: TimerCallback | null) {
-      current = callback && standIn;
+      current = callback;
       onAssign(callback);
     },
   });
@@ -40,6 +46,7 @@ export class AdoptedTimer extends NodeTimer {
   private readonly refreshNative: () => void;
 
   constructor(
+    id: number,
     private readonly timeout: NativeTimeout,
     private readonly housekeeping: boolean,
     private readonly onEnd: () => void,
@@ -53,12 +60,17 @@ export class AdoptedTimer extends NodeTimer {
     this.callback = timeout._onTimeout;
     this.refreshNative = timeout.refresh.bind(timeout);
 
-    interceptTimeout(timeout, this.refreshNative, (callback) => {
-      this.callback = callback;
-      if (callback) return;
-      // Node reuses the timers of sockets, and each new use is adopted anew.
-      this.handBack();
-    });
+    interceptTimeout(
+      timeout,
+      this.refreshNative,
+      (callback) => {
+        this.callback = callback;
+        if (callback) return;
+        // Node reuses the timers of sockets, and each new use is adopted anew.
+        this.handBack();
+      },
+      id,
+    );
     Object.defineProperty(timeout, 'refresh', {
       configurable: true,
       writable: true,
@@ -100,7 +112,7 @@ export class AdoptedTimer extends NodeTimer {
   }
 
   protected isCleared(): boolean {
-    return this.callback === null;
+    return !this.callback;
   }
 
   protected repeatsAfter(): number | null {

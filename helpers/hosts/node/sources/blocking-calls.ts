@@ -12,13 +12,13 @@ export function patchBlockingCalls(time: VirtualTime, patches: Patches, onSpawn:
         onSpawn();
         const start = realNow();
         const result = spawn.apply(this, args);
-        time.blocked(realNow() - start);
+        time.blocked('a child process', realNow() - start);
         return result;
       },
   );
   patches.wrap(realm.Atomics, 'wait', (wait) => (...args) => {
     const result = wait(...args);
-    if (result === 'timed-out') time.blocked(Math.max(0, Number(args[3])));
+    if (result === 'timed-out') time.blocked('Atomics.wait', Math.max(0, Number(args[3])));
     return result;
   });
 }

@@ -178,13 +178,14 @@ export class Timeout {
     return this._idleNext;
   }
 
+  // Node's take any receiver.
   ref(): this {
-    this[TIMER]().setRef(true);
+    this[TIMER]?.().setRef(true);
     return this;
   }
 
   unref(): this {
-    this[TIMER]().setRef(false);
+    this[TIMER]?.().setRef(false);
     return this;
   }
 

@@ -1,15 +1,13 @@
-/**
- * A file written at virtual time T stats as T. This sits on Node's `fs` binding, which the sync,
- * callback and promise functions, streams and wrappers such as graceful-fs all go through.
- */
+/** A file written at virtual time T stats as T. */
 import type { Stats } from 'node:fs';
 import type { VirtualTime } from '../../../run/virtual-time';
-import { builtin, internalBinding, native } from '../natives';
+import { builtin, internalBinding, native, sleepSync } from '../natives';
 import type { Method, Patches } from '../patches';
 import { beforeCall } from '../work/work';
 import { FileStamps, type Field } from './file-stamps';
+import { observed, observeWrites, type After, type Plan, type Stamper } from './file-writes';
 
-const { statSync, lstatSync, fstatSync, constants } = builtin('node:fs');
+const { statSync, lstatSync, fstatSync } = builtin('node:fs');
 const path = builtin('node:path');
 
 /** Where the binding's arrays hold each value. A time is seconds, then nanoseconds. */
@@ -19,39 +17,7 @@ const CREATED: Field[] = ['atimeMs', 'mtimeMs', 'ctimeMs', 'birthtimeMs'];
 const WRITTEN: Field[] = ['mtimeMs', 'ctimeMs'];
 const CHANGED: Field[] = ['ctimeMs'];
 
-/** Looks at a call before it runs, and returns what to do once it has succeeded. */
-type Observer = (args: unknown[]) => ((result: unknown) => void) | undefined;
-
-interface Request {
-  oncomplete?: Method;
-}
-
-function observed(original: Method, observe: Observer): Method {
-  return function (...args) {
-    const after = observe(args);
-    if (!after) return original.apply(this, args);
-
-    // A callback's request is an object, and a symbol asks for a promise. Its place varies.
-    const request = args.find(
-      (arg) => typeof arg === 'symbol' || (arg as Request | undefined)?.oncomplete,
-    ) as Request | undefined;
-    const oncomplete = request?.oncomplete;
-    if (oncomplete) {
-      request.oncomplete = function (...results) {
-        if (!results[0]) after(results[1]);
-        return oncomplete.apply(this, results);
-      };
-    }
-    const result = original.apply(this, args);
-    // This reaction is the first, so it runs before the caller's, and adds no tick to it.
-    if (typeof request === 'symbol')
-      (result as Promise<unknown> | undefined)?.then(after, () => undefined);
-    else if (!oncomplete) after(result);
-    return result;
-  };
-}
-
-export class FileTimes {
+export class FileTimes implements Stamper {
   private readonly stamps = new FileStamps(native.dateNow());
   private wantsRawStats = false;
 
@@ -60,62 +26,21 @@ export class FileTimes {
     patches: Patches,
   ) {
     const binding = internalBinding('fs');
-    const observe = (names: string, observer: Observer): void => {
-      for (const name of names.split(' ')) {
-        patches.wrap(binding, name, (original) =>
-          observed(original, (args) => (time.wantsRealTimers() ? undefined : observer(args))),
-        );
-      }
-    };
-    const touches =
-      (fields: Field[]): Observer =>
-      ([file]) =>
-      () =>
-        this.stamp(file, fields);
-
-    observe('stat lstat fstat', () => (this.wantsRawStats ? undefined : this.translate));
-    observe('writeBuffer writeBuffers writeString ftruncate', touches(WRITTEN));
-    observe('chmod fchmod chown fchown', touches(CHANGED));
-    observe(
-      'utimes futimes',
-      ([file]) =>
-        () =>
-          this.keepAsSet(this.rawStats(file)),
-    );
-    observe(
-      'lutimes',
-      ([file]) =>
-        () =>
-          this.keepAsSet(this.rawStats(file, lstatSync)),
-    );
-    observe('open openFileHandle', ([file, flags]) => this.opening(file, Number(flags)));
-    observe('writeFileUtf8', ([file]) => this.opening(file));
-    observe('copyFile', ([, file]) => this.opening(file));
-    observe('mkdir', ([file]) => this.opening(file, constants.O_CREAT));
-    observe('mkdtemp', () => (file) => this.created(file));
-    observe(
-      'symlink',
-      ([, file]) =>
-        () =>
-          this.created(file),
-    );
-    observe(
-      'unlink rmdir rmSync',
-      ([file]) =>
-        () =>
-          this.entryChanged(file),
-    );
-    observe(
-      'link',
-      ([, file]) =>
-        () =>
-          this.moved(file),
-    );
-    observe('rename', ([from, to]) => () => {
-      this.entryChanged(from);
-      this.moved(to);
-    });
-    if (binding?.WriteFileJob) this.observeWholeFileWrites(patches);
+    const observe = (name: string, plan: (args: unknown[]) => After): void =>
+      patches.wrap(binding, name, (original) =>
+        observed(original, (args) => (time.wantsRealTimers() ? undefined : plan(args))),
+      );
+    for (const name of ['stat', 'lstat', 'fstat']) {
+      observe(name, () => (this.wantsRawStats ? undefined : this.translate));
+    }
+    for (const name of ['utimes', 'futimes', 'lutimes']) {
+      const stat = name === 'lutimes' ? lstatSync : statSync;
+      observe(name, ([file]) => {
+        this.beginWrite();
+        return () => this.keepAsSet(this.rawStats(file, stat));
+      });
+    }
+    observeWrites(patches, (plan, args) => this.onWrite(plan, args));
   }
 
   noteOffset(): void {
@@ -135,48 +60,52 @@ export class FileTimes {
     });
   }
 
-  /** From Node 26 these skip the binding's functions. */
-  private observeWholeFileWrites(patches: Patches): void {
-    const fs = builtin('node:fs');
-    const observe = (file: unknown): ReturnType<Observer> =>
-      typeof file === 'string' && !this.time.wantsRealTimers() ? this.opening(file) : undefined;
-    patches.wrap(fs, 'writeFile', (original) => (...args) => {
-      const [after, callback] = [observe(args[0]), args.at(-1)];
-      if (!after || typeof callback !== 'function') return original(...args);
-      return original(...args.slice(0, -1), (error: unknown) => {
-        if (!error) after(undefined);
-        (callback as Method)(error);
-      });
-    });
-    for (const name of ['writeFile', 'appendFile']) {
-      patches.wrap(fs.promises, name, (original) => (...args) => {
-        const after = observe(args[0]);
-        return (original(...args) as Promise<unknown>).then(after);
-      });
-    }
+  exists(file: unknown): boolean {
+    return this.rawStats(file) !== undefined;
   }
 
-  private opening(
-    file: unknown,
-    flags = constants.O_CREAT | constants.O_TRUNC,
-  ): ReturnType<Observer> {
-    if (flags & constants.O_CREAT && !this.rawStats(file)) return () => this.created(file);
-    return flags & constants.O_TRUNC ? () => this.stamp(file, WRITTEN) : undefined;
-  }
-
-  private created(file: unknown): void {
+  created(file: unknown): void {
     this.stamp(file, CREATED, lstatSync);
     this.entryChanged(file);
   }
 
-  private moved(file: unknown): void {
+  written(file: unknown): void {
+    this.stamp(file, WRITTEN);
+  }
+
+  changed(file: unknown): void {
+    this.stamp(file, CHANGED);
+  }
+
+  moved(file: unknown): void {
     this.stamp(file, CHANGED, lstatSync);
     this.entryChanged(file);
   }
 
-  private entryChanged(file: unknown): void {
+  entryChanged(file: unknown): void {
     this.stamp(path.dirname(String(file)), WRITTEN);
   }
+
+  private onWrite(plan: Plan, args: unknown[]): After {
+    if (this.time.wantsRealTimers()) return undefined;
+    let blur = this.beginWrite();
+    // With no file to record, the kernel's clock has to move on first.
+    for (; blur > 0 && !plan; blur = this.beginWrite()) sleepSync(blur);
+    const after = blur > 0 ? plan?.(args, this) : undefined;
+    if (!after) return this.endWrite;
+    return (result) => {
+      this.endWrite();
+      after(result);
+    };
+  }
+
+  private beginWrite(): number {
+    const { time } = this;
+    const skipped = time.isFlowing ? time.skipped : undefined;
+    return this.stamps.beginWrite(native.dateNow(), time.peekWall(), skipped);
+  }
+
+  private readonly endWrite = (): void => this.stamps.endWrite(native.dateNow());
 
   private stamp(file: unknown, fields: Field[], stat = statSync): void {
     const stats = this.rawStats(file, stat);

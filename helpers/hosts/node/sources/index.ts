@@ -2,18 +2,22 @@ import type { VirtualTime } from '../../../run/virtual-time';
 import { findCaller } from '../caller';
 import { builtin, isSandboxed, mainRealm, native, realm } from '../natives';
 import type { Patches } from '../patches';
-import { hookIntoJasmine, isJasmine } from '../runners/jasmine';
+import { followMockDate, hookIntoJasmine, isJasmine } from '../runners/jasmine';
 import type { Watcher } from '../work/watcher';
 import { patchBlockingCalls } from './blocking-calls';
 import { descendFromNodesTimeout } from './callback-timer';
 import { waitForCertificate } from './certificates';
-import { patchDate } from './date';
+import { patchContexts } from './contexts';
+import { followMockedDate, patchDate } from './date';
 import { FileTimes } from './file-times';
 import { patchHttpDate } from './http-date';
+import { patchHttpTimeouts } from './http-timeouts';
 import { patchIntl } from './intl';
 import { NativeTimers } from './native-timers';
+import { patchNodeSqlite } from './node-sqlite';
 import { patchPerformance } from './performance';
 import { patchHrtime, patchUptime } from './process-time';
+import { patchSqliteAddons } from './sqlite-addons';
 import { patchTemporal } from './temporal';
 import { hasFakeClock, patchTimers } from './timers';
 
@@ -43,8 +47,15 @@ export class Sources {
     patchUptime(time, patches);
     patchHttpDate(time, patches);
     patchBlockingCalls(time, patches, () => this.beforeSpawn());
-    void this.isTornDown;
-    hookIntoJasmine();
+    patchHttpTimeouts(time, patches);
+    patchContexts(time, patches, this.isTornDown);
+    patchSqliteAddons(time, patches);
+    patchNodeSqlite(time, patches, this.watcher);
+    followMockedDate(realm, patches, this.readDate);
+    if (this.isJasmine) {
+      hookIntoJasmine();
+      followMockDate(patches, () => time.peekWall());
+    }
     // Libraries that Jest loads for the sandbox, jsdom among them, read the main realm's date.
     if (isSandboxed) {
       patchDate(mainRealm, patches, () => (time.inTest() ? time.wall() : native.dateNow()));

@@ -73,7 +73,7 @@ export class NativeTimers {
       this.adopted.delete(id);
       if (this.stray?.timeout === timeout) this.stray = undefined;
     };
-    const timer = new AdoptedTimer(timeout, caller === 'housekeeping', forget, time);
+    const timer = new AdoptedTimer(id, timeout, caller === 'housekeeping', forget, time);
     this.adopted.set(id, timer);
     if (!inTest) this.stray = { timer, timeout };
     // A test that has just restored its own fake timers gets here by Node's `setTimeout`.

@@ -1,13 +1,15 @@
+import type { EventLoopUtilization } from 'node:perf_hooks';
 import type { VirtualTime } from '../../../run/virtual-time';
 import { builtin, realNow } from '../natives';
-import type { Patches } from '../patches';
+import type { Method, Patches } from '../patches';
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null;
 
 /** Node's one `performance` object. jsdom's reads it, and so do its animation frames. */
 export function patchPerformance(time: VirtualTime, patches: Patches): void {
-  const { performance } = builtin('node:perf_hooks');
+  const hooks = builtin('node:perf_hooks');
+  const { performance } = hooks;
   // Real reading first, so that no virtual one lies before a reading taken earlier.
   const elapsed = realNow();
   const origin = Math.ceil((performance.now() - elapsed) * 1024) / 1024;
@@ -28,4 +30,30 @@ export function patchPerformance(time: VirtualTime, patches: Patches): void {
     if (args.length > 0 && !hasEnd) args[1] = { ...options, end: now() };
     return measure.apply(performance, args);
   });
+  for (const owner of [performance, hooks]) {
+    patches.wrap(owner, 'eventLoopUtilization', (original) => countingSkipsAsIdle(original, time));
+    patches.wrap(owner, 'timerify', (original) => timingSkips(original, time));
+  }
+}
+
+function countingSkipsAsIdle(original: Method, time: VirtualTime): Method {
+  return (later, earlier) => {
+    if (earlier) return original(later, earlier);
+    const now = original() as EventLoopUtilization;
+    now.idle += time.skipped;
+    if (later) return original(now, later);
+    now.utilization = now.active / (now.idle + now.active) || 0;
+    return now;
+  };
+}
+
+/** Node times the function by a clock of its own, so what it skips has to pass really. */
+function timingSkips(timerify: Method, time: VirtualTime): Method {
+  const settle = (): void => void time.makeUpForSkips();
+  const apply = (target: Method, self: unknown, args: unknown[]): unknown => {
+    const result = Reflect.apply(target, self, args);
+    return builtin('node:util/types').isPromise(result) ? result.finally(settle) : result;
+  };
+  return (timed, options) =>
+    timerify(typeof timed === 'function' ? new Proxy(timed as Method, { apply }) : timed, options);
 }

@@ -80,13 +80,15 @@ export class Census {
     return Object.entries(exists).flatMap(([name, isThere]) => (isThere ? name : []));
   }
 
-  /** Standard output is listed too, and keeps nothing alive. */
+  /** Standard streams are listed too, and keep nothing alive unless they are read. */
   hasOnlyTimers(count: number): boolean {
     if (mainProcess.connected || !builtin('node:worker_threads').isMainThread) return false;
     const others = internals.getActiveResourcesInfo().filter((name) => name !== 'Timeout');
     const timers = internals.getActiveResourcesInfo().length - others.length;
-    const outputs = activeOwners().filter(({ _handle }) => _handle?.fd === 1 || _handle?.fd === 2);
-    return timers <= count && others.length <= outputs.length;
+    const streams = activeOwners().filter(
+      ({ _handle: is }) => is && is.fd >= 0 && is.fd <= 2 && !is.reading,
+    );
+    return timers <= count && others.length <= streams.length;
   }
 
   private discover(owner: Owner, isDormant: boolean): void {

@@ -33,7 +33,8 @@ export class Watcher implements RealWork {
   private readonly census = new Census((kind, handle, isDormant) =>
     this.add(handle.getAsyncId(), this.catalog.inherited(kind, handle, isDormant)),
   );
-  private immediates: { _destroyed: boolean }[] = [];
+  /** Node holds a pending one itself, and one that has run still has its arguments. */
+  private immediates: WeakRef<{ _destroyed: boolean }>[] = [];
   private pruneAt = PRUNE_AT;
   private hook: AsyncHook | undefined = undefined;
   private surroundings: Surroundings | undefined = undefined;
@@ -193,7 +194,8 @@ export class Watcher implements RealWork {
     const { surroundings } = this;
     this.hasNews = true;
     if (type === 'Immediate') {
-      if (this.immediates.push(resource as NativeTimeout) > this.pruneAt) this.pruneImmediates();
+      const count = this.immediates.push(new WeakRef(resource as NativeTimeout));
+      if (count > this.pruneAt) this.pruneImmediates();
     } else if (type === 'Timeout') {
       surroundings?.nativeTimers.onCreated(id, resource as NativeTimeout);
     } else if (isJob(type, resource)) {
@@ -233,7 +235,9 @@ export class Watcher implements RealWork {
   /** Returns whether any is left. */
   private pruneImmediates(): boolean {
     if (this.immediates.length === 0) return false;
-    this.immediates = this.immediates.filter((immediate) => !immediate._destroyed);
+    this.immediates = this.immediates.filter(
+      (immediate) => immediate.deref()?._destroyed === false,
+    );
     this.pruneAt = Math.max(PRUNE_AT, 2 * this.immediates.length);
     return this.immediates.length > 0;
   }
