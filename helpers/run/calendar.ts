@@ -70,8 +70,11 @@ export class Calendar {
     }
   }
 
-  /** Undoes what earlier tests have skipped. Returns whether the two dates now agree on that. */
-  meetTrueDate(test: TestRun, mayWait = true): boolean {
+  /**
+   * Undoes what earlier tests have skipped, with a wait of `mostMs` at most. Returns whether the two
+   * dates now agree on that.
+   */
+  meetTrueDate(test: TestRun, mostMs = Infinity): boolean {
     const dealings = this.dealingsIfAdjustable(test);
     if (!dealings) return false;
     const lead = this.lead();
@@ -86,7 +89,7 @@ export class Calendar {
       extendTimeout ? Infinity : test.spareMs() / 2,
     );
     if (inherited <= patience) {
-      if (!mayWait) return false;
+      if (inherited > mostMs) return false;
       this.wait(test, inherited);
       if (extendTimeout) {
         extendTimeout(inherited);

@@ -154,9 +154,9 @@ export class VirtualTime {
    * Call before the test gets to see the true date, as through another process. Returns whether
    * ours now agrees with it, but for this test's own skips.
    */
-  meetTrueDate(mayWaitForIt = true): boolean {
+  meetTrueDate(mostWaitMs = Infinity): boolean {
     const test = this.running.current();
-    return test !== undefined && this.calendar.meetTrueDate(test, mayWaitForIt);
+    return test !== undefined && this.calendar.meetTrueDate(test, mostWaitMs);
   }
 
   /** Call before a real stopwatch is read. Returns whether it has now seen all skipped time pass. */

@@ -21,6 +21,9 @@ import { patchSqliteAddons } from './sqlite-addons';
 import { patchTemporal } from './temporal';
 import { hasFakeClock, patchTimers } from './timers';
 
+/** Few children ever tell the date. One that is a server gets more patience when it is called. */
+const SPAWN_PATIENCE_MS = 4000;
+
 /** Every source of time in Node. */
 export class Sources {
   readonly nativeTimers: NativeTimers;
@@ -77,7 +80,7 @@ export class Sources {
   }
 
   beforeSpawn(): void {
-    this.time.meetTrueDate();
+    this.time.meetTrueDate(SPAWN_PATIENCE_MS);
     this.fileTimes?.noteOffset();
   }
 
@@ -87,7 +90,7 @@ export class Sources {
 
   /** A certificate may be next, dated by us. A lead too long to wait out has to go before that. */
   beforeKeys(): void {
-    this.time.meetTrueDate(false);
+    this.time.meetTrueDate(0);
   }
 
   beforeHandshake(handle: object): void {
