@@ -40,6 +40,8 @@ const HOOKS = new Map<string, HookKind>([
   ['afterAll', 'suite'],
   ['before', 'suite'],
   ['after', 'suite'],
+  ['aroundEach', 'beforeEach'],
+  ['aroundAll', 'suite'],
 ]);
 
 const TESTS = ['test', 'it', 'fit', 'specify'];
@@ -111,6 +113,6 @@ export function memberOf(value: RunnerValue | undefined, name: string): RunnerVa
   if (MODIFIERS.has(name)) return declarer;
   if (name === 'concurrent') return { ...declarer, concurrent: true };
   if (TABLES.has(name)) return { is: 'factory', makes: { ...declarer, each: true } };
-  if (EXTENSIONS.has(name)) return { is: 'factory', makes: declarer };
+  if (EXTENSIONS.has(name)) return { is: 'factory', makes: declarer, takesFixtures: true };
   return CONDITIONS.has(name) ? { is: 'factory', makes: declarer } : undefined;
 }

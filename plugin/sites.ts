@@ -12,6 +12,13 @@ function bodyOf({ inline }: TestCall, survey: Survey): Site['body'] {
   return node.body.type === 'BlockStatement' && !survey.returning.has(node) ? 'sync' : 'unknown';
 }
 
+/** A wrapper may hand its callback a function of its own, which must not be taken for `done`. */
+function mayPassFunction({ declarer, inline, takesFixtures }: TestCall): boolean {
+  const last = inline?.node.params.at(-1);
+  const asksForDone = last?.type === 'Identifier' && last.name === 'done';
+  return declarer.guessed !== undefined && !asksForDone && !takesFixtures;
+}
+
 function timeOf(call: TestCall, directive: Directive, config: Config): Site['time'] {
   if (directive.time) return directive.time === 'real' ? 'real' : undefined;
   if (config.mode === 'all') return undefined;
@@ -32,8 +39,7 @@ export function describeSite(
     hook,
     body: bodyOf(call, survey),
     time: timeOf(call, directive, config),
-    // A wrapper may pass its callback a function of its own.
-    each: each ?? (guessed && true),
+    each: each ?? (mayPassFunction(call) || undefined),
     concurrent,
     around,
     // A comment above it shows that it is a test.

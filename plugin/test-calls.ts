@@ -41,10 +41,19 @@ function testCallAt(place: Call, recognizer: Recognizer): TestCall | undefined {
   return { path: place.toPath(), declarer, inline: findInline(place.node, declarer.from) };
 }
 
+/** A fixture has to destructure its first parameter, which tells it from a class's `extend`. */
+function definesFixture(node: t.Node | null | undefined): boolean {
+  if (!node) return false;
+  if (node.type === 'ObjectExpression') return node.properties.some(definesFixture);
+  if (node.type === 'ObjectProperty') return definesFixture(node.value);
+  if (node.type === 'ArrayExpression') return definesFixture(node.elements[0]);
+  return 'params' in node && node.params[0]?.type === 'ObjectPattern';
+}
+
 /** A statement with a title, or a hook's one callback. A function under test is seldom called so. */
 function looksDeclared(place: Call, { declarer, inline, takesFixtures }: TestCall): boolean {
-  if (takesFixtures) return true;
   const [first, second] = place.node.arguments;
+  if (takesFixtures) return isText(first) || definesFixture(first);
   const hasCallback =
     inline ?? (second?.type === 'Identifier' || second?.type === 'CallExpression');
   const hasShape = declarer.hook ? first !== undefined : isText(first) && Boolean(hasCallback);

@@ -60,6 +60,8 @@ export interface TestFile extends Continuation {
   callback(site: Site, factory: CallbackFactory): Callback;
   /** Wraps the callback among arguments whose values only the running program knows. */
   among(site: Site, ...args: unknown[]): unknown[];
+  /** Wraps the fixtures among the arguments of `test.extend`. */
+  fixtures(site: Site, ...args: unknown[]): unknown[];
 }
 
 export interface Entry {

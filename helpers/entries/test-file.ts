@@ -5,9 +5,12 @@ import type {
   CallbackFactory,
   Continuation,
   FileInfo,
+  HookKind,
   Site,
   TestFile,
 } from '../contract/protocol';
+import { runAround, type Phases } from './around';
+import { wrapFixtures } from './fixtures';
 import type { Runtime } from './runtime';
 import type { Scope } from '../contract/types';
 import { invoke, invokeGenerator, invokeWithDone } from '../run/invoke';
@@ -27,6 +30,12 @@ function takesDone(site: Site, link: RunnerLink, declared: number, args: unknown
   const isAsked = isFunction(link.testCallback) ? link.testCallback.length > 0 : !site.concurrent;
   return isAsked && last.name === 'done';
 }
+
+const isInTest = (runtime: Runtime | undefined): boolean =>
+  runtime?.running.contexts.get()?.test.isActive === true;
+
+/** Vitest hands no task to a fixture that serves a whole file or worker. */
+const servesOneTest = (args: unknown[]): boolean => args.some((value) => 'task' in Object(value));
 
 const SITE = Symbol('site');
 
@@ -65,6 +74,8 @@ export class RewrittenFile implements TestFile {
   }
 
   callback(site: Site, factory: CallbackFactory): Callback {
+    if (site.around) return this.around({ ...site, around: undefined }, factory(this, this.scope), 0);
+    if (site.guessed && isInTest(this.startedRuntime())) return factory(this, this.scope);
     const { startedRuntime, runUnwatched, info, scope: ambientScope } = this;
     const original = factory(UNWATCHED, this.scope);
     const tag = tagOf(original);
@@ -74,6 +85,8 @@ export class RewrittenFile implements TestFile {
     function call(self: unknown, args: unknown[]): unknown {
       const runtime = startedRuntime();
       if (!runtime) return runUnwatched(site, () => original.apply(self, args));
+      // The wrapper has declared a test of its own, which is on the clock already.
+      if (site.guessed && isInTest(runtime)) return original.apply(self, args);
 
       const link = runtime.linkRunner(site, self, args);
       const hasDone = takesDone(site, link, original.length, args);
@@ -119,5 +132,48 @@ export class RewrittenFile implements TestFile {
     if (isFunction(target)) args[index] = wrap(target);
     else if (isMacro(target)) args[index] = { ...target, exec: wrap(target.exec) };
     return args;
+  }
+
+  fixtures(site: Site, ...args: unknown[]): unknown[] {
+    const hookSite = { ...site, guessed: undefined };
+    return wrapFixtures(args, {
+      using: (fixture) => this.around(hookSite, fixture, 1),
+      returning: (fixture) => {
+        const wrapper: Callback = (context, tools) => {
+          const { setUp, tearDown } = this.phasesOf(hookSite, [context]);
+          const { onCleanup } = Object(tools) as { onCleanup?: Callback };
+          if (!onCleanup) return fixture(context, tools);
+          const onClock = (cleanUp: Callback): unknown => onCleanup(() => tearDown(cleanUp));
+          return setUp(() => fixture(context, { ...(tools as object), onCleanup: onClock }));
+        };
+        return disguise(wrapper, fixture, site);
+      },
+    });
+  }
+
+  /** Wraps a hook whose argument at `useAt` runs the test. */
+  private around(site: Site, hook: Callback, useAt: number): Callback {
+    const phasesOf = (args: unknown[]): Phases => this.phasesOf(site, args);
+    const wrapper: Callback = function (...args) {
+      const use = args[useAt];
+      if (!isFunction(use)) return hook.apply(this, args);
+      return runAround(phasesOf(args), use, (own) => hook.apply(this, args.with(useAt, own)));
+    };
+    return disguise(wrapper, hook, site);
+  }
+
+  /** `args` are the runner's, which tell for which test the phases run. */
+  private phasesOf(site: Site, args: unknown[]): Phases {
+    const isEach = site.hook === 'beforeEach' && servesOneTest(args);
+    const phase = (hook: HookKind) => (body: () => unknown) =>
+      this.callback({ ...site, hook: isEach ? hook : 'suite' }, () => () => body())(...args);
+    return {
+      setUp: phase('beforeEach'),
+      tearDown: phase('afterEach'),
+      outsideTest: (body) => {
+        const time = this.startedRuntime()?.time;
+        return time ? time.outsideTest(body) : body();
+      },
+    };
   }
 }
