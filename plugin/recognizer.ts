@@ -23,6 +23,7 @@ import { mayHoldTests, withoutExtension } from './text-filter';
 
 /** A relative path, or a usual alias for the project's own folders. */
 const LOCAL_MODULE = /^(?:[.#]|[@~]\/)/;
+const TEST_FILE = /\.(?:test|spec)\.\w+$|(?:^|[\\/])(?:__tests__|tests?|spec)[\\/]/;
 
 /** Tells calls of a runner's `test` and hooks from look-alikes, by following bindings. */
 export class Recognizer {
@@ -44,6 +45,17 @@ export class Recognizer {
     if (GLOBAL_NAMES.some((name) => program.scope.hasGlobal(name))) return true;
     // A transform that starts from an AST may come without its text.
     return !code || mayHoldTests(code, this.config);
+  }
+
+  /** By its name, or by what else it takes from a runner. */
+  looksLikeTestFile({ node, scope }: NodePath<t.Program>): boolean {
+    return (
+      TEST_FILE.test(path.relative(this.root, this.filename)) ||
+      ['describe', 'expect'].some((name) => scope.hasGlobal(name)) ||
+      node.body.some(
+        (each) => each.type === 'ImportDeclaration' && this.modules.includes(each.source.value),
+      )
+    );
   }
 
   calleeOf(call: t.CallExpression, scope: Scope): RunnerValue | undefined {

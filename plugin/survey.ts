@@ -116,7 +116,7 @@ export function surveyFile(
     }
   });
 
-  survey.calls = findTestCalls(calls, recognizer);
+  survey.calls = findTestCalls(calls, recognizer, recognizer.looksLikeTestFile(program));
   surveyScope(survey, scopeIdentifiers);
   return survey;
 }

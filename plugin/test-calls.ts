@@ -79,13 +79,20 @@ function dropWrongGuesses(found: Map<Place, TestCall>): void {
   }
 }
 
-export function findTestCalls(calls: Call[], recognizer: Recognizer): TestCall[] {
+export function findTestCalls(
+  calls: Call[],
+  recognizer: Recognizer,
+  isTestFile: boolean,
+): TestCall[] {
   const isEarly = runsBeforeFile(calls);
   const found = new Map<Place, TestCall>();
   for (const place of calls) {
     const call = testCallAt(place, recognizer);
     if (call && !isEarly(call.path)) found.set(place, call);
   }
-  if ([...found.values()].some(({ declarer }) => declarer.guessed)) dropWrongGuesses(found);
+  const guesses = [...found.values()].filter(({ declarer }) => declarer.guessed).length;
+  // An application's `abTest('checkout', () => …)` must not bring our runtime into its build.
+  if (guesses === found.size && !isTestFile) return [];
+  if (guesses > 0) dropWrongGuesses(found);
   return [...found.values()];
 }

@@ -24,6 +24,7 @@ const SIGN_OF_TESTS = new RegExp(
     // Kept for later, as in `isLinux ? it : xit`, or imported under another name.
     `\\b(?<=(?:[=?:>|&]|return)\\s*)${NAME}\\s*(?:[:;|]|$)`,
     `\\b(?:test|it) as \\w`,
+    `${WRAPPER_SUFFIX}\\.extend\\(`,
     // A wrapper, or a compiled import, that is given a title.
     `(?:\\b${WRAPPER_PREFIX}|${WRAPPER_SUFFIX}|\\.${NAME}(?=\\)|\\.))\\)?(?:\\.\\w+)*(?:\\([^\\n]*?\\))?${TITLE}`,
   ]),

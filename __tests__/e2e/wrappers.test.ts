@@ -65,7 +65,14 @@ describe('Vitest', () => {
     });
     const { output } = project.test('failing');
     expect(output).toMatch(/Tests +6 failed \| 1 passed/);
-    for (const text of ['in set-up', 'in teardown', 'DeadlockError', 'callback was not called', 'in the test', 'timed out in 300ms']) {
+    for (const text of [
+      'in set-up',
+      'in teardown',
+      'DeadlockError',
+      'callback was not called',
+      'in the test',
+      'timed out in 300ms',
+    ]) {
       expect(output).toContain(text);
     }
     expect(output).not.toContain('Unhandled');
@@ -96,7 +103,10 @@ describe('Jest', () => {
     });
     for (const run of ['cold', 'warm']) {
       const { output } = project.test('wrappers');
-      expect([run, output]).toEqual([run, expect.stringMatching(/Counterexample: \[20\][^]*1 failed, 6 passed/)]);
+      expect([run, output]).toEqual([
+        run,
+        expect.stringMatching(/Counterexample: \[20\][^]*1 failed, 6 passed/),
+      ]);
       expect(output).toMatch(/wrappers\.test\.js:9: "@real-time" comes after code/);
     }
   });

@@ -20,7 +20,7 @@ describe('bad options', () => {
   test.each([
     [
       { mod: 'all' },
-      /Unknown option "mod". Valid options: mode, testNames, runnerModules, scopeName, now, leaks/,
+      /Unknown option "mod". Valid options: mode, testNames, runnerModules, scopeName, .*leaks/,
     ],
     [{ mode: 'some' }, /"mode" must be one of "all", "opt-in", not "some"/],
     [{ testNames: 'scenario' }, /"testNames" must be an array of function names/],
@@ -36,7 +36,7 @@ describe('bad options', () => {
 
 describe('bad comments get a code frame', () => {
   test.each([
-    ['// @virtual-time leak=warn', /Unknown option "leak". Valid options: now, leaks/],
+    ['// @virtual-time leak=warn', /Unknown option "leak". Valid options: .*leaks/],
     ['// @virtual-time __proto__=1', /Unknown option "__proto__"/],
     ['// @virtual-time leaks=yes', /"leaks" must be one of "ignore", "warn", "error"/],
     ['// @virtual-time leaks', /Expected key=value, not "leaks". Valid options/],

@@ -86,6 +86,7 @@ describe('the look at the text', () => {
     "support_1.test.only('t', run)",
     "import { test as check } from './support'",
     "integrationTest('t', run)",
+    'dbTest.extend({})',
   ])('passes %j', (code) => expect(mayHoldTests(code, {})).toBe(true));
 
   test.each([

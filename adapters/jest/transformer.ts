@@ -108,7 +108,9 @@ class Job {
     if (output === undefined) {
       throw new Error(`${this.route.inner?.path} returned no code for ${filename}.`);
     }
-    if (!SCRIPT_FILE.test(filename) || isDependency(filename)) return output;
+    // The project itself may lie under some `node_modules`.
+    const fromRoot = filename.replace(this.config.rootDir, '');
+    if (!SCRIPT_FILE.test(filename) || isDependency(fromRoot)) return output;
     const { code, map } = typeof output === 'string' ? { code: output, map: undefined } : output;
     const result = rewrite(
       {

@@ -13,7 +13,9 @@ const isFunction = (value: unknown): value is Callback => typeof value === 'func
 /** A fixture may come with options, as `[fixture, { scope }]`. Any other array is a plain value. */
 function hasOptions(value: unknown): value is [Callback, object] {
   if (!Array.isArray(value) || !isFunction(value[0])) return false;
-  return Object.keys(Object(value[1]) as object).some((key) => /^(?:auto|scope|injected)$/.test(key));
+  return Object.keys(Object(value[1]) as object).some((key) =>
+    /^(?:auto|scope|injected)$/.test(key),
+  );
 }
 
 export function wrapFixtures(args: unknown[], wrap: FixtureWrappers): unknown[] {

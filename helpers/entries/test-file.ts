@@ -74,7 +74,8 @@ export class RewrittenFile implements TestFile {
   }
 
   callback(site: Site, factory: CallbackFactory): Callback {
-    if (site.around) return this.around({ ...site, around: undefined }, factory(this, this.scope), 0);
+    if (site.around)
+      return this.around({ ...site, around: undefined }, factory(this, this.scope), 0);
     if (site.guessed && isInTest(this.startedRuntime())) return factory(this, this.scope);
     const { startedRuntime, runUnwatched, info, scope: ambientScope } = this;
     const original = factory(UNWATCHED, this.scope);

@@ -26,11 +26,15 @@ describe('withVirtualTime takes', () => {
       'mono/packages/README.md': 'No project.',
       'mono/packages/plain/package.json': '{ "jest": { "globals": { "own": 1 } } }',
       'mono/packages/plain/a.test.js': `${dated(5)} test('its config', () => expect(own).toBe(1));`,
+      'mono/packages/heir/jest.config.js':
+        "const { projects, ...base } = require('../../jest.config.js'); module.exports = base;",
+      'mono/packages/heir/a.test.js': dated(5),
+      'mono/packages/heir/outside-the-inherited-pattern.spec.js': 'throw new Error();',
       'mono/packages/wrapped/jest.config.js': `${WITH_VIRTUAL_TIME}module.exports = withVirtualTime({}, { now: 7 });`,
       'mono/packages/wrapped/a.test.js': dated(7),
     });
     const result = runJest(project, '--config mono/jest.config.js');
-    expect(verdicts(result)).toEqual(allOf(5));
+    expect(verdicts(result)).toEqual(allOf(6));
     expect(result.output).not.toContain('Warning');
   });
 
@@ -73,6 +77,9 @@ describe('withVirtualTime takes', () => {
     });
     const result = runJest(project, '--config lossy/jest.config.js');
     expect(verdicts(result)).toEqual(allOf(2));
+    expect(result.output).toMatch(
+      /a\.test\.js:1: .* runs on real timers. Its compiler dropped one/,
+    );
     const { testResults } = JSON.parse(read(project, 'report.json'));
     const [slept] = testResults.find(({ name }) => name.endsWith('a.test.js')).assertionResults;
     expect(slept.duration).toBeGreaterThan(280);
