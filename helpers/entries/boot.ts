@@ -4,9 +4,9 @@
  * classes are that global object's. Literals and `async` functions belong to the main realm.
  */
 import { createEntry } from './entry';
-import { NodeHost, readEnv } from '../hosts/node/node-host';
+import { NodeHost, readEnv, warn } from '../hosts/node/node-host';
 import { createRecordSink } from '../hosts/node/record-sink';
 import { RUNTIME_GLOBAL } from '../contract/protocol';
 
-const entry = Object.freeze(createEntry(() => new NodeHost(), readEnv, createRecordSink));
+const entry = Object.freeze(createEntry(() => new NodeHost(), readEnv, createRecordSink, warn));
 Object.defineProperty(globalThis, RUNTIME_GLOBAL, { value: entry });

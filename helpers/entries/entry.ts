@@ -27,6 +27,7 @@ export function createEntry(
   createHost: () => Platform,
   env: Host['env'],
   createSink?: (folder: string) => RecordSink,
+  warn?: Host['warn'],
 ): FullEntry {
   let runtime: Runtime | undefined;
   const isOff = isSwitchedOff({ env });
@@ -42,8 +43,15 @@ export function createEntry(
   const start = (): Runtime => (runtime ??= create());
   const scope = createAmbientScope(() => runtime?.currentScope());
   return {
-    v1: (file) =>
-      new RewrittenFile(started, scope, file, records?.runUnwatched.bind(records, file.path)),
+    v1(file) {
+      for (const warning of file.warnings ?? []) warn?.(`virtual-time: ${file.path}:${warning}`);
+      return new RewrittenFile(
+        started,
+        scope,
+        file,
+        records?.runUnwatched.bind(records, file.path),
+      );
+    },
     startUnlessOff() {
       if (!isOff) start();
     },
