@@ -81,6 +81,16 @@ describe('node:test', () => {
   });
 });
 
+describe('AVA', () => {
+  const [, run] = runnerFor('ava');
+
+  test('its worker does not wait for a leftover timeout', () => {
+    const source = `import test from 'ava';
+    test('leaves one', async (t) => { setTimeout(() => {}, HOUR); t.pass(); });`;
+    expect(succeeded(run(source))).toContain('1 test passed');
+  });
+});
+
 describe('Jasmine', () => {
   const [, run] = runnerFor('jasmine');
 

@@ -76,6 +76,11 @@ export class Clock {
     else this.anchor -= wait + latenessAfter(wait);
   }
 
+  /** Moves the high-resolution readings alone, to keep them in step with a date that was moved. */
+  advanceStopwatches(ms: number): void {
+    this.drift += ms;
+  }
+
   /** Makes as if the last `realMs` had not passed. */
   disregard(realMs: number): void {
     if (this.anchor !== undefined) this.anchor += realMs;

@@ -64,7 +64,7 @@ export class Calendar {
     if (isFirst) this.dealings.set(test, { hasRead: false, settledSkips: this.clock.skipped });
     if (this.running.active.length > 1 || (!isFirst && test.usesScope)) return;
     const lead = this.lead();
-    if (lead < (isFirst ? 0 : -RUNNER_GAP_MS)) this.epoch -= lead;
+    if (lead < (isFirst ? 0 : -RUNNER_GAP_MS)) this.advance(-lead);
     else if (isFirst && lead > RUNNER_GAP_MS) {
       if (this.host.work.seesTrueDate(!test.settings.skipWhileConnected)) this.meetTrueDate(test);
     }
@@ -78,7 +78,7 @@ export class Calendar {
     const dealings = this.dealingsIfAdjustable(test);
     if (!dealings) return false;
     const lead = this.lead();
-    if (lead < 0) this.epoch -= lead;
+    if (lead < 0) this.advance(-lead);
     const inherited = lead - (this.clock.skipped - dealings.settledSkips);
     if (inherited <= 1) return true;
 
@@ -119,6 +119,12 @@ export class Calendar {
     const isOurs = (each: TestRun): boolean => each.usesScope || each.settings.now !== undefined;
     if (test.mode === 'real' || this.running.active.some(isOurs)) return undefined;
     return this.dealings.get(test);
+  }
+
+  /** No timer comes closer by it. */
+  private advance(ms: number): void {
+    this.epoch += ms;
+    this.clock.advanceStopwatches(ms);
   }
 
   /** How far the date is ahead of the true one. */

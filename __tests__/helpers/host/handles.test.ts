@@ -45,7 +45,7 @@ describe.each([
       'arg',
     ]);
     clearTimeout(first);
-    expect([first._idleTimeout, first._destroyed, first._onTimeout]).toEqual([-1, true, null]);
+    expect([first._idleTimeout, first._destroyed, !first._onTimeout]).toEqual([-1, true, true]);
   });
 
   test('obeys a change of _repeat or _idleTimeout', async () => {

@@ -7,7 +7,15 @@ import path from 'node:path';
 import { performance, PerformanceObserver } from 'node:perf_hooks';
 import vm from 'node:vm';
 import { Worker } from 'node:worker_threads';
-import { HOUR, listen, scratchDirectory, sleep, trueNow, withDeadline } from '../../support';
+import {
+  compute,
+  HOUR,
+  listen,
+  scratchDirectory,
+  sleep,
+  trueNow,
+  withDeadline,
+} from '../../support';
 
 jest.setTimeout(30_000);
 const directory = scratchDirectory();
@@ -40,6 +48,21 @@ test("a server's requestTimeout drops a stalled client during a sleep", async ()
   await sleep(500);
   ending.abort();
   expect(received).toContain('408');
+});
+
+describe('after a test that worked for long', () => {
+  const offset = () => Date.now() - performance.now();
+  let before;
+
+  test('which did', async () => {
+    before = offset();
+    compute(300);
+  });
+
+  test('the date is not behind, and the stopwatch is in step with it', async () => {
+    expect(Math.abs(offset() - before)).toBeLessThan(2);
+    expect(Date.now()).toBeGreaterThan(trueNow() - 250);
+  });
 });
 
 test('timerify measures a sleep', async () => {
@@ -155,6 +178,18 @@ test('a new context has our date, and stays a realm of its own', async () => {
     vm.runInContext('Date.now instanceof Function && new Date() instanceof Object', context),
   ).toBe(true);
   expect(Object.keys(sandbox)).toEqual([]);
+});
+
+test('a JSDOM that runs scripts has our date', async () => {
+  const source = `const { runTest, delay } = require('babel-plugin-virtual-time/helpers');
+    const { window } = new (require('jsdom').JSDOM)('', { runScripts: 'outside-only' });
+    runTest(async () => {
+      await delay(${HOUR});
+      console.log(String(window.eval('new Date().getTime()') - Date.now()));
+    });`;
+  expect(
+    Math.abs(execFileSync(process.execPath, ['-e', source], { encoding: 'utf8' })),
+  ).toBeLessThan(1000);
 });
 
 test.each([

@@ -24,7 +24,7 @@ const WAITING_API =
   /^node:(?:timers\/promises|internal\/abort_controller|child_process|internal\/test_runner\/)/;
 const DOM = /[\\/]node_modules[\\/](?:jsdom|@?happy-dom)[\\/]/;
 const RUNNER =
-  /^node:internal\/test_runner\/|[\\/]node_modules[\\/](?:jest-(?:circus|jasmine2|runner|worker)|@jest[\\/](?:core|reporters)|mocha|jasmine(?:-core)?|ava|vitest|@vitest[\\/][\w-]+|vite-node|tinypool|workerpool)[\\/]/;
+  /^node:internal\/test_runner\/(?!mock)|[\\/]node_modules[\\/](?:jest-(?:circus|jasmine2|runner|worker)|@jest[\\/](?:core|reporters)|mocha|jasmine(?:-core)?|ava|vitest|@vitest[\\/](?!spy)[\w-]+|vite-node|tinypool|workerpool)[\\/]/;
 /** These have neither spies nor polling helpers, and let a running test set its timeout. */
 const SETS_ONLY_TIMEOUTS = /[\\/]node_modules[\\/](?:mocha|ava)[\\/]/;
 

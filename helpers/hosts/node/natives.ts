@@ -84,9 +84,10 @@ export function realNow(): number {
 }
 
 const atomicsWait = Reflect.get(mainRealm.Atomics, 'wait');
+const neverNotified = new Int32Array(new SharedArrayBuffer(4));
 
 export function sleepSync(ms: number): void {
-  atomicsWait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+  atomicsWait(neverNotified, 0, 0, ms);
 }
 
 const functionToString = Reflect.get(Function.prototype, 'toString');

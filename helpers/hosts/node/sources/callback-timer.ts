@@ -74,6 +74,11 @@ export class CallbackTimer extends NodeTimer {
     return Number(rare.namesake);
   }
 
+  uptimeWhenSet(): number {
+    const age = this.time.startOf(this) - (this.due - Math.max(0, this.delay) - this.late);
+    return Math.floor(uptimeAtOrigin * 1000 + this.time.monotonic()) - age;
+  }
+
   repeatsAfter(): number | null {
     const { rare } = this;
     if (rare?.idleTimeout === -1) return null;
@@ -165,8 +170,7 @@ export class Timeout {
 
   /** When it was set, on the clock of `process.uptime()`. */
   get _idleStart(): number {
-    const { due, delay, late, lane } = this[TIMER]();
-    return Math.floor(uptimeAtOrigin * 1000) + due - Math.max(0, delay) - late - (lane?.lag ?? 0);
+    return this[TIMER]().uptimeWhenSet();
   }
 
   /** Node links its pending timers in a ring. Ours are each a ring of one. */

@@ -43,8 +43,10 @@ export function patchDate(realm: Realm, patches: Setter, now: () => number): boo
       ) as object,
   });
   patchNow(RealDate, patches, now);
-  patches.set(RealDate.prototype as object, 'constructor', VirtualDate);
   patches.set(realm, 'Date', VirtualDate);
+  // A frozen global keeps the real one.
+  if (realm.Date === VirtualDate)
+    patches.set(RealDate.prototype as object, 'constructor', VirtualDate);
   return true;
 }
 

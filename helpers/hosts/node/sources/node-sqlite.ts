@@ -76,16 +76,21 @@ export function patchNodeSqlite(time: VirtualTime, patches: Patches, watcher: Wa
     return all.apply(call, args)[0]?.value;
   }
 
+  function asks(database: Database): boolean {
+    if (!states.has(database)) {
+      const schema = all.call(prepare.call(database, 'SELECT sql FROM sqlite_master'));
+      states.set(database, schema.some(({ sql }) => asksTheTime(sql)) ? 'asks' : 'timeless');
+    }
+    return states.get(database) === 'asks';
+  }
+
   function before(database: Database, args: unknown[]): void {
+    if (states.get(database) === 'follows') return;
+    if (args.some(asksTheTime)) states.set(database, 'asks');
+    if (time.isBetweenTests() || time.wantsRealTimers()) return;
     try {
-      if (!states.has(database)) {
-        const schema = all.call(prepare.call(database, 'SELECT sql FROM sqlite_master'));
-        states.set(database, schema.some(({ sql }) => asksTheTime(sql)) ? 'asks' : 'timeless');
-      }
-      if (states.get(database) === 'timeless' && args.some(asksTheTime))
-        states.set(database, 'asks');
-      if (states.get(database) !== 'asks' || time.isBetweenTests() || time.wantsRealTimers())
-        return;
+      const isInStep = time.skipped === 0 && Math.abs(time.peekWall() - native.dateNow()) <= 1;
+      if (isInStep || !asks(database)) return;
       if (catchUpWithTrueClock(time)) return;
       follow(database, evaluate, () => new native.Date(time.peekWall()).toISOString());
       states.set(database, 'follows');

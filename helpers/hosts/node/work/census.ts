@@ -1,5 +1,5 @@
 /** What Node lists as keeping the loop alive. It finds work from before the watch began. */
-import { builtin, internals, mainProcess, native } from '../natives';
+import { builtin, internals, native } from '../natives';
 import type { NativeTimeout } from '../sources/adopted-timer';
 import { NAMESAKE } from '../sources/callback-timer';
 import type { SocketHandle } from './connection';
@@ -82,7 +82,6 @@ export class Census {
 
   /** Standard streams are listed too, and keep nothing alive unless they are read. */
   hasOnlyTimers(count: number): boolean {
-    if (mainProcess.connected || !builtin('node:worker_threads').isMainThread) return false;
     const others = internals.getActiveResourcesInfo().filter((name) => name !== 'Timeout');
     const timers = internals.getActiveResourcesInfo().length - others.length;
     const streams = activeOwners().filter(

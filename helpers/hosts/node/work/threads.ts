@@ -44,8 +44,10 @@ export class Threads {
 
   /** An unref'd worker hears from us by a message, or through shared memory. */
   watchMessages(patches: Patches, inTest: () => boolean): void {
+    const mayHaveOlder = internals.hasLoaded('worker_threads');
     const prompting = (original: Method): Method => {
-      const prompt = (): void => void (inTest() && this.prompted());
+      const prompt = (): void =>
+        void (inTest() && (mayHaveOlder || this.hasWorkers()) && this.prompted());
       return function (...args) {
         prompt();
         return original.apply(this, args);
@@ -53,7 +55,7 @@ export class Threads {
     };
     patches.wrap(realm.Atomics, 'notify', prompting);
     // Workers from before the watch began. The ports of later ones are seen as they are made.
-    if (internals.hasLoaded('worker_threads')) {
+    if (mayHaveOlder) {
       patches.wrap(builtin('node:worker_threads').Worker.prototype, 'postMessage', prompting);
     }
   }
@@ -80,7 +82,9 @@ export class Threads {
   private prompted(): void {
     const { prompt } = this;
     prompt.sent();
-    const poll = (): number => prompt.activity || GONE;
+    // With none of ours about, it was for a worker from before the watch began.
+    const isForOlder = !this.hasWorkers();
+    const poll = (): number => ((isForOlder || this.hasWorkers()) && prompt.activity) || GONE;
     this.addWork(prompt, { name: 'a worker thread', mayWake: false, poll });
   }
 }
