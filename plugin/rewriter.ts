@@ -5,6 +5,7 @@ import type { Survey } from './survey';
 import type { TestCall } from './test-calls';
 import {
   asFunctionLiteral,
+  compiledBodiesIn,
   returnedBy,
   userBinding,
   withoutTypes,
@@ -16,13 +17,6 @@ import {
 export function literalOf(types: Types, fields: object): t.Expression {
   const set = Object.entries(fields).filter(([, value]) => value !== undefined);
   return types.valueToNode(Object.fromEntries(set));
-}
-
-/** For an old target, compilers turn an async body into `__awaiter(…, function* () {…})`. */
-function compiledBodiesOf(callback: t.Function): t.Node[] {
-  return returnedBy(callback)
-    .flatMap((node) => (node.type === 'CallExpression' ? node.arguments : []))
-    .filter((node) => node.type === 'FunctionExpression' && node.generator);
 }
 
 /**
@@ -57,7 +51,7 @@ export class Rewriter {
     if (this.survey.bindsScope && !userBinding(call.path.scope, this.scopeName)) {
       hidden.push(types.identifier(this.scopeName));
     }
-    for (const body of [inline.node, ...compiledBodiesOf(inline.node)]) {
+    for (const body of [inline.node, ...returnedBy(inline.node).flatMap(compiledBodiesIn)]) {
       this.markSuspensions(body, this.continuationName);
     }
     const factory = types.arrowFunctionExpression(hidden, args[inline.index] as t.Expression);

@@ -56,6 +56,12 @@ export function returnedBy({ body }: t.Function): t.Node[] {
   return body.type === 'BlockStatement' ? within(body) : [body];
 }
 
+/** For an old target, compilers turn an async function into `helper(function* () {…})`. */
+export function compiledBodiesIn(node: t.Node): t.Node[] {
+  const args = node.type === 'CallExpression' ? node.arguments : [];
+  return args.filter((each) => each.type === 'FunctionExpression' && each.generator);
+}
+
 export function isText(node: t.Node | undefined): boolean {
   return node?.type === 'StringLiteral' || node?.type === 'TemplateLiteral';
 }

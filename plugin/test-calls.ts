@@ -3,7 +3,7 @@ import type { NodePath, types as t } from '@babel/core';
 import { runsBeforeFile } from './hoisting';
 import type { Recognizer } from './recognizer';
 import { calledAs, type Declarer } from './runner-api';
-import { asFunctionLiteral, isText, type FunctionLiteral } from './syntax';
+import { asFunctionLiteral, compiledBodiesIn, isText, type FunctionLiteral } from './syntax';
 import type { Place } from './walk';
 
 type Call = Place<t.CallExpression>;
@@ -50,13 +50,16 @@ function definesFixture(node: t.Node | null | undefined): boolean {
   return 'params' in node && node.params[0]?.type === 'ObjectPattern';
 }
 
+const isCompiledAsync = (node: t.Node): boolean => compiledBodiesIn(node).length > 0;
+
 /** A statement with a title, or a hook's one callback. A function under test is seldom called so. */
 function looksDeclared(place: Call, { declarer, inline, takesFixtures }: TestCall): boolean {
   const [first, second] = place.node.arguments;
   if (takesFixtures) return isText(first) || definesFixture(first);
-  const hasCallback =
-    inline ?? (second?.type === 'Identifier' || second?.type === 'CallExpression');
-  const hasShape = declarer.hook ? first !== undefined : isText(first) && Boolean(hasCallback);
+  const isWritten = inline !== undefined || place.node.arguments.some(isCompiledAsync);
+  // In `testParser('dates', Parser)` the name is what is under test, and has to stay itself.
+  const isNamed = declarer.guessed === 'runner' && second !== undefined;
+  const hasShape = declarer.hook ? first !== undefined : isText(first) && (isWritten || isNamed);
   return hasShape && (place.parent?.node.type === 'ExpressionStatement' || place.key === 'body');
 }
 

@@ -26,7 +26,7 @@ const SIGN_OF_TESTS = new RegExp(
     `\\b(?:test|it) as \\w`,
     `${WRAPPER_SUFFIX}\\.extend\\(`,
     // A wrapper, or a compiled import, that is given a title.
-    `(?:\\b${WRAPPER_PREFIX}|${WRAPPER_SUFFIX}|\\.${NAME}(?=\\)|\\.))\\)?(?:\\.\\w+)*(?:\\([^\\n]*?\\))?${TITLE}`,
+    `(?:\\b${WRAPPER_PREFIX}|${WRAPPER_SUFFIX}|\\.${NAME}(?=\\)|\\.))\\)?(?:\\.\\w+)*(?:\\([^\\n]{0,200}?\\))?${TITLE}`,
   ]),
   'gm',
 );

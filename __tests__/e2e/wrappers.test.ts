@@ -94,8 +94,8 @@ describe('Jest', () => {
       itIf(true)('with done', (done) => { setTimeout(done, DAY); });
       testWithDb('one test, not two', async (open) => { await sleep(DAY); expect([open(), scope.currentTime]).toEqual(['db', DAY + 1]); });
       global.test('a member', () => sleep(DAY));
-      function register(handler) { testHandler('name', handler); }
-      test('a look-alike', () => { register(sleep); expect(registry[0]).toBe(sleep); }); // @real-time
+      function register() { testHandler('name', () => sleep); }
+      test('a look-alike', () => { register(); expect(Reflect.ownKeys(registry[0])).toEqual(['length', 'name']); }); // @real-time
       property.prop([fc.integer({ min: 1, max: 40 })])('a property', async (ms) => { await sleep(ms); expect(scope.currentTime).toBe(ms); });
       property.prop([fc.integer({ min: 1, max: 40 })])('a false property', async (ms) => { await sleep(ms); expect(ms).toBeLessThan(20); });
       jest.mock('node:os', () => { require('@jest/globals').afterEach(() => {}); return {}; });

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { transformSync } from '@babel/core';
+import { loadPartialConfig, transformSync } from '@babel/core';
 import plugin from 'babel-plugin-virtual-time';
 import { HOUR, scratchDirectory } from '../support';
 import { writeFileSync } from 'node:fs';
@@ -177,6 +177,11 @@ test('listing the plugin twice rewrites once', () => {
     [plugin, {}, 'second'],
   ];
   expect(transform(TEST, { plugins })).toBe(transform(TEST));
+});
+
+test("the config that babel-jest keys its cache by holds this build's name", () => {
+  const { options } = loadPartialConfig({ configFile: false, plugins: [plugin] });
+  expect(JSON.stringify(options)).toMatch(/"\d+\.\d+\.\d+-[\da-f]{12}"/);
 });
 
 test('a Date for `now` travels as a number', () => {

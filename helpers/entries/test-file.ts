@@ -74,8 +74,7 @@ export class RewrittenFile implements TestFile {
   }
 
   callback(site: Site, factory: CallbackFactory): Callback {
-    if (site.around)
-      return this.around({ ...site, around: undefined }, factory(this, this.scope), 0);
+    if (site.around) return this.around(site, factory(this, this.scope), 0);
     if (site.guessed && isInTest(this.startedRuntime())) return factory(this, this.scope);
     const { startedRuntime, runUnwatched, info, scope: ambientScope } = this;
     const original = factory(UNWATCHED, this.scope);
@@ -136,12 +135,11 @@ export class RewrittenFile implements TestFile {
   }
 
   fixtures(site: Site, ...args: unknown[]): unknown[] {
-    const hookSite = { ...site, guessed: undefined };
     return wrapFixtures(args, {
-      using: (fixture) => this.around(hookSite, fixture, 1),
+      using: (fixture) => this.around(site, fixture, 1),
       returning: (fixture) => {
         const wrapper: Callback = (context, tools) => {
-          const { setUp, tearDown } = this.phasesOf(hookSite, [context]);
+          const { setUp, tearDown } = this.phasesOf(site, [context]);
           const { onCleanup } = Object(tools) as { onCleanup?: Callback };
           if (!onCleanup) return fixture(context, tools);
           const onClock = (cleanUp: Callback): unknown => onCleanup(() => tearDown(cleanUp));
@@ -166,8 +164,9 @@ export class RewrittenFile implements TestFile {
   /** `args` are the runner's, which tell for which test the phases run. */
   private phasesOf(site: Site, args: unknown[]): Phases {
     const isEach = site.hook === 'beforeEach' && servesOneTest(args);
+    const plain = { ...site, around: undefined, guessed: undefined };
     const phase = (hook: HookKind) => (body: () => unknown) =>
-      this.callback({ ...site, hook: isEach ? hook : 'suite' }, () => () => body())(...args);
+      this.callback({ ...plain, hook: isEach ? hook : 'suite' }, () => () => body())(...args);
     return {
       setUp: phase('beforeEach'),
       tearDown: phase('afterEach'),
