@@ -88,7 +88,14 @@ const withTypes = !process.argv.includes('--no-types');
 
 if (withTypes) rmSync('dist', { recursive: true, force: true });
 await Promise.all([
-  bundle('helpers/entries/boot', { banner: { js: BOOT_START }, footer: { js: '};' } }),
+  bundle('helpers/entries/boot', {
+    banner: { js: BOOT_START },
+    footer: { js: '};' },
+    // Each test process parses it. Names stay, for stacks.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 100,
+  }),
   bundle('helpers/entries/boot-plain'),
   ...['load', 'inject', 'index'].map((entry) =>
     bundle(`helpers/entries/${entry}`, { external: ['./boot-plain.js'] }),

@@ -59,12 +59,7 @@ export function createRuntime(host: Platform, isOff: boolean, observers: Observe
     inspector,
     explore: (...args) => explore(host, seed, ...args),
   };
-  const scopes = new WeakMap<TestRun, Scope>();
-  function scopeOf(test: TestRun): Scope {
-    let scope = scopes.get(test);
-    if (!scope) scopes.set(test, (scope = new TestScope(test, services)));
-    return scope;
-  }
+  const scopeOf = (test: TestRun): Scope => test.scope(() => new TestScope(test, services));
 
   host.install?.(time, () => driver.shutDown());
   return {

@@ -18,17 +18,9 @@ const PATIENCE_MS = {
   crowded: 500,
 };
 
-/** What a test has had to do with the date. */
-interface Dealings {
-  hasRead: boolean;
-  /** `clock.skipped` when it began, plus what it has since waited out. */
-  settledSkips: number;
-}
-
 export class Calendar {
   /** The date at which the timeline stands at 0. */
   private epoch: number;
-  private readonly dealings = new WeakMap<TestRun, Dealings>();
 
   constructor(
     private readonly host: Pick<Host, 'block' | 'realDate' | 'realNow' | 'work'>,
@@ -47,8 +39,7 @@ export class Calendar {
 
   /** The same, for a reading by the user's code. */
   read(test: TestRun | undefined): number {
-    const dealings = test && this.dealings.get(test);
-    if (dealings) dealings.hasRead = true;
+    if (test) test.lane.hasReadDate = true;
     return this.peek(test);
   }
 
@@ -61,7 +52,7 @@ export class Calendar {
   }
 
   entered(test: TestRun, isFirst: boolean): void {
-    if (isFirst) this.dealings.set(test, { hasRead: false, settledSkips: this.clock.skipped });
+    if (isFirst) test.lane.settledSkips = this.clock.skipped;
     if (this.running.active.length > 1 || (!isFirst && test.usesScope)) return;
     const lead = this.lead();
     if (lead < (isFirst ? 0 : -RUNNER_GAP_MS)) this.advance(-lead);
@@ -75,17 +66,16 @@ export class Calendar {
    * dates now agree on that.
    */
   meetTrueDate(test: TestRun, mostMs = Infinity): boolean {
-    const dealings = this.dealingsIfAdjustable(test);
-    if (!dealings) return false;
+    if (!this.isAdjustable(test)) return false;
     const lead = this.lead();
     if (lead < 0) this.advance(-lead);
-    const inherited = lead - (this.clock.skipped - dealings.settledSkips);
+    const inherited = lead - (this.clock.skipped - test.lane.settledSkips);
     if (inherited <= 1) return true;
 
     const isAlone = this.running.active.length === 1;
     const { extendTimeout } = test.continuation.call.link;
     const patience = Math.min(
-      PATIENCE_MS[!isAlone ? 'crowded' : dealings.hasRead ? 'read' : 'unread'],
+      PATIENCE_MS[!isAlone ? 'crowded' : test.lane.hasReadDate ? 'read' : 'unread'],
       extendTimeout ? Infinity : test.spareMs() / 2,
     );
     if (inherited <= patience) {
@@ -97,28 +87,26 @@ export class Calendar {
       }
       return true;
     }
-    if (this.running.active.some((each) => this.dealings.get(each)?.hasRead)) return false;
+    if (this.running.active.some(({ lane }) => lane.hasReadDate)) return false;
     this.epoch -= inherited;
     return true;
   }
 
   /** Really waits for as long as this test has skipped. Returns false if that would time it out. */
   makeUpForSkips(test: TestRun): boolean {
-    const dealings = this.dealingsIfAdjustable(test);
-    if (!dealings) return false;
-    const owed = this.clock.skipped - dealings.settledSkips;
+    if (!this.isAdjustable(test)) return false;
+    const owed = this.clock.skipped - test.lane.settledSkips;
     if (owed === 0) return true;
     if (this.running.active.some((each) => owed > each.spareMs())) return false;
     this.wait(test, owed);
-    dealings.settledSkips += owed;
+    test.lane.settledSkips += owed;
     return true;
   }
 
   /** A test that uses `scope` or `now` was written for our clock, and is left alone. */
-  private dealingsIfAdjustable(test: TestRun): Dealings | undefined {
+  private isAdjustable(test: TestRun): boolean {
     const isOurs = (each: TestRun): boolean => each.usesScope || each.settings.now !== undefined;
-    if (test.mode === 'real' || this.running.active.some(isOurs)) return undefined;
-    return this.dealings.get(test);
+    return test.mode !== 'real' && !this.running.active.some(isOurs);
   }
 
   /** No timer comes closer by it. */

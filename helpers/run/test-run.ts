@@ -2,6 +2,7 @@ import { hashText, Jitter, seededLateness } from '../clock/jitter';
 import { Lane } from '../clock/lane';
 import type { Host } from '../contract/host';
 import type { Settings } from '../contract/options';
+import type { Scope } from '../contract/types';
 import type { Mode, Pace, TestFacts } from '../driver/pace';
 import type { Participant } from '../driver/participant';
 import type { Audience } from './audience';
@@ -48,6 +49,7 @@ export class TestRun implements Participant {
   private realStartedAt = 0;
   private seeded: Jitter | undefined = undefined;
   private interceptor: ((error: Error) => void) | undefined = undefined;
+  private handle: Scope | undefined = undefined;
   private ending: AbortController | undefined = undefined;
 
   constructor(
@@ -176,6 +178,11 @@ export class TestRun implements Participant {
 
   abortSignal(): void {
     this.ending?.abort();
+  }
+
+  /** The user's handle, made on first use by the layer that knows how. */
+  scope(create: () => Scope): Scope {
+    return (this.handle ??= create());
   }
 
   /** Runs `body` as this test's code. */

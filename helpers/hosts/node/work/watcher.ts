@@ -33,8 +33,7 @@ export class Watcher implements RealWork {
   private readonly census = new Census((kind, handle, isDormant) =>
     this.add(handle.getAsyncId(), this.catalog.inherited(kind, handle, isDormant)),
   );
-  /** Node holds a pending one itself, and one that has run still has its arguments. */
-  private immediates: WeakRef<{ _destroyed: boolean }>[] = [];
+  private immediates: Pick<WeakRef<{ _destroyed: boolean }>, 'deref'>[] = [];
   private pruneAt = PRUNE_AT;
   private hook: AsyncHook | undefined = undefined;
   private surroundings: Surroundings | undefined = undefined;
@@ -194,8 +193,10 @@ export class Watcher implements RealWork {
     const { surroundings } = this;
     this.hasNews = true;
     if (type === 'Immediate') {
-      const count = this.immediates.push(new WeakRef(resource as NativeTimeout));
-      if (count > this.pruneAt) this.pruneImmediates();
+      // One that has run still has its arguments, and only a survey would let go of it soon.
+      const immediate = resource as NativeTimeout;
+      const ref = surroundings?.isSurveyed() ? { deref: () => immediate } : new WeakRef(immediate);
+      if (this.immediates.push(ref) > this.pruneAt) this.pruneImmediates();
     } else if (type === 'Timeout') {
       surroundings?.nativeTimers.onCreated(id, resource as NativeTimeout);
     } else if (isJob(type, resource)) {
