@@ -5,7 +5,8 @@ function scramble(value: number): number {
   return (bits ^ (bits >>> 16)) >>> 0;
 }
 
-const combine = (hash: number, value: number): number => scramble(scramble(hash) + value + 1);
+export const combine = (hash: number, value: number): number =>
+  scramble(scramble(hash) + value + 1);
 
 export function hashText(text: string, seed = 0): number {
   let hash = seed;

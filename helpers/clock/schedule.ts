@@ -3,6 +3,9 @@ import type { Lane } from './lane';
 import type { Timer } from './timer';
 import { firesBefore, TimerQueue } from './timer-queue';
 
+/** Added to an `order`, it puts a timer behind all the ordinary ones of its instant. */
+const LAST = 2 ** 48;
+
 /** The timers of one timeline, and which of them comes next. */
 export class Schedule<T extends Timer> {
   /** No timer's delay is spent before the clock's `waited()` reaches this. */
@@ -34,6 +37,36 @@ export class Schedule<T extends Timer> {
     timer.order = this.nextOrder++;
     timer.waitedBefore = this.clock.waited();
     this.enqueue(timer);
+  }
+
+  /** For what stands in for I/O, which Node polls for once the timers that are due have fired. */
+  addLast(timer: T, due: number): void {
+    timer.due = due;
+    timer.order = LAST + this.nextOrder++;
+    timer.waitedBefore = this.clock.waited();
+    this.enqueue(timer);
+  }
+
+  /**
+   * Puts the timers that a stall has made overdue in Node's order. Node keeps a list for each
+   * delay, and fires all that is overdue in one list before it looks at the next.
+   */
+  regroup(from: number, to: number): void {
+    const overdue = this.queue.all
+      .filter((timer) => timer.due > from && timer.due <= to && !timer.lane?.holdsBack(timer))
+      .sort((a, b) => (firesBefore(a, b) ? -1 : 1));
+    const lists = new Map<number, T[]>();
+    for (const timer of overdue) {
+      if (timer.order >= LAST) timer.due = to;
+      else if (lists.has(timer.delay)) lists.get(timer.delay)?.push(timer);
+      else lists.set(timer.delay, [timer]);
+    }
+    const inNodesOrder = [...lists.values()].flat();
+    const places = overdue
+      .filter(({ order }) => order < LAST)
+      .map(({ due, order }) => ({ due, order }));
+    for (const [index, timer] of inNodesOrder.entries()) Object.assign(timer, places[index]);
+    if (overdue.length > 0) this.queue.reorder();
   }
 
   remove(timer: T): void {

@@ -1,7 +1,9 @@
+import { DISTURB_RULE } from './plan';
 import type { Options } from './types';
 import { isCount, isDuration, oneOf, type Rule } from './validation';
 
-export type Settings = Required<Omit<Options, 'now'>> & Pick<Options, 'now'>;
+export type Settings = Required<Omit<Options, 'now' | 'disturb'>> &
+  Pick<Options, 'now' | 'disturb'>;
 
 export const DEFAULTS: Settings = {
   clock: 'exact',
@@ -40,6 +42,7 @@ export const OPTION_RULES: Record<keyof Options, Rule> = {
     accepts: (value) => value === false || isCount(value),
   },
   jitter: { expected: 'a non-negative number of ms', accepts: isDuration },
+  disturb: DISTURB_RULE,
   skipWhileConnected: { expected: 'true or false', accepts: (value) => typeof value === 'boolean' },
 };
 

@@ -1,3 +1,6 @@
+/** A kind of thing that a real machine does to a test, and that a seed may do too. */
+export type Disturbance = 'stalls' | 'io' | 'reads' | 'immediates' | 'clock' | 'dates';
+
 /** Options of the plugin, of a `// @virtual-time` comment and of `runTest`. */
 export interface Options {
   /** On the `'natural'` clock, work takes the time that it really takes. Default: `'exact'`. */
@@ -10,8 +13,10 @@ export interface Options {
   deadlockGrace?: number | false;
   /** How often the clock may skip in one test before a `RunawayTimersError`. Default: 250,000. */
   runawayLimit?: number | false;
-  /** The most that a timer fires late under a seed, in ms. Default: 100. */
+  /** The longest that a seed delays any one thing, in ms. Default: 100. */
   jitter?: number;
+  /** What a seed may disturb. Without it, a seed only makes timers late. */
+  disturb?: 'all' | readonly Disturbance[];
   /** Lets time skip while connections to other processes are quiet. Default: `false`. */
   skipWhileConnected?: boolean;
 }
@@ -44,8 +49,10 @@ export interface Job<T> extends Promise<T> {
 export type JobBody<T> = (signal: AbortSignal) => T | PromiseLike<T>;
 
 export interface ExploreOptions {
-  /** The seed of the first run with jitter; later runs count up from it. */
+  /** The seed of the first run that is disturbed; later runs count up from it. */
   seed?: number;
+  /** What the seeds may disturb. Default: the test's own option of this name. */
+  disturb?: Options['disturb'];
 }
 
 /** A test's handle on time. */
@@ -68,6 +75,8 @@ export interface Scope {
   runCurrent(): Promise<void>;
   /** Runs until no foreground timer is left. */
   advanceUntilIdle(): Promise<void>;
+  /** Blocks the loop for `ms`: time jumps, and then each overdue timer fires once, late. */
+  stall(ms: number): Promise<void>;
   /** From now on only `advanceTimeBy` and `advanceUntilIdle` move time. */
   pause(): void;
   resume(): void;

@@ -15,13 +15,19 @@ const POLL_MS = 20;
 /** The runner's gap between two callbacks costs nothing, up to this long. */
 export const RUNNER_GAP_MS = 20;
 
+/** Long enough for a real timer of 1 ms to be due, however the loop rounds. */
+const PAST_ONE_MS = 2;
+
 const NOTHING_SEEN: Survey = { activity: Activity.Idle };
 
 export class Driver {
   readonly controls: Controls;
+  /** Set while a seed disturbs a test. Returns whether no timer may fire in this turn. */
+  holdsBack: ((activity: number) => boolean) | undefined = undefined;
   private current: Pace = decidePace({ ...NOTHING_SEEN, tests: [], isSpinning: false });
   private survey = NOTHING_SEEN;
   private isSpinning = false;
+  private isHeldBack = false;
   /** `outdated`: in a turn, during which a test changed how time should move. */
   private state: 'resting' | 'planning' | 'awaitingTurn' | 'inTurn' | 'outdated' | 'stopped' =
     'resting';
@@ -30,7 +36,7 @@ export class Driver {
   private readonly watchdog: Watchdog;
 
   constructor(
-    private readonly host: Pick<Host, 'loop' | 'work' | 'realNow'>,
+    private readonly host: Pick<Host, 'loop' | 'work' | 'realNow' | 'block'>,
     private readonly clock: Clock,
     private readonly schedule: Schedule<Timer>,
     private readonly tests: Participants,
@@ -50,6 +56,17 @@ export class Driver {
   /** Whether some test is on the clock. */
   get isWatching(): boolean {
     return this.current.motion !== 'free';
+  }
+
+  /** Whether the calling code runs from a timer of the timeline. */
+  get isFiring(): boolean {
+    return this.state === 'inTurn' || this.state === 'outdated';
+  }
+
+  /** Fires what is due in the loop's own timer phase, so that it passes only what it really may. */
+  fireInTimerPhase(): void {
+    this.host.loop.setAlarm(1, true, () => this.timerPhase());
+    this.host.block(PAST_ONE_MS);
   }
 
   /** Call when a test begins, ends, pauses or otherwise changes what it wants from the clock. */
@@ -116,6 +133,12 @@ export class Driver {
     }
   }
 
+  private *timerPhase(): Steps {
+    if (this.state === 'stopped') return;
+    yield* this.fireWhatIsDue();
+    this.wake();
+  }
+
   private endTurn(again: boolean): void {
     this.host.work.settle();
     if (this.state === 'stopped') this.host.loop.clearAlarm();
@@ -134,6 +157,12 @@ export class Driver {
     this.isSpinning &&= !isIdle(activity) && !this.controls.any;
     this.setPace();
 
+    this.isHeldBack = this.holdsBack?.(activity) ?? false;
+    if (this.isHeldBack) {
+      clock.setWaiting(false);
+      this.watchdog.sawLife();
+      return (activity & Activity.Stirring) !== 0;
+    }
     if (yield* this.fireWhatIsDue()) return true;
     const maySkip = skips(this.current);
     clock.setWaiting(maySkip && !isIdle(activity));
@@ -242,11 +271,12 @@ export class Driver {
     const { clock, schedule } = this;
     this.state = 'resting';
     const timer = this.current.motion === 'paused' ? undefined : schedule.next();
-    let ms = POLL_MS;
+    let ms = this.isHeldBack ? 1 : POLL_MS;
     if (timer && clock.flowing) ms = Math.min(ms, timer.due - clock.position());
     else if (timer) ms = Math.min(ms, schedule.nextOverdueAt - clock.waited());
     // AVA and node:test find a stuck test by the loop running dry. Polling must not hide that.
-    const keepsAlive = timer !== undefined || this.controls.any || this.watchdog.isDeciding;
+    const keepsAlive =
+      timer !== undefined || this.controls.any || this.watchdog.isDeciding || this.isHeldBack;
     this.host.loop.setAlarm(ms, keepsAlive, this.onAlarm);
     this.host.work.onStir(this.wake);
   }

@@ -5,7 +5,9 @@ import { readSeed } from '../contract/environment';
 import type { Host } from '../contract/host';
 import type { Scope } from '../contract/types';
 import { Driver } from '../driver/driver';
+import { Disturber, type Machine } from '../explore/disturber';
 import { explore } from '../explore/explore';
+import { bySeed, seedingBy } from '../explore/seeding';
 import type { Observer } from '../reports/events';
 import { Traces } from '../reports/trace-files';
 import { Calendar } from '../run/calendar';
@@ -20,6 +22,8 @@ import { TestScope, type ScopeServices } from '../scope/scope';
 export interface Platform extends Host {
   /** Puts its sources of time on the timeline, until the test file is over. Without it, none are. */
   install?(time: VirtualTime, onFileEnd: () => void): void;
+  /** Lets a seed reach its I/O. Called once, when a test first asks for that. */
+  createMachine?(disturber: Disturber): Machine;
 }
 
 /** One timeline and everything on it. There is one for each global object. */
@@ -49,7 +53,11 @@ export function createRuntime(host: Platform, isOff: boolean, observers: Observe
   const calendar = new Calendar(host, clock, running);
   const inspector = new Inspector(host, seed);
   const time = new VirtualTime(host, timeline, running, calendar);
-  const stage = { host, timeline, running, seed };
+  let made: Disturber | undefined;
+  const disturber = (): Disturber => (made ??= new Disturber(host, timeline, running, time));
+  const director = seed === undefined ? undefined : bySeed(seed);
+  const seeding = director && seedingBy(director, disturber);
+  const stage = { host, timeline, running, seed, seeding };
   const everyObserver = [...observers, ...tracers(host)];
   const power = !host.install ? 'none' : isOff ? 'off' : 'on';
   const lifecycle = new Lifecycle(host, stage, calendar, inspector, everyObserver, power);
@@ -57,7 +65,7 @@ export function createRuntime(host: Platform, isOff: boolean, observers: Observe
   const services: ScopeServices = {
     time,
     inspector,
-    explore: (...args) => explore(host, seed, ...args),
+    explore: (...args) => explore({ host, seed, disturber }, ...args),
   };
   const scopeOf = (test: TestRun): Scope => test.scope(() => new TestScope(test, services));
 

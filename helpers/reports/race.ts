@@ -1,3 +1,4 @@
+import type { Boundary, Point } from '../contract/plan';
 import type { TimerInfo } from '../contract/types';
 import { formatCount, formatList, formatMs, formatTimer } from './format';
 
@@ -6,26 +7,77 @@ export interface LateTimer {
   lateMs: number;
 }
 
+/** One thing that a seed did. */
+export interface Incident {
+  point: Point;
+  size: number;
+  /** What it was done to, such as `fs.stat`. For a date, the boundary. */
+  subject: string;
+  location: string | undefined;
+}
+
 export interface Race {
   run: number;
   runs: number;
   seed: number;
   /** Absent if the same timings did not fail again. */
-  lateTimers: LateTimer[] | undefined;
+  causes: string[] | undefined;
 }
 
-function describeCause({ lateTimers }: Race): string {
-  if (!lateTimers) return 'The same timings then passed, so the runs depend on something else too.';
-  const format = ({ timer, lateMs }: LateTimer): string =>
-    `${formatTimer(timer)} fired ${formatMs(lateMs)} late`;
+const BOUNDARY_NAMES: Record<Boundary, string> = {
+  second: 'the end of a second',
+  day: 'midnight',
+  utcDay: 'midnight UTC',
+  month: 'the end of a month, on 31 January',
+  year: 'the end of a year',
+  dstOn: 'the start of daylight saving time',
+  dstOff: 'the end of daylight saving time',
+};
+
+export const describeLateTimer = ({ timer, lateMs }: LateTimer): string =>
+  `${formatTimer(timer)} fired ${formatMs(lateMs)} late`;
+
+export function describeIncident({ point, size, subject, location }: Incident): string {
+  const what = location ? `${subject} at ${location}` : subject;
+  const ms = formatMs(size);
+  switch (point) {
+    case 'fire':
+      return `${what} fired ${ms} late, as the loop stalled`;
+    case 'set':
+    case 'read':
+    case 'queue':
+      return `the loop stalled for ${ms} just before ${what}`;
+    case 'answer':
+      return `the loop stalled for ${ms} as ${what} answered`;
+    case 'start':
+      return `${what} started ${ms} late`;
+    case 'finish':
+      return `${what} answered ${ms} late`;
+    case 'merge':
+      return `data for ${what} was read ${ms} late, in one chunk with what followed`;
+    case 'split':
+      return `data for ${what} came in two chunks, split after byte ${formatCount(size)}`;
+    case 'swap':
+      return `${ms} passed just after ${what}, so it fired ahead of immediates and I/O`;
+    case 'tick':
+      return `the clock ticked just before ${what}, so a timer from there measures 1 ms short`;
+    case 'date':
+      return `the test started ${ms} before ${BOUNDARY_NAMES[subject as Boundary]}`;
+  }
+}
+
+function describeCause({ causes }: Race): string {
+  if (!causes) return 'The same timings then passed, so the runs depend on something else too.';
   return (
-    formatList('This is all it takes', lateTimers, format) ??
-    'It then failed with no timer late, so one run leaves state behind for the next.'
+    formatList('This is all it takes', causes, String) ??
+    'It then failed undisturbed, so one run leaves state behind for the next.'
   );
 }
 
-export function describeRace(race: Race | undefined): string {
-  if (!race) return 'scope.explore: the first run failed, with no timer late.';
+export const describeFirstFailure = (how: string): string =>
+  `scope.explore: the first run failed, with ${how}.`;
+
+export function describeRace(race: Race): string {
   const { run, runs, seed } = race;
   return [
     `scope.explore: run ${formatCount(run)} of ${formatCount(runs)} failed, under seed ${seed}.`,

@@ -30,3 +30,17 @@ export type OwnedTimer = Timer<Context>;
 export function isForeground(timer: OwnedTimer): boolean {
   return timer.hasRef() && !timer.owner?.job?.inBackground;
 }
+
+/** A seed's hand on timers and readings. There is none until a test asks for `disturb`. */
+export interface Interference {
+  /** Returns the time from which the timer counts its delay. */
+  timerSet(timer: OwnedTimer, from: number): number;
+  /** Returns whether this reading is a tick ahead of the clock that timers go by. */
+  reading(): boolean;
+}
+
+/** Disturbs whole tests, from their first hook on. */
+export interface Seeding {
+  entered(test: TestRun): void;
+  ended(test: TestRun): void;
+}

@@ -45,6 +45,7 @@ export class Lifecycle implements Backstage {
     test.enter(continuation, mode);
     this.calendar.entered(test, earlier === undefined);
     if (setsDate) this.calendar.set(test, toEpoch(now));
+    this.stage.seeding?.entered(test);
     return continuation;
   }
 

@@ -77,6 +77,14 @@ export class Steering {
     });
   }
 
+  /** Time passes, and nothing runs. */
+  stall(ms: number): void {
+    const { clock, schedule } = this.timeline;
+    const from = clock.reachedBy(this.test.lane);
+    clock.skipTo(from + ms);
+    schedule.regroup(from, from + ms);
+  }
+
   withdrawControl(): void {
     if (!this.control) return;
     this.control.withdraw?.();

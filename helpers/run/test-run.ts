@@ -6,7 +6,7 @@ import type { Scope } from '../contract/types';
 import type { Mode, Pace, TestFacts } from '../driver/pace';
 import type { Participant } from '../driver/participant';
 import type { Audience } from './audience';
-import type { Context, OwnedTimer } from './context';
+import type { Context, OwnedTimer, Seeding } from './context';
 import type { Continuation } from './continuation';
 import { History } from './history';
 import { JobGroup } from './jobs';
@@ -30,6 +30,7 @@ export interface Stage {
   readonly running: RunningTests;
   readonly host: Pick<Host, 'realNow' | 'createAbortController' | 'captureOrigin' | 'warn'>;
   readonly seed: number | undefined;
+  readonly seeding: Seeding | undefined;
 }
 
 /** One run of a test, from its first `beforeEach` to the end of its body, or one other hook. */
@@ -38,6 +39,8 @@ export class TestRun implements Participant {
   readonly history = new History();
   readonly steering: Steering;
   readonly context: Context;
+  /** A seed does more to it than make its timers late. */
+  isDisturbed = false;
   private state: State = 'waiting';
   private currentMode: Mode = 'virtual';
   private trouble: TestFacts['trouble'] = 'none';
@@ -100,7 +103,7 @@ export class TestRun implements Participant {
   }
 
   get isSeeded(): boolean {
-    return this.seeded !== undefined || this.isIntercepted;
+    return this.seeded !== undefined || this.isDisturbed || this.isIntercepted;
   }
 
   get isIntercepted(): boolean {
@@ -156,7 +159,7 @@ export class TestRun implements Participant {
     history.restartLimit(settings.runawayLimit);
     history.recordsEveryOrigin ||=
       !!site.usesTimeline || settings.leaks !== 'ignore' || !!this.audience?.wantsTimers;
-    if (stage.seed !== undefined) {
+    if (stage.seed !== undefined && settings.disturb === undefined) {
       this.seeded ??= new Jitter(seededLateness(hashText(this.title, stage.seed), settings.jitter));
     }
     this.become('running');
@@ -171,6 +174,7 @@ export class TestRun implements Participant {
     if (this.hasEnded) return;
     this.steering.withdrawControl();
     this.steering.setPaused(false);
+    this.stage.seeding?.ended(this);
     this.audience?.ended(this.currentMode, this.usesScope);
     this.become(state);
     this.abortSignal();

@@ -2,17 +2,21 @@ import type { Timer } from '../clock/timer';
 import type { Host } from '../contract/host';
 import type { Calendar } from './calendar';
 import { mayWait } from './call';
-import type { Context, OwnedTimer } from './context';
+import type { Context, Interference, OwnedTimer } from './context';
 import { History } from './history';
 import type { RunningTests } from './running-tests';
 import type { Timeline } from './steering';
 import type { TestRun } from './test-run';
+
+/** Under a whole ms, so that the next reading is later still. */
+const NEARLY_A_TICK = 0.875;
 
 /**
  * The runtime, as time sources see it. It answers each reading and each new timer for the test that
  * the calling code serves.
  */
 export class VirtualTime {
+  interference: Interference | undefined = undefined;
   private readonly outsideTests = new History();
   /** For each `real` test beside others: its monotonic clock minus the real one. */
   private readonly realOffsets = new WeakMap<TestRun, number>();
@@ -28,7 +32,8 @@ export class VirtualTime {
   wall(): number {
     const test = this.running.current();
     if (test?.mode !== 'real') this.countReading(test);
-    return this.calendar.read(test);
+    const lead = this.interference?.reading() ? 1 : 0;
+    return this.calendar.read(test) + lead;
   }
 
   /** The same, but never taken for a spin. */
@@ -46,7 +51,8 @@ export class VirtualTime {
     const test = this.running.current();
     if (test?.mode !== 'real') {
       this.checkProgress(test);
-      return clock.readPrecisely(test?.lane);
+      const lead = this.interference?.reading() ? NEARLY_A_TICK : 0;
+      return clock.readPrecisely(test?.lane) + lead;
     }
     // Alone, it reads the flowing timeline, so that the next test goes on from there.
     const realNow = this.host.realNow();
@@ -200,7 +206,7 @@ export class VirtualTime {
     const jitter = attempt ? attempt.jitter : test?.jitter;
     timer.late = jitter && test && mayBeLate(timer, test) ? jitter.next(from, timer.delay) : 0;
     attempt?.onTimer?.(timer);
-    this.timeline.schedule.add(timer, from);
+    this.timeline.schedule.add(timer, this.interference?.timerSet(timer, from) ?? from);
     this.timeline.driver.wake();
   }
 }

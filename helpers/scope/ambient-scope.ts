@@ -9,6 +9,7 @@ const MEMBERS: Record<keyof Scope, 'value' | 'method'> = {
   advanceTimeBy: 'method',
   runCurrent: 'method',
   advanceUntilIdle: 'method',
+  stall: 'method',
   pause: 'method',
   resume: 'method',
   setSystemTime: 'method',

@@ -75,6 +75,15 @@ export class TestScope implements Scope {
     return test.steering.advance('advanceUntilIdle', { isDone });
   }
 
+  stall(ms: number): Promise<void> {
+    checkDuration('scope.stall()', ms);
+    const { steering } = this.#control('stall');
+    const whole = Math.ceil(ms);
+    const caughtUp = steering.advance('stall', { ms: whole });
+    steering.stall(whole);
+    return caughtUp;
+  }
+
   pause(): void {
     this.#control('pause').steering.setPaused(true);
   }

@@ -1,7 +1,9 @@
 import type { AsyncVariable, Host, RunnerLink } from '../../contract/host';
 import type { Site } from '../../contract/protocol';
+import type { Disturber, Machine } from '../../explore/disturber';
 import { describeError } from '../../reports/failure';
 import type { VirtualTime } from '../../run/virtual-time';
+import { createMachine } from './disturb/machine';
 import { registerFileEnd, teardownProbe } from './file-lifetime';
 import { builtin, mainProcess, native, ownProcess, realm, realNow, sleepSync } from './natives';
 import { nodeFiles } from './node-files';
@@ -116,14 +118,22 @@ export class NodeHost implements Host {
     );
   }
 
+  createMachine(disturber: Disturber): Machine {
+    return createMachine(disturber, this.patches, (step) => this.work.guarded(step));
+  }
+
   linkRunner(site: Site, self: unknown, args: unknown[]): RunnerLink {
     const { sources } = this;
     this.work.guarded(() => sources?.reinstall());
-    return linkRunner({
-      site,
-      self,
-      args,
-      takeDeadline: (isSetLast) => sources?.nativeTimers.takeDeadline(isSetLast),
-    });
+    return (
+      this.work.guarded(() =>
+        linkRunner({
+          site,
+          self,
+          args,
+          takeDeadline: (isSetLast) => sources?.nativeTimers.takeDeadline(isSetLast),
+        }),
+      ) ?? { serial: true }
+    );
   }
 }

@@ -1,0 +1,94 @@
+import type { Host } from '../contract/host';
+import type { Context, Interference, OwnedTimer } from '../run/context';
+import type { RunningTests } from '../run/running-tests';
+import type { Timeline } from '../run/steering';
+import type { VirtualTime } from '../run/virtual-time';
+import { DisturbedRun, type Place, type Script, type Surroundings } from './disturbed-run';
+import { HeldWork } from './held';
+
+/** The platform's side: it brings its I/O to the `Disturber`, and knows where calls come from. */
+export interface Machine {
+  /** Called whenever a run begins or ends. */
+  watch(level: 'off' | 'on' | 'traced'): void;
+  place(): Place | undefined;
+}
+
+interface Platform extends Pick<Host, 'realNow' | 'locate'> {
+  createMachine?(disturber: Disturber): Machine;
+}
+
+/** The runs that are being disturbed, and which of them a piece of code belongs to. */
+export class Disturber implements Interference {
+  private runs: DisturbedRun[] = [];
+  private readonly machine: Machine | undefined;
+  private readonly around: Surroundings;
+
+  constructor(
+    host: Platform,
+    timeline: Timeline,
+    private readonly running: RunningTests,
+    time: VirtualTime,
+  ) {
+    this.machine = host.createMachine?.(this);
+    this.around = {
+      timeline,
+      time,
+      held: new HeldWork(timeline, host.realNow),
+      place: () => this.machine?.place(),
+      locate: (origin) => host.locate(origin),
+    };
+  }
+
+  begin(context: Context, script: Script): DisturbedRun {
+    const run = new DisturbedRun(this.around, context, script);
+    this.setRuns([...this.runs, run]);
+    run.setDate();
+    return run;
+  }
+
+  end(run: DisturbedRun): void {
+    run.end();
+    this.setRuns(this.runs.filter((other) => other !== run));
+  }
+
+  /** Code that descends from no test may be the runner's, and is left alone. */
+  current(context = this.running.contexts.get()): DisturbedRun | undefined {
+    if (!context || context.attempt?.isOver) return undefined;
+    return this.runOf(context);
+  }
+
+  /** For what is sure to serve a test, such as a server's end of a connection. */
+  serving(): DisturbedRun | undefined {
+    return this.runOf(this.running.contexts.get());
+  }
+
+  timerSet(timer: OwnedTimer, from: number): number {
+    const { owner } = timer;
+    // What earlier tests left behind stays exact, so that a test's timings depend on it alone.
+    const isLeftOver = !owner || (owner.test.hasEnded && !owner.test.isHook);
+    if (isLeftOver || timer.isHousekeeping()) return from;
+    return this.current(owner)?.timerSet(timer, from) ?? from;
+  }
+
+  reading(): boolean {
+    return this.current()?.reading() ?? false;
+  }
+
+  private runOf(context: Context | undefined): DisturbedRun | undefined {
+    const test = this.running.servedBy(context);
+    const run = this.runs.findLast((each) => each.context.test === test);
+    // While `explore` runs, it alone decides.
+    return test?.isIntercepted && !run?.context.attempt ? undefined : run;
+  }
+
+  private setRuns(runs: DisturbedRun[]): void {
+    const { timeline, time, held } = this.around;
+    const isOn = runs.length > 0;
+    this.runs = runs;
+    time.interference = isOn ? this : undefined;
+    timeline.driver.holdsBack = isOn ? held.holdsBack : undefined;
+    this.machine?.watch(
+      runs.some(({ script }) => script.isTraced) ? 'traced' : isOn ? 'on' : 'off',
+    );
+  }
+}

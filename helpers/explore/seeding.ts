@@ -1,0 +1,40 @@
+/** Disturbs whole tests, with no call of `explore`. */
+import { hashText } from '../clock/jitter';
+import { kindsOf } from '../contract/plan';
+import type { Seeding } from '../run/context';
+import type { TestRun } from '../run/test-run';
+import { seeded } from './choices';
+import type { DisturbedRun, Script } from './disturbed-run';
+import type { Disturber } from './disturber';
+
+/** Asked as each callback of a test begins, until it has given a script. */
+export type Director = (test: TestRun) => Script | undefined;
+
+export const bySeed =
+  (seed: number): Director =>
+  ({ settings, title }) => {
+    const kinds = kindsOf(settings.disturb);
+    return kinds && { choose: seeded(hashText(title, seed), kinds, settings.jitter) };
+  };
+
+export function seedingBy(direct: Director, disturber: () => Disturber): Seeding {
+  const runs = new WeakMap<TestRun, DisturbedRun>();
+  return {
+    entered(test) {
+      if (test.mode === 'real' || test.mode === 'passive') return;
+      if (!runs.has(test)) {
+        const script = direct(test);
+        if (!script) return;
+        test.isDisturbed = true;
+        test.goVirtual();
+        runs.set(test, disturber().begin(test.context, script));
+      }
+      // What a synchronous callback costs is the machine's doing, and would not replay.
+      test.goVirtual();
+    },
+    ended(test) {
+      const run = runs.get(test);
+      if (run) disturber().end(run);
+    },
+  };
+}

@@ -1,0 +1,35 @@
+/** Brings Node's I/O to the seeds. Nothing here is installed until a test asks for `disturb`. */
+import type { Disturber, Machine } from '../../../explore/disturber';
+import { builtin } from '../natives';
+import type { Patches } from '../patches';
+import { RESOURCE_TYPE } from '../sources/timeout';
+import { disturbFiles } from './files';
+import { Places } from './places';
+import { disturbResource } from './requests';
+import { disturbSockets } from './sockets';
+
+export function createMachine(
+  disturber: Disturber,
+  patches: Patches,
+  guarded: (step: () => void) => void,
+): Machine {
+  const places = new Places();
+  const callbacks = {
+    init(_id: number, type: string, _trigger: number, resource: object): void {
+      if (type === 'PROMISE' || type === RESOURCE_TYPE) return;
+      // An error that escapes from a hook kills the process.
+      guarded(() => disturbResource(disturber, type, resource));
+    },
+    trackPromises: false, // honoured from Node 24
+  };
+  const hook = builtin('node:async_hooks').createHook(callbacks);
+  const watch: Machine['watch'] = (level) => {
+    hook[level === 'off' ? 'disable' : 'enable']();
+    places.hook[level === 'traced' ? 'enable' : 'disable']();
+  };
+
+  disturbFiles(disturber, patches);
+  disturbSockets(disturber, places, patches);
+  patches.onUndo(() => watch('off'));
+  return { watch, place: () => places.here() };
+}
