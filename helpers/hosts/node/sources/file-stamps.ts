@@ -75,10 +75,14 @@ export class FileStamps {
     this.files.set(file, stamps);
   }
 
+  predates(real: number): boolean {
+    return real < this.startedAt - TICK_MS;
+  }
+
   toVirtual(file: string, field: Field, real: number, realDate: number): number {
     const known = this.files.get(file)?.[field];
     if (known?.[0] === real) return known[1];
-    if (real < this.startedAt - TICK_MS || real > realDate + TICK_MS) return real;
+    if (this.predates(real) || real > realDate + TICK_MS) return real;
     const shown = this.bySpan(real) ?? this.byOffset(real);
     // Recorded, so that a later write cannot change the answer.
     this.record(file, field, real, shown);

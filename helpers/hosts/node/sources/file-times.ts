@@ -140,6 +140,8 @@ export class FileTimes implements Stamper {
     if (!ArrayBuffer.isView(result)) return;
     const values = result as unknown as (number | bigint)[];
     const read = (slot: number): number => Number(values[slot]);
+    // Most are a runner's looks at source files, which are older than we are.
+    if (CREATED.every((field) => this.stamps.predates((read(SLOTS[field]) + 1) * 1e3))) return;
     const cast = typeof values[0] === 'bigint' ? BigInt : Number;
     const key = keyOf({ dev: read(SLOTS.dev), ino: read(SLOTS.ino) });
     const realDate = native.dateNow();

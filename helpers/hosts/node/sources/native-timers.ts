@@ -14,8 +14,11 @@ const PRUNE_AT = 32;
 /** A reporter's timers are shorter, and would push the timeout out of `runnersLook`. */
 const LEAST_RUNNER_TIMEOUT_MS = 2000;
 
-const lookOf = ({ _idleTimeout, _onTimeout }: NativeTimeout): string =>
-  _idleTimeout + (typeof _onTimeout === 'function' ? sourceOf(_onTimeout) : '');
+/** All native functions look alike, and so tell nothing. */
+function lookOf({ _idleTimeout, _onTimeout }: NativeTimeout): string | undefined {
+  const source = typeof _onTimeout === 'function' ? sourceOf(_onTimeout) : undefined;
+  return source && !source.endsWith('[native code] }') ? _idleTimeout + source : undefined;
+}
 
 export class NativeTimers {
   private readonly adopted = new Map<number, AdoptedTimer>();
@@ -57,7 +60,7 @@ export class NativeTimers {
     const inTest = time.inTest();
     this.stray = undefined;
     // A stack costs more than the rest of a short test, and each test brings such a timer.
-    const look = inTest || this.isOffered ? undefined : lookOf(timeout);
+    const look = inTest ? undefined : lookOf(timeout);
     if (look !== undefined && look === this.runnersLook) return this.noteRunners(timeout);
 
     const caller = findCaller(inTest);
