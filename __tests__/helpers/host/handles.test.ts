@@ -34,6 +34,7 @@ describe.each([
     const [first, second] = [api.setTimeout(noop, 5, 'arg'), api.setTimeout(noop, 5, 'arg')];
     expect(first.constructor).toBe(nodes.constructor);
     expect(first).toBeInstanceOf(nodes.constructor);
+    expect(Object.keys(first)).toEqual(expect.arrayContaining(Object.keys(nodes)));
     expect(first).not.toEqual(second);
     assert.notDeepStrictEqual(first, second);
     const { _idleTimeout, _repeat, _destroyed, _onTimeout, _timerArgs } = first;

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import http from 'node:http';
 import net from 'node:net';
 import path from 'node:path';
-import { performance, PerformanceObserver } from 'node:perf_hooks';
+import { monitorEventLoopDelay, performance, PerformanceObserver } from 'node:perf_hooks';
 import vm from 'node:vm';
 import { Worker } from 'node:worker_threads';
 import {
@@ -30,6 +30,12 @@ describe("another process's stamp", () => {
     const stamped = stamp();
     expect(stamped).toBeGreaterThanOrEqual(before - 2);
     expect(stamped).toBeLessThanOrEqual(Date.now() + 50);
+  });
+
+  test("has seen the test's own sleep pass", async () => {
+    const before = stamp();
+    await sleep(600);
+    expect(stamp() - before).toBeGreaterThanOrEqual(600);
   });
 
   test('an earlier test skips an hour', () => sleep(HOUR));
@@ -79,7 +85,25 @@ test('timerify measures a sleep', async () => {
   expect([name, duration >= 199]).toEqual(['nap', true]);
 });
 
+test('a monitor of the loop gets its samples', async () => {
+  const histogram = monitorEventLoopDelay({ resolution: 1 });
+  histogram.enable();
+  await sleep(300);
+  histogram.disable();
+  expect(histogram.max).toBeGreaterThan(0);
+});
+
 describe('an unreferenced', () => {
+  test.each(['true', 'read line'])('shell that runs "%s" has time to write', async (first) => {
+    const file = path.join(directory, first);
+    const stdio = ['pipe', 'ignore', 'ignore'];
+    const child = spawn('sh', ['-c', `${first}; sleep 0.1; touch "$0"`, file], { stdio });
+    child.unref();
+    child.stdin.on('error', () => {}).end('go\n');
+    await sleep(HOUR);
+    expect(fs.existsSync(file)).toBe(true);
+  });
+
   test('worker has time to answer', async () => {
     const source =
       "const { parentPort: port } = require('worker_threads'); port.on('message', () => setTimeout(() => port.postMessage(0), 100))";

@@ -23,7 +23,7 @@ function itself(this: CallbackTimer): CallbackTimer {
 export class CallbackTimer extends NodeTimer {
   readonly handle: Timeout = new Timeout(itself.bind(this));
   refed = true;
-  destroyed = false;
+  state: 'pending' | 'fired' | 'cleared' = 'pending';
   rare: Rarities | undefined = undefined;
 
   constructor(
@@ -36,6 +36,10 @@ export class CallbackTimer extends NodeTimer {
     super(kind, delay, time, args !== undefined || !callback || !isResolver(callback));
   }
 
+  get destroyed(): boolean {
+    return this.state !== 'pending';
+  }
+
   override hasRef(): boolean {
     return this.refed;
   }
@@ -46,9 +50,10 @@ export class CallbackTimer extends NodeTimer {
   }
 
   clear(): void {
-    if (this.callback && !this.destroyed) this.wasStopped();
     this.callback = null;
-    this.expire();
+    if (this.destroyed) return;
+    this.time.stop(this);
+    this.expire('cleared');
   }
 
   refresh(): void {
@@ -56,7 +61,7 @@ export class CallbackTimer extends NodeTimer {
     if (this.isCleared() || delay < 0) return;
     this.delay = wholeDelay(delay);
     if (!this.destroyed) return this.time.restart(this);
-    this.destroyed = false;
+    this.state = 'pending';
     this.context = captureContext();
     this.time.start(this);
   }
@@ -75,7 +80,7 @@ export class CallbackTimer extends NodeTimer {
   }
 
   uptimeWhenSet(): number {
-    const age = this.time.startOf(this) - (this.due - Math.max(0, this.delay) - this.late);
+    const age = this.time.startOf(this) - (this.due - this.delay - this.late);
     return Math.floor(uptimeAtOrigin * 1000 + this.time.monotonic()) - age;
   }
 
@@ -94,16 +99,10 @@ export class CallbackTimer extends NodeTimer {
     return this.callback === null;
   }
 
-  protected expire(): void {
-    if (this.destroyed) return;
-    this.destroyed = true;
+  protected expire(state: 'fired' | 'cleared' = 'fired'): void {
+    this.state = state;
     this.context?.emitDestroy();
     if (this.rare?.namesake) native.clearTimeout(this.rare.namesake);
-  }
-
-  private wasStopped(): void {
-    this.time.stop(this);
-    this.delay = -1;
   }
 }
 
@@ -152,8 +151,8 @@ export class Timeout {
   }
 
   get _idleTimeout(): number {
-    const { delay, rare } = this[TIMER]();
-    return delay < 0 ? delay : (rare?.idleTimeout ?? delay);
+    const { delay, rare, state } = this[TIMER]();
+    return state === 'cleared' ? -1 : (rare?.idleTimeout ?? delay);
   }
 
   set _idleTimeout(ms: number) {
@@ -214,6 +213,17 @@ export class Timeout {
   [Symbol.dispose](): void {
     this[TIMER]().clear();
   }
+}
+
+const FIELDS = Object.fromEntries(
+  Object.entries(Object.getOwnPropertyDescriptors(Timeout.prototype))
+    .filter(([name]) => name.startsWith('_'))
+    .map(([name, descriptor]) => [name, { ...descriptor, enumerable: true }]),
+);
+
+/** Node's fields are a handle's own, which shows when it is copied or listed. That is dear. */
+export function makeFieldsOwn(handle: Timeout): void {
+  Object.defineProperties(handle, FIELDS);
 }
 
 /** Call before any hook watches, as it makes a real timer. */

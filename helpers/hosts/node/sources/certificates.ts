@@ -1,5 +1,6 @@
 import type { VirtualTime } from '../../../run/virtual-time';
 import { native } from '../natives';
+import { meetTrueClock } from './true-clock';
 
 interface TlsHandle {
   getCertificate?(): { valid_from?: string; valid_to?: string } | null | undefined;
@@ -17,7 +18,5 @@ export function waitForCertificate(handle: TlsHandle, time: VirtualTime): void {
   if (ours - truly < LEAST_LEAD_MS) return;
   const { valid_from = '', valid_to = '' } = handle.getCertificate?.() ?? {};
   const bounds = [valid_from, valid_to].map((text) => native.Date.parse(text));
-  if (!bounds.some((bound) => bound > truly && bound <= ours)) return;
-  time.meetTrueDate();
-  time.makeUpForSkips();
+  if (bounds.some((bound) => bound > truly && bound <= ours)) meetTrueClock(time);
 }

@@ -20,6 +20,7 @@ import { patchHrtime, patchUptime } from './process-time';
 import { patchSqliteAddons } from './sqlite-addons';
 import { patchTemporal } from './temporal';
 import { hasFakeClock, patchTimers } from './timers';
+import { meetTrueClock } from './true-clock';
 
 /** Few children ever tell the date. One that is a server gets more patience when it is called. */
 const SPAWN_PATIENCE_MS = 4000;
@@ -46,7 +47,7 @@ export class Sources {
     this.reinstall();
     this.setTimeoutAtStart = realm.setTimeout;
     this.fileTimes = new FileTimes(time, patches);
-    patchPerformance(time, patches);
+    patchPerformance(time, patches, (key, work) => this.watcher.add(key, work));
     patchUptime(time, patches);
     patchHttpDate(time, patches);
     patchBlockingCalls(time, patches, () => this.beforeSpawn());
@@ -80,12 +81,12 @@ export class Sources {
   }
 
   beforeSpawn(): void {
-    this.time.meetTrueDate(SPAWN_PATIENCE_MS);
+    meetTrueClock(this.time, SPAWN_PATIENCE_MS);
     this.fileTimes?.noteOffset();
   }
 
   beforeConnect(): void {
-    if (!this.time.skipsWhileConnected()) this.time.meetTrueDate();
+    if (!this.time.skipsWhileConnected()) meetTrueClock(this.time);
   }
 
   /** A certificate may be next, dated by us. A lead too long to wait out has to go before that. */

@@ -3,7 +3,8 @@ import type { VirtualTime } from '../../../run/virtual-time';
 import { builtin, mainProcess, native } from '../natives';
 import type { Method, Patches } from '../patches';
 import type { Watcher } from '../work/watcher';
-import { asksTheTime, catchUpWithTrueClock } from './sqlite-clock';
+import { asksTheTime } from './sqlite-clock';
+import { meetTrueClock } from './true-clock';
 
 interface Statement {
   all(...values: unknown[]): Record<string, unknown>[];
@@ -91,7 +92,7 @@ export function patchNodeSqlite(time: VirtualTime, patches: Patches, watcher: Wa
     try {
       const isInStep = time.skipped === 0 && Math.abs(time.peekWall() - native.dateNow()) <= 1;
       if (isInStep || !asks(database)) return;
-      if (catchUpWithTrueClock(time)) return;
+      if (meetTrueClock(time)) return;
       follow(database, evaluate, () => new native.Date(time.peekWall()).toISOString());
       states.set(database, 'follows');
     } catch {

@@ -2,12 +2,14 @@ import type { EventLoopUtilization } from 'node:perf_hooks';
 import type { VirtualTime } from '../../../run/virtual-time';
 import { builtin, realNow } from '../natives';
 import type { Method, Patches } from '../patches';
+import { Prompts, type AddWork } from '../work/prompts';
+import { beforeCall } from '../work/work';
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null;
 
 /** Node's one `performance` object. jsdom's reads it, and so do its animation frames. */
-export function patchPerformance(time: VirtualTime, patches: Patches): void {
+export function patchPerformance(time: VirtualTime, patches: Patches, addWork: AddWork): void {
   const hooks = builtin('node:perf_hooks');
   const { performance } = hooks;
   // Real reading first, so that no virtual one lies before a reading taken earlier.
@@ -30,6 +32,7 @@ export function patchPerformance(time: VirtualTime, patches: Patches): void {
     if (args.length > 0 && !hasEnd) args[1] = { ...options, end: now() };
     return measure.apply(performance, args);
   });
+  patches.wrap(hooks, 'monitorEventLoopDelay', (original) => sampling(original, time, addWork));
   for (const owner of [performance, hooks]) {
     patches.wrap(owner, 'eventLoopUtilization', (original) => countingSkipsAsIdle(original, time));
     patches.wrap(owner, 'timerify', (original) => timingSkips(original, time));
@@ -56,4 +59,15 @@ function timingSkips(timerify: Method, time: VirtualTime): Method {
   };
   return (timed, options) =>
     timerify(typeof timed === 'function' ? new Proxy(timed as Method, { apply }) : timed, options);
+}
+
+/** Its samples need real turns of the loop. A monitor that starts with the app would hold for good. */
+function sampling(monitor: Method, time: VirtualTime, addWork: AddWork): Method {
+  return (options) => {
+    const histogram = monitor(options) as object;
+    const samples = new Prompts('monitorEventLoopDelay', addWork);
+    beforeCall(histogram, 'enable', () => void (time.inTest() && samples.sent()));
+    beforeCall(histogram, 'disable', () => samples.answered(0));
+    return histogram;
+  };
 }

@@ -1,7 +1,8 @@
 import type { VirtualTime } from '../../../run/virtual-time';
 import { builtin, isSandboxed, mainProcess } from '../natives';
 import type { Method, Patches } from '../patches';
-import { asksTheTime, catchUpWithTrueClock, isFilledFile } from './sqlite-clock';
+import { asksTheTime, isFilledFile } from './sqlite-clock';
+import { meetTrueClock } from './true-clock';
 
 const DATABASE_ADDON = /(?:sqlite|sqlcipher|libsql|duckdb)[^]*\.node$/i;
 const OPENS = /^database(?:open|$)/i;
@@ -15,7 +16,7 @@ export function patchSqliteAddons(time: VirtualTime, patches: Patches): void {
     if (typeof value !== 'function' || name === 'constructor') return;
     const before = (args: unknown[]): void => {
       readsClock ||= args.some(asksTheTime) || (OPENS.test(name) && isFilledFile(args[0]));
-      if (readsClock) catchUpWithTrueClock(time);
+      if (readsClock) meetTrueClock(time);
     };
     const watched: Method = new Proxy(value as Method, {
       apply: (target, self, args) => (before(args), Reflect.apply(target, self, args)),

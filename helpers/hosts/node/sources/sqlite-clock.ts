@@ -1,4 +1,3 @@
-import type { VirtualTime } from '../../../run/virtual-time';
 import { builtin } from '../natives';
 
 const { statSync } = builtin('node:fs');
@@ -20,13 +19,4 @@ export function isFilledFile(value: unknown): boolean {
   } catch {
     return false;
   }
-}
-
-/**
- * A database in this process reads the true clock, but only while it is called. So time may skip as
- * usual, as long as it has really passed by the next call. Returns false if that wait is not to be had.
- */
-export function catchUpWithTrueClock(time: VirtualTime): boolean {
-  const hasPassed = time.makeUpForSkips();
-  return time.meetTrueDate() && hasPassed;
 }

@@ -2,7 +2,7 @@
 import type { VirtualTime } from '../../../run/virtual-time';
 import { internals, native, ownProcess, realm } from '../natives';
 import type { Patches } from '../patches';
-import { CallbackTimer, MAX_DELAY } from './callback-timer';
+import { CallbackTimer, makeFieldsOwn, MAX_DELAY } from './callback-timer';
 import type { NativeTimers } from './native-timers';
 import type { TimerCallback } from './timeout';
 
@@ -40,6 +40,8 @@ export function patchTimers(time: VirtualTime, nativeTimers: NativeTimers, patch
         time,
       );
       time.start(timer, context);
+      // For all timers but a flood of them: those that were worth a stack.
+      if (timer.origin) makeFieldsOwn(timer.handle);
       return timer.handle;
     }
     // Node coerces, warns and throws best itself. And outside a test the caller may be the runner.

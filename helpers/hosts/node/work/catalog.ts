@@ -6,10 +6,11 @@ import { Datagrams } from './datagrams';
 import { FileStreams } from './file-streams';
 import { HandleWork } from './handles';
 import { Pipes } from './pipes';
+import { Prompts } from './prompts';
 import { AddonRequest, Request } from './requests';
 import { Tcp } from './tcp';
 import { Threads } from './threads';
-import type { Work } from './work';
+import { beforeCall, type Work } from './work';
 import { ZlibWork } from './zlib';
 
 const asyncHooks = builtin('node:async_hooks');
@@ -34,6 +35,7 @@ export interface Encounters {
 export class Catalog {
   hasSeenAddon = false;
   readonly threads: Threads;
+  private readonly children: Prompts;
   private readonly tcp: Tcp;
   private readonly pipes: Pipes;
   private readonly datagrams = new Datagrams();
@@ -42,7 +44,8 @@ export class Catalog {
   constructor(private readonly encounters: Encounters) {
     this.threads = new Threads(encounters.addWork);
     this.tcp = new Tcp(encounters.connecting);
-    this.pipes = new Pipes(encounters.connecting);
+    this.children = new Prompts('a child process', encounters.addWork);
+    this.pipes = new Pipes(encounters.connecting, this.children);
   }
 
   noteJob(type: string): void {
@@ -88,6 +91,8 @@ export class Catalog {
         return this.threads.port(resource);
       case 'PROCESSWRAP':
         this.encounters.spawning();
+        this.children.sentTo(handle);
+        beforeCall(handle, 'kill', () => this.children.sentTo(handle));
         return new HandleWork('a child process', handle, Activity.OwnClock);
       case 'STATWATCHER': // polls on libuv's own clock
         this.encounters.watchingFile(handle);

@@ -1,12 +1,11 @@
 import { Activity } from '../../../contract/host';
 import { Connection, type End, type SocketHandle } from './connection';
-import { Prompt } from './prompt';
+import type { Prompts } from './prompts';
 import { beforeCall, GONE, isClosed, type Work } from './work';
 
 type Role = 'inside' | 'client' | 'accepted' | 'childStdio' | 'ownStdio';
 
 class PipeConnection extends Connection {
-  private readonly prompt = new Prompt();
   private seen: { sent: number; read: number };
 
   constructor(
@@ -15,6 +14,7 @@ class PipeConnection extends Connection {
     private role: Role,
     serverAt: (path: unknown) => PipeServer | undefined,
     onLeaving: () => void,
+    private readonly children: Prompts,
   ) {
     super(handle, isDormant);
     this.seen = { sent: handle.bytesWritten, read: handle.bytesRead };
@@ -36,18 +36,23 @@ class PipeConnection extends Connection {
     if (this.end.peer) return this.pollInside(this.end.peer);
     if (this.role === 'inside') return Activity.Working; // not accepted yet
     if (this.role !== 'childStdio') return this.pollOutside(this.role === 'accepted');
+    this.notePrompts();
     // A grandchild can keep the pipe open after the child has gone.
     const isOpen = this.handle.reading && this.pollOutside(true) & Activity.Connected;
     this.isPooled = false;
-    return this.pollPrompt() | (isOpen ? Activity.OwnClock : Activity.Idle);
+    return isOpen ? Activity.OwnClock : Activity.Idle;
   }
 
-  private pollPrompt(): number {
+  /** A write may be followed by the end before any poll. */
+  protected override beforeFinish(): void {
+    if (this.role === 'childStdio') this.notePrompts();
+  }
+
+  private notePrompts(): void {
     const { bytesWritten: sent, bytesRead: read } = this.handle;
-    if (sent !== this.seen.sent) this.prompt.sent();
-    else if (read !== this.seen.read) this.prompt.answered();
+    if (sent !== this.seen.sent) this.children.sent();
+    else if (read !== this.seen.read) this.children.answered();
     this.seen = { sent, read };
-    return this.prompt.activity;
   }
 }
 
@@ -79,7 +84,10 @@ class PipeServer implements Work {
 export class Pipes {
   private readonly servers = new Map<number, PipeServer>();
 
-  constructor(private readonly onLeaving: () => void) {}
+  constructor(
+    private readonly onLeaving: () => void,
+    private readonly children: Prompts,
+  ) {}
 
   server(handle: SocketHandle, id: number): Work {
     const server = new PipeServer(handle, () => this.servers.delete(id));
@@ -98,6 +106,7 @@ export class Pipes {
       (path) =>
         [...this.servers.values()].find((each) => each.path === path && !isClosed(each.handle)),
       this.onLeaving,
+      this.children,
     );
     server?.ownClients.shift()?.pairWith(connection.end);
     return connection;

@@ -2,8 +2,8 @@ import { Activity } from '../../../contract/host';
 import { builtin, internals, realm } from '../natives';
 import type { Method, Patches } from '../patches';
 import { HandleWork } from './handles';
-import { Prompt } from './prompt';
-import { beforeCall, GONE, isClosed, type Handle, type Work } from './work';
+import { Prompts, type AddWork } from './prompts';
+import { beforeCall, GONE, type Handle, type Work } from './work';
 
 /** A port has no way to ask whether it is closed, so it counts until it is collected. */
 class PortWork implements Work {
@@ -13,7 +13,7 @@ class PortWork implements Work {
 
   constructor(
     port: object,
-    private readonly threads: Threads,
+    private readonly workers: Prompts,
   ) {
     this.port = new WeakRef(port);
   }
@@ -23,11 +23,11 @@ class PortWork implements Work {
     const port = this.port.deref();
     if (!port) return GONE;
     this.mayWake = port.hasRef?.() === true;
-    return this.mayWake && this.threads.hasWorkers() ? Activity.OwnClock : Activity.Idle;
+    return this.mayWake && this.workers.hasReceivers() ? Activity.OwnClock : Activity.Idle;
   }
 
   onCallback(): void {
-    this.threads.prompt.answered();
+    this.workers.answered();
   }
 
   release(): void {
@@ -37,54 +37,36 @@ class PortWork implements Work {
 }
 
 export class Threads {
-  readonly prompt = new Prompt();
-  private workers: WeakRef<Handle>[] = [];
+  private readonly workers: Prompts;
 
-  constructor(private readonly addWork: (key: unknown, work: Work) => void) {}
+  constructor(addWork: AddWork) {
+    this.workers = new Prompts('a worker thread', addWork);
+  }
 
   /** An unref'd worker hears from us by a message, or through shared memory. */
   watchMessages(patches: Patches, inTest: () => boolean): void {
+    const { workers } = this;
     const mayHaveOlder = internals.hasLoaded('worker_threads');
-    const prompting = (original: Method): Method => {
-      const prompt = (): void =>
-        void (inTest() && (mayHaveOlder || this.hasWorkers()) && this.prompted());
-      return function (...args) {
-        prompt();
+    const prompting = (original: Method): Method =>
+      function (...args) {
+        if (inTest() && (mayHaveOlder || workers.hasReceivers())) workers.sent();
         return original.apply(this, args);
       };
-    };
     patches.wrap(realm.Atomics, 'notify', prompting);
-    // Workers from before the watch began. The ports of later ones are seen as they are made.
+    // The ports of later workers are seen as they are made.
     if (mayHaveOlder) {
       patches.wrap(builtin('node:worker_threads').Worker.prototype, 'postMessage', prompting);
     }
   }
 
   worker(handle: Handle): Work {
-    this.workers.push(new WeakRef(handle));
-    this.prompted();
+    this.workers.sentTo(handle);
     return new HandleWork('a worker thread', handle, Activity.OwnClock);
   }
 
   port(port: object): Work {
-    beforeCall(port, 'postMessage', () => void (this.hasWorkers() && this.prompted()));
-    return new PortWork(port, this);
-  }
-
-  hasWorkers(): boolean {
-    this.workers = this.workers.filter((ref) => {
-      const worker = ref.deref();
-      return worker && !isClosed(worker);
-    });
-    return this.workers.length > 0;
-  }
-
-  private prompted(): void {
-    const { prompt } = this;
-    prompt.sent();
-    // With none of ours about, it was for a worker from before the watch began.
-    const isForOlder = !this.hasWorkers();
-    const poll = (): number => ((isForOlder || this.hasWorkers()) && prompt.activity) || GONE;
-    this.addWork(prompt, { name: 'a worker thread', mayWake: false, poll });
+    const { workers } = this;
+    beforeCall(port, 'postMessage', () => void (workers.hasReceivers() && workers.sent()));
+    return new PortWork(port, workers);
   }
 }
