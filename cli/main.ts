@@ -40,6 +40,13 @@ async function main(argv: string[]): Promise<number> {
   }
 }
 
+// A reader that goes away, as `head` does, must not end us with the tests still running.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE' && error.code !== 'EIO') throw error;
+  });
+}
+
 main(process.argv.slice(2)).then(
   (exitCode) => (process.exitCode = exitCode),
   (error: unknown) => {

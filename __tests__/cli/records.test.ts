@@ -85,5 +85,5 @@ Where the remaining 2.0 s in tests and hooks went
 Slowest tests that still wait
    1.5 s  a.test.js:1  a\\nb\\u001b[2J\\u202e
           a child process from cli.js:12
-          End it before the test waits for a timer, or move time with scope.advanceTimeBy(ms).`);
+          Time cannot skip while it is alive. End it sooner, or replace it with a fake.`);
 });

@@ -136,6 +136,14 @@ test('flaky tests and one-off differences are no changes, but an occasional one 
   expect(found).toMatchObject({ flaky: ['a'], unrepeated: ['b'], changed: ['c'] });
 });
 
+test.each([1, 2])('a flaky failure that cuts real run %d short hides no change', async (cut) => {
+  const found = await check(({ isReal, nth, has }) =>
+    isReal && nth === cut ? { a: false } : { a: true, b: isReal || has(B, NATURAL), c: true },
+  );
+  expect(found).toMatchObject({ flaky: ['a'], changed: ['b'], cures: [[B, NATURAL]] });
+  expect(found.unrepeated).toEqual([]);
+});
+
 test('a test that needs the scope is not compared', async () => {
   const found = await check(({ isReal }) =>
     isReal ? { a: 'ReferenceError: scope is not defined' } : { a: true, b: true },

@@ -116,6 +116,34 @@ describe('habits', () => {
     expectEnd(`report -- node args.js ${quoted}`, 7, JSON.stringify(args));
   });
 
+  test('a pipe that closes early does not end it', () => {
+    project.write({ 'piped.js': "it('a', async () => {});" });
+    project.shell(`${BIN} check --json piped.json -- ${MOCHA} piped.js 2>&1 | true`);
+    expect(jsonOf(project, 'piped.json')).toMatchObject({ exitCode: 0, changed: [] });
+  });
+
+  test('report names each thing that a test waits for, at its own line', () => {
+    project.write({
+      'waits.js': `import { execFile, execFileSync } from 'node:child_process';
+        it('first', (done) => void execFile('sleep', ['0.2'], done));
+        it('second', (done) => void execFile('sleep', ['0.2'], done));
+        it('blocks', () => void execFileSync('sleep', ['0.2']));
+        const sleep = () => new Promise((resolve) => setTimeout(resolve, 200));
+        it('asks', () => scope.realTime(sleep));
+        // @real-time
+        it('opts out', sleep);`,
+    });
+    expectEnd(`report --json out.json -- ${MOCHA} waits.js`, 0, 'Slowest tests that still wait');
+    const reasons = jsonOf(project).slowest.map(({ title, reason }) => [title, reason]);
+    expect(Object.fromEntries(reasons)).toMatchObject({
+      first: { kind: 'ownClock', name: 'a child process', location: 'waits.js:2' },
+      second: { kind: 'ownClock', name: 'a child process', location: 'waits.js:3' },
+      blocks: { kind: 'blocking', name: 'a child process', location: 'waits.js:4' },
+      asks: { kind: 'asked', name: 'scope.realTime' },
+      'opts out': { kind: 'asked', name: 'opted out' },
+    });
+  });
+
   test('a half-written record is left out, with a warning', () => {
     project.write({
       'cut.js': `import fs from 'node:fs';

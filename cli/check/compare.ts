@@ -64,6 +64,21 @@ export function compare(real: Verdicts, other: Verdicts): Difference[] {
   return differences;
 }
 
+/** A flaky failure can cut a run short. A later one then speaks for the tests that it left out. */
+export function filledIn(first: Verdicts, later: Verdicts): Verdicts {
+  return {
+    ...first,
+    sheetNames: [...new Set([...first.sheetNames, ...later.sheetNames])],
+    sheet(name) {
+      const sheet = first.sheet(name);
+      for (const [key, entry] of alignedWith(sheet, later.sheet(name))) {
+        if (entry.level === 'test' && !sheet.has(key)) sheet.set(key, entry);
+      }
+      return sheet;
+    },
+  };
+}
+
 export function tally(run: Verdicts): Tally & { brokenFiles: number } {
   const total = { passed: 0, failed: 0, skipped: 0, brokenFiles: 0 };
   for (const name of run.sheetNames) {

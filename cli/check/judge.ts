@@ -1,6 +1,6 @@
 import { count } from '../terminal/text';
 import type { ObservedRun } from '../verdicts/observer';
-import { compare, isKnockOn, type Difference } from './compare';
+import { compare, filledIn, isKnockOn, type Difference, type Verdicts } from './compare';
 import type { Cure } from './cure';
 import type { Runs } from './runs';
 import { findSites } from './sites';
@@ -26,7 +26,7 @@ export class Judge {
 
   constructor(
     private readonly runs: Runs,
-    private readonly real: ObservedRun,
+    private real: Verdicts,
   ) {}
 
   /** The true changes that a virtual run shows, given the cures that it was run with. */
@@ -35,8 +35,9 @@ export class Judge {
     const verdicts = [this.changed, this.flaky, this.unrepeated, this.needClock];
     const isNew = ({ id }: Difference): boolean => !verdicts.some((known) => known.has(id));
     this.excuseScopeUsers(differences.filter(isNew), run);
-    await this.confirm(differences.filter(isNew), cures);
-    return differences.filter(({ id }) => this.changed.has(id));
+    await this.confirm(differences.filter(isNew), run, cures);
+    if (this.changed.size === 0) return [];
+    return compare(this.real, run).filter(({ id }) => this.changed.has(id));
   }
 
   private excuseScopeUsers(differences: Difference[], run: ObservedRun): void {
@@ -53,18 +54,24 @@ export class Judge {
     for (const each of [...users, ...keptFromRunning]) this.needClock.set(each.id, each);
   }
 
-  private async confirm(differences: Difference[], cures: Cure[]): Promise<void> {
+  private learnFrom(realRun: Verdicts): void {
+    this.real = filledIn(this.real, realRun);
+    for (const each of compare(this.real, realRun)) {
+      if (each.other.status === 'missing') continue;
+      this.flaky.set(each.id, each);
+      this.changed.delete(each.id);
+      this.unrepeated.delete(each.id);
+    }
+  }
+
+  private async confirm(differences: Difference[], first: Verdicts, cures: Cure[]): Promise<void> {
     const repeats = new Map<string, number>();
     let open = differences;
     for (let rerun = 1; open.length > 0; rerun++) {
       const label = (): string => `Running ${count(open.length, 'difference')} again`;
-      const real = await this.runs.real(`${label()} on real timers`, filesOf(open));
-      for (const each of compare(this.real, real)) {
-        this.flaky.set(each.id, each);
-        this.changed.delete(each.id);
-        this.unrepeated.delete(each.id);
-      }
-      open = open.filter(({ id }) => !this.flaky.has(id));
+      this.learnFrom(await this.runs.real(`${label()} on real timers`, filesOf(open)));
+      const ids = new Set(open.map(({ id }) => id));
+      open = compare(this.real, first).filter(({ id }) => ids.has(id) && !this.flaky.has(id));
       if (open.length === 0) return;
 
       const run = await this.runs.virtual(`${label()} on the virtual clock`, filesOf(open), cures);

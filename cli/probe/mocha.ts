@@ -51,11 +51,13 @@ function listen(probe: Probe, runner: Runner): void {
 export function watchMocha(probe: Probe): void {
   // A test may make a Mocha of its own.
   let outermost: Mocha | undefined;
+  let loading = '';
   const isOutermost = (mocha: Mocha): boolean => {
     if (!probe.hasStarted) {
       outermost = mocha;
       probe.start('Mocha');
       mocha.bail(false);
+      mocha.suite.on('pre-require', (_context, file) => (loading = path.resolve(file)));
     }
     return mocha === outermost;
   };
@@ -65,9 +67,7 @@ export function watchMocha(probe: Probe): void {
     prototype.loadFilesAsync = function (...args) {
       const load = (): Promise<void> => loadFilesAsync.apply(this, args);
       if (!isOutermost(this)) return load();
-      let current = '';
-      this.suite.on('pre-require', (_context, file) => (current = path.resolve(file)));
-      return watchLoading(probe, () => current, load);
+      return watchLoading(probe, () => loading, load);
     };
     prototype.run = function (done) {
       if (!isOutermost(this)) return run.call(this, done);
@@ -78,10 +78,16 @@ export function watchMocha(probe: Probe): void {
           return new Reporter(runner, options);
         },
       });
-      return run.call(this, (failures) => {
-        if (failures > 0) probe.expectExit();
-        done?.(failures);
-      });
+      try {
+        return run.call(this, (failures) => {
+          if (failures > 0) probe.expectExit();
+          done?.(failures);
+        });
+      } catch (error) {
+        // Started from a script, or before version 7.1, it loads the files here.
+        probe.recordFailure(loading, [], error);
+        throw error;
+      }
     };
   });
 }

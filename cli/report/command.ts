@@ -16,7 +16,9 @@ function whyNoTest({ tests }: Summary, { exit }: Run, testCommand: string[]): st
   if (tests.optedOut > 0) {
     return [`${headline}: ${count(tests.optedOut, 'test')} opted out, and there was no other.`];
   }
-  return exit.signal ? [`${headline}.`] : setUpAdvice(testCommand);
+  if (exit.signal) return [`${headline}.`];
+  const failure = `The command failed with code ${exit.code}, perhaps before it reached a test.`;
+  return [...(exit.code ? [failure] : []), ...setUpAdvice(testCommand)];
 }
 
 function toJson({ tests, skippedMs, shares, slowest, damagedRecords }: Summary, run: Run): object {

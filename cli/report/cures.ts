@@ -2,7 +2,7 @@ import type { WaitKind } from '../../helpers/contract/records';
 
 export const CURES: Record<WaitKind, string> = {
   io: 'This is real work. Do less of it, or replace it with a fake.',
-  ownClock: 'End it before the test waits for a timer, or move time with scope.advanceTimeBy(ms).',
+  ownClock: 'Time cannot skip while it is alive. End it sooner, or replace it with a fake.',
   blocking: 'No clock can shorten this call. Make it less often, or do its work in this process.',
   connection:
     'If the other end keeps no time that matters, add // @virtual-time skipWhileConnected=true',

@@ -28,7 +28,7 @@ function causeOf({ motion, reason }: Pace, holders: HolderInfo[]): Cause {
     const work = holders.find(({ activity }) => activity & Activity.Working);
     return work ? { kind: 'io', name: work.name, location: work.location } : UNNAMED_IO;
   }
-  const holder = holders.find(({ name, activity }) => name === reason && activity & ~BUSY);
+  const holder = holders.findLast(({ name, activity }) => name === reason && activity & ~BUSY);
   if (!holder) return { kind: 'other', name: reason };
   const kind = holder.activity & Activity.Connected ? 'connection' : 'ownClock';
   return { kind, name: reason, location: holder.location };
@@ -75,7 +75,7 @@ export class Records {
     const waits = new Waits(this.sink.idleMs);
     let start: number | undefined;
     let last: Pick<TestRecord, 'file' | 'line' | 'hook'> = { file: '', line: 0 };
-    const listener: Listener & { blocked(event: Omit<Wait, 'kind'>): void } = {
+    return {
       blocked: (event) => waits.add({ kind: 'blocking', ...event }),
       entered({ realAt, file, line, hook }) {
         start ??= realAt;
@@ -93,7 +93,6 @@ export class Records {
           waits: waits.close(),
         }),
     };
-    return listener;
   }
 
   /** Runs a callback while no clock is installed. Of its end, only a promise can tell. */
