@@ -3,12 +3,13 @@ import path from 'node:path';
 import { helpText, readArguments } from './arguments';
 import { check } from './check/command';
 import { CommandError, Interruption } from './errors';
+import { races } from './races/command';
 import { report } from './report/command';
 import { jsonWriter } from './session/json';
 import { Session } from './session/session';
 import { styleFor } from './terminal/style';
 
-const COMMANDS = [check, report];
+const COMMANDS = [check, report, races];
 const COULD_NOT_WORK = 2;
 
 function version(): string {

@@ -15,6 +15,8 @@ export interface RunOptions {
   env?: NodeJS.ProcessEnv;
   /** Keeps the command's output in a file, and gives it no input. */
   quiet?: boolean;
+  /** Ends the command if it takes longer. */
+  limitMs?: number;
 }
 
 /** One run of the user's command. */
@@ -58,12 +60,14 @@ export class Session {
     return folder;
   }
 
-  async run({ env, quiet }: RunOptions = {}): Promise<Run> {
+  async run({ env, quiet, limitMs }: RunOptions = {}): Promise<Run> {
     await this.stopIfInterrupted();
     const records = this.folder('records');
     const output = `${records}.log`;
     const log = quiet ? openSync(output, 'a') : undefined;
     const start = performance.now();
+    let ending: Promise<void> | undefined;
+    const limit = limitMs && setTimeout(() => void (ending = this.child?.end('SIGTERM')), limitMs);
     try {
       this.child = new Child(
         this.testCommand,
@@ -72,9 +76,11 @@ export class Session {
       );
       const exit = await this.child.exit;
       const ms = performance.now() - start;
+      await ending;
       await this.stopIfInterrupted();
       return { exit, ms, records, output };
     } finally {
+      clearTimeout(limit);
       this.child = undefined;
       if (log !== undefined) closeSync(log);
     }

@@ -18,6 +18,7 @@ export interface Observation extends Pick<ProbeRequest, 'only' | 'endsLingering'
   /** What the progress line calls this run. */
   label: string;
   env: NodeJS.ProcessEnv;
+  limitMs?: number;
   /** A folder of the session. Runs that transform files alike can share one. */
   cache: string;
 }
@@ -78,7 +79,7 @@ export class Observer {
     };
   }
 
-  async run({ label, env, ...request }: Observation): Promise<ObservedRun> {
+  async run({ label, env, limitMs, ...request }: Observation): Promise<ObservedRun> {
     const { cache, only } = request;
     const folder = this.session.folder('run');
     const files = filesOfRun(folder);
@@ -89,7 +90,11 @@ export class Observer {
     const caches = { [CACHE_VARIABLE]: cache, BABEL_CACHE_PATH: path.join(cache, 'babel') };
     const stopProgress = showProgress(label, () => fs.statSync(files.progress).size);
     const run = await this.session
-      .run({ env: { ...this.env, ...env, ...caches, [PROBE_VARIABLE]: folder }, quiet: true })
+      .run({
+        env: { ...this.env, ...env, ...caches, [PROBE_VARIABLE]: folder },
+        quiet: true,
+        limitMs,
+      })
       .finally(stopProgress);
 
     const events = [...recordsOf<RunnerEvent>(files.runners, rejectDamage)];

@@ -3,6 +3,8 @@ import * as errors from '../contract/errors';
 import type { Host } from '../contract/host';
 import type { Entry } from '../contract/protocol';
 import { RECORDS_VARIABLE } from '../contract/records';
+import { suiteDirector } from '../explore/suite-search';
+import type { Observer } from '../reports/events';
 import { Records, type RecordSink } from '../reports/records';
 import { runTest } from './run-test';
 import { RewrittenFile } from './test-file';
@@ -38,7 +40,8 @@ export function createEntry(
   function create(): Runtime {
     const host = createHost();
     if (records) host.work.noteOrigins();
-    return createRuntime(host, isOff, records && [(test) => records.track(test)]);
+    const observers: Observer[] = records ? [(test) => records.track(test)] : [];
+    return createRuntime(host, isOff, observers, suiteDirector(host, createSink));
   }
   const start = (): Runtime => (runtime ??= create());
   const scope = createAmbientScope(() => runtime?.currentScope());

@@ -7,7 +7,7 @@ import type { Scope } from '../contract/types';
 import { Driver } from '../driver/driver';
 import { Disturber, type Machine } from '../explore/disturber';
 import { explore } from '../explore/explore';
-import { bySeed, seedingBy } from '../explore/seeding';
+import { bySeed, seedingBy, type Director } from '../explore/seeding';
 import type { Observer } from '../reports/events';
 import { Traces } from '../reports/trace-files';
 import { Calendar } from '../run/calendar';
@@ -43,7 +43,12 @@ function tracers(host: Host): Observer[] {
   return [(test) => traces.track(test)];
 }
 
-export function createRuntime(host: Platform, isOff: boolean, observers: Observer[] = []): Runtime {
+export function createRuntime(
+  host: Platform,
+  isOff: boolean,
+  observers: Observer[] = [],
+  searcher?: Director,
+): Runtime {
   const seed = readSeed(host);
   const clock = new Clock(host.realNow);
   const schedule = new Schedule<OwnedTimer>(clock);
@@ -55,7 +60,7 @@ export function createRuntime(host: Platform, isOff: boolean, observers: Observe
   const time = new VirtualTime(host, timeline, running, calendar);
   let made: Disturber | undefined;
   const disturber = (): Disturber => (made ??= new Disturber(host, timeline, running, time));
-  const director = seed === undefined ? undefined : bySeed(seed);
+  const director = searcher ?? (seed === undefined ? undefined : bySeed(seed));
   const seeding = director && seedingBy(director, disturber);
   const stage = { host, timeline, running, seed, seeding };
   const everyObserver = [...observers, ...tracers(host)];

@@ -7,7 +7,7 @@ import { seeded } from './choices';
 import type { DisturbedRun, Script } from './disturbed-run';
 import type { Disturber } from './disturber';
 
-/** Asked as each callback of a test begins, until it has given a script. */
+/** Asked as each callback of a test begins. The first script that it gives holds. */
 export type Director = (test: TestRun) => Script | undefined;
 
 export const bySeed =
@@ -21,16 +21,15 @@ export function seedingBy(direct: Director, disturber: () => Disturber): Seeding
   const runs = new WeakMap<TestRun, DisturbedRun>();
   return {
     entered(test) {
-      if (test.mode === 'real' || test.mode === 'passive') return;
-      if (!runs.has(test)) {
-        const script = direct(test);
-        if (!script) return;
-        test.isDisturbed = true;
-        test.goVirtual();
-        runs.set(test, disturber().begin(test.context, script));
-      }
+      const { hook } = test.continuation.call.site;
+      const isPartOfTest = hook === undefined || hook === 'beforeEach';
+      if (!isPartOfTest || test.mode === 'real' || test.mode === 'passive') return;
+      const script = direct(test);
+      if (!script) return;
+      test.isDisturbed = true;
       // What a synchronous callback costs is the machine's doing, and would not replay.
       test.goVirtual();
+      if (!runs.has(test)) runs.set(test, disturber().begin(test.context, script));
     },
     ended(test) {
       const run = runs.get(test);

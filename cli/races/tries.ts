@@ -1,0 +1,64 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import {
+  filesOfTry,
+  REPLAY_VARIABLE,
+  SEARCH_VARIABLE,
+  type Note,
+  type SearchRequest,
+} from '../../helpers/contract/search';
+import { recordsIn } from '../session/records';
+import type { Session } from '../session/session';
+import { Observer, type ObservedRun } from '../verdicts/observer';
+import { joinResults, type Results } from './results';
+
+/** A disturbed test can hang a runner that has no timeout, or leave a server open in it. */
+const PATIENCE = { times: 4, plusMs: 20_000 };
+
+const UNSET = {
+  VIRTUAL_TIME: undefined,
+  VIRTUAL_TIME_SEED: undefined,
+  [REPLAY_VARIABLE]: undefined,
+};
+
+export interface Try extends Results {
+  run: ObservedRun;
+}
+
+/**
+ * Each try is a whole run of the user's command. Repeating a test within one process would be
+ * quicker, but only a new run gives it fresh hooks, modules, mocks and timeouts under every runner.
+ */
+export class Tries {
+  private readonly observer: Observer;
+  private readonly cache: string;
+  private first: ObservedRun | undefined;
+
+  constructor(private readonly session: Session) {
+    this.observer = new Observer(session);
+    this.cache = session.folder('cache');
+  }
+
+  async run(label: string, request: SearchRequest, files?: string[]): Promise<Try> {
+    const { cache, first } = this;
+    const folder = this.session.folder('try');
+    const { request: requestFile, notes } = filesOfTry(folder);
+    writeFileSync(requestFile, JSON.stringify(request));
+    mkdirSync(notes);
+
+    const run = await this.observer.run({
+      label,
+      cache,
+      env: { ...UNSET, [SEARCH_VARIABLE]: folder },
+      // In `jest a && jest b`, a runner that is left with no files would keep the next from running.
+      only: first && isOneRunner(first) ? files : undefined,
+      endsLingering: true,
+      limitMs: first && first.ms * PATIENCE.times + PATIENCE.plusMs,
+    });
+    this.first ??= run;
+    const verdicts = run.sheetNames.flatMap((name) => [...run.sheet(name).values()]);
+    return { run, ...joinResults(recordsIn<Note>(notes), verdicts) };
+  }
+}
+
+const isOneRunner = ({ runners }: ObservedRun): boolean =>
+  runners.length === 1 || runners.every((runner) => runner === 'node:test');

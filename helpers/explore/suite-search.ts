@@ -1,0 +1,73 @@
+/** The runtime's side of `virtual-time races`, and of the replay of one of its findings. */
+import { hashText } from '../clock/jitter';
+import type { Host } from '../contract/host';
+import { KINDS } from '../contract/plan';
+import { RECORDS_VERSION as version } from '../contract/records';
+import {
+  filesOfTry,
+  fromReplay,
+  REPLAY_VARIABLE,
+  SEARCH_VARIABLE,
+  type Note,
+  type SearchRequest,
+} from '../contract/search';
+import { describeIncident } from '../reports/race';
+import type { RecordSink } from '../reports/records';
+import type { TestRun } from '../run/test-run';
+import { planned, seeded } from './choices';
+import type { Director } from './seeding';
+
+type Platform = Pick<Host, 'env' | 'files' | 'warn'>;
+
+function directorFor(host: Platform, request: SearchRequest, note: (note: Note) => void): Director {
+  const { seed, plans, isTraced } = request;
+  const ids = new WeakMap<TestRun, string>();
+  return (test) => {
+    const { title } = test;
+    const { file, site, testSite } = test.continuation.call;
+    // A call of `runTest` has no file, and no verdict of its own.
+    if (!file) return undefined;
+    const name = `${host.files.display(file)} ${title}`;
+    const id = ids.get(test) ?? [1, 2].map((salt) => hashText(name, salt).toString(36)).join('');
+    ids.set(test, id);
+
+    // Such a test was written for the exact clock, and may count on it.
+    const usesScope = test.usesScope || testSite?.usesScope === true;
+    note({ version, id, title, file, line: site.line, usesScope });
+    const plan = plans?.[id];
+    const choose = seed
+      ? seeded(hashText(id, seed.value), KINDS, seed.longestMs)
+      : plan && planned(plan);
+    if (!choose || usesScope) return undefined;
+    return {
+      choose,
+      isTraced,
+      onStep: (step, incident) =>
+        note({ version, id, step, cause: isTraced ? describeIncident(incident) : undefined }),
+    };
+  };
+}
+
+/** There is none unless the command, or a replay, asks for one. */
+export function suiteDirector(
+  host: Platform,
+  createSink: ((folder: string) => RecordSink) | undefined,
+): Director | undefined {
+  const replay = host.env(REPLAY_VARIABLE);
+  if (replay) {
+    return directorFor(host, fromReplay(replay), (note) => {
+      if ('cause' in note) host.warn(`virtual-time: on purpose, ${note.cause}.`);
+    });
+  }
+  const folder = host.env(SEARCH_VARIABLE);
+  const text = folder && host.files.read(filesOfTry(folder).request);
+  if (!folder || !text || !createSink) return undefined;
+  const sink = createSink(filesOfTry(folder).notes);
+  return directorFor(host, JSON.parse(text) as SearchRequest, (note) => {
+    try {
+      sink.append(`${JSON.stringify(note)}\n`);
+    } catch {
+      // A test has mocked the file system. Its failure then shows as one that does not repeat.
+    }
+  });
+}
