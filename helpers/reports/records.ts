@@ -28,7 +28,8 @@ function causeOf({ motion, reason }: Pace, holders: HolderInfo[]): Cause {
     const work = holders.find(({ activity }) => activity & Activity.Working);
     return work ? { kind: 'io', name: work.name, location: work.location } : UNNAMED_IO;
   }
-  const holder = holders.findLast(({ name, activity }) => name === reason && activity & ~BUSY);
+  const named = holders.filter(({ name, activity }) => name === reason && activity & ~BUSY);
+  const holder = named.findLast(({ location }) => location) ?? named.at(-1);
   if (!holder) return { kind: 'other', name: reason };
   const kind = holder.activity & Activity.Connected ? 'connection' : 'ownClock';
   return { kind, name: reason, location: holder.location };
