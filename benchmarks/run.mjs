@@ -1,25 +1,26 @@
 // npm run bench -- [--small] [--update-docs] [name...]
 import { parseArgs } from 'node:util';
 import * as inJest from './cases/jest.mjs';
+import { published, register, runners } from './cases/ordinary.mjs';
 import { suites } from './cases/suites.mjs';
 import { explore, scale, timers } from './cases/timers.mjs';
 import { transform } from './cases/transform.mjs';
-import { setting, table, updateDocs } from './support/report.mjs';
+import { writes } from './cases/writes.mjs';
+import { updateDocs } from './support/docs.mjs';
+import { cellsOf, formatTable, setting } from './support/report.mjs';
 import { prepareWorkspace } from './support/workspace.mjs';
 
 const { sandbox, overhead, load, promises, heap } = inJest;
-const CASES = {
-  timers,
-  sandbox,
-  scale,
-  explore,
-  overhead,
-  load,
-  promises,
-  transform,
-  heap,
-  suites,
+
+/** The cases, by the section of docs/performance.md that shows them. */
+const SECTIONS = {
+  waiting: { suites },
+  ordinary: { runners, register, published },
+  'fake-timers': { timers, sandbox },
+  costs: { overhead, load, promises, writes, transform, heap },
+  scale: { scale, explore },
 };
+const CASES = Object.assign({}, ...Object.values(SECTIONS));
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
@@ -41,7 +42,9 @@ prepareWorkspace();
 const rows = [];
 for (const name of positionals.length > 0 ? positionals : Object.keys(CASES)) {
   console.error(`Running ${name}…`);
+  const first = rows.length;
   for await (const row of CASES[name](size)) rows.push(row);
+  const section = Object.keys(SECTIONS).find((key) => name in SECTIONS[key]);
+  if (flags['update-docs']) await updateDocs(section, rows.slice(first));
 }
-console.log(`\n${setting()}\n\n${table(rows)}`);
-if (flags['update-docs']) updateDocs(rows);
+console.log(`\n${setting()}\n\n${formatTable(rows.map(cellsOf))}`);

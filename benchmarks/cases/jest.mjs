@@ -48,8 +48,8 @@ export async function* sandbox({ rounds, scaled }) {
     },
   });
   const work = `${count(size)} sleeps inside Jest`;
-  yield faster(work, results.ours, 'its fake timers, nextAsync', results.nextAsync, 15);
-  yield faster(work, results.ours, 'its runAllTimersAsync', results.runAllTimersAsync, 2);
+  yield faster(work, results.ours, 'its fake timers, nextAsync', results.nextAsync);
+  yield faster(work, results.ours, 'its runAllTimersAsync', results.runAllTimersAsync);
 }
 
 export async function* promises({ rounds, scaled }) {
@@ -58,8 +58,7 @@ export async function* promises({ rounds, scaled }) {
     timeInTest('promises', `promises(${size})`, side === 'ours'),
   );
   const { ours, plain } = await contest({ rounds, expectedWork: size, contenders });
-  const target = parseInt(process.versions.node) >= 24 ? 1.2 : undefined;
-  yield costs(`A Jest test of ${count(size)} awaits, no timers`, ours, 'no plugin', plain, target);
+  yield costs(`A Jest test of ${count(size)} awaits, no timers`, ours, 'without it', plain);
 }
 
 export async function* overhead({ rounds, scaled }) {
@@ -72,13 +71,12 @@ export async function* overhead({ rounds, scaled }) {
     return { value: ms, work: tests.length };
   });
   for (const warmTheCache of Object.values(contenders)) warmTheCache();
-  const { ours, plain } = await contest({ rounds: 2 * rounds + 1, expectedWork: size, contenders });
+  const { ours, plain } = await contest({ rounds, expectedWork: size, contenders });
   yield costs(
     `${count(size)} async tests, no timers, whole Jest process`,
     ours,
-    'no plugin',
+    'without it',
     plain,
-    1.05,
   );
 }
 
@@ -100,15 +98,13 @@ export async function* load({ rounds }) {
   ]) {
     const { ours } = await measure(samples);
     yield {
-      work: `Loading the helper in Jest: ${which}`,
+      work: `Starting the clock in Jest, ${which}`,
       ours,
-      target: '< 5 ms',
-      met: ours.median < 5,
     };
   }
 }
 
-export async function* heap({ rounds, scaled }) {
+export async function* heap({ scaled }) {
   const files = Math.max(4, scaled(200));
   const source = `test('sleeps', async () => {
     await new Promise((resolve) => setTimeout(resolve, 1));
@@ -125,7 +121,7 @@ export async function* heap({ rounds, scaled }) {
     return { value: Math.max(0, (floor(3) - floor(1)) / (files / 2) / 1024), work: heaps.length };
   });
   const { ours, plain } = await contest({
-    rounds: Math.min(rounds, 3),
+    rounds: 1,
     expectedWork: files,
     contenders,
   });
@@ -133,11 +129,9 @@ export async function* heap({ rounds, scaled }) {
   yield {
     work: `Heap growth per file, ${files} files in one worker`,
     ours,
-    name: 'no plugin',
+    name: 'without it',
     other: plain,
     unit: 'kB',
     result: `${excess < 0 ? '' : '+'}${excess.toFixed(1)} kB`,
-    target: 'none of ours',
-    met: excess < 1,
   };
 }

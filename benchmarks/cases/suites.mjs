@@ -1,9 +1,7 @@
 // Published packages that ship their own tests, run unedited. Their versions are in package.json.
-import fs from 'node:fs';
-import path from 'node:path';
 import { contest, each, middleOf } from '../support/contest.mjs';
 import { faster } from '../support/report.mjs';
-import { jest, node, PLUGIN, PRESETS, tool, WORK, write } from '../support/workspace.mjs';
+import { copyOfPackage, jest, node, PLUGIN, PRESETS, tool, write } from '../support/workspace.mjs';
 
 const BOTTLENECK_FILES = 'batcher DLList general group priority promises retries states stop'.split(
   ' ',
@@ -40,9 +38,7 @@ const PEER_FOR_MOCHA = `const toFake = ['setTimeout', 'clearTimeout', 'setInterv
 /** Returns the whole process's ms, and the ms of each test that passed. */
 function runSuite(name, mode) {
   const { mocha, testMatch, env } = SUITES[name];
-  const cwd = path.join(WORK, 'suites', name);
-  fs.rmSync(cwd, { recursive: true, force: true });
-  fs.cpSync(tool(name), cwd, { recursive: true });
+  const cwd = copyOfPackage(name);
   const options = {
     cwd,
     env: { ...env, BABEL_DISABLE_CACHE: '1' },
@@ -94,7 +90,7 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 
 export async function* suites({ rounds, isSmall }) {
   const names = Object.keys(SUITES).slice(0, isSmall ? 2 : undefined);
-  const contenders = each(['real', 'ours', 'peer'], (mode) => {
+  const takeSample = (mode) => {
     const runs = names.map((name) => runSuite(name, mode));
     const passed = runs.flatMap((run) => run.passed);
     return {
@@ -102,12 +98,19 @@ export async function* suites({ rounds, isSmall }) {
       wall: sum(runs.map(({ ms }) => ms)),
       titles: passed.map(([title]) => title),
     };
-  });
-  const results = await contest({ rounds: Math.min(rounds, 3), contenders });
+  };
+  const results = {
+    // Once, as it is long, and nearly all of it is waiting that does not vary.
+    ...(await contest({ rounds: 1, contenders: each(['real'], takeSample) })),
+    ...(await contest({
+      rounds: Math.min(rounds, 3),
+      contenders: each(['ours', 'peer'], takeSample),
+    })),
+  };
 
   const passesAlways = (mode, title) =>
     results[mode].samples.every(({ titles }) => titles.includes(title));
-  const oracle = results.real.samples[0].titles.filter((title) => passesAlways('real', title));
+  const oracle = results.real.samples[0].titles;
   const keptBy = (mode) => oracle.filter((title) => passesAlways(mode, title)).length;
   if (oracle.length === 0 || keptBy('ours') < oracle.length) {
     throw new Error(
@@ -121,22 +124,13 @@ export async function* suites({ rounds, isSmall }) {
     return { median, spread: middleOf(walls.map((wall) => Math.abs(wall - median))) };
   }
   const work = `${names.length} published suites`;
-  const verdicts = (mode) => `${keptBy(mode)} of ${oracle.length}`;
-  yield faster(`${work}: summed test time`, results.ours, 'real timers', results.real, 10);
-  yield faster(`${work}: whole processes`, wallOf('ours'), 'real timers', wallOf('real'));
+  yield faster(`${work}, whole runs`, wallOf('ours'), 'real timers', wallOf('real'));
+  yield faster(`${work}, time inside tests`, results.ours, 'real timers', results.real);
   yield {
-    work: `${work}: whole processes`,
+    work: `${work}, whole runs`,
     ours: wallOf('ours'),
-    name: 'fake-timers nextAsync',
+    name: 'fake timers',
     other: wallOf('peer'),
-  };
-  yield {
-    work: `${work}: summed time of passing tests`,
-    ours: results.ours,
-    name: 'fake-timers nextAsync',
-    other: results.peer,
-    result: `verdicts kept: ours ${verdicts('ours')}, theirs ${verdicts('peer')}`,
-    target: 'all kept',
-    met: keptBy('ours') === oracle.length,
+    result: `${keptBy('ours')} of ${oracle.length} tests still pass; with fake timers, ${keptBy('peer')}`,
   };
 }

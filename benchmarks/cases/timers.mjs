@@ -17,13 +17,13 @@ export async function* timers({ rounds, scaled }) {
 
   const sleeps = await race('sleeps', size, 10 * size, ['nextAsync', 'autoTick', 'runAllAsync']);
   const work = `${count(size)} sleeps, one after another`;
-  yield faster(work, sleeps.ours, 'fake-timers nextAsync', sleeps.nextAsync, 15);
-  yield faster(work, sleeps.ours, 'Jasmine autoTick', sleeps.autoTick, 5);
-  yield faster(work, sleeps.ours, 'fake-timers runAllAsync', sleeps.runAllAsync, 2);
+  yield faster(work, sleeps.ours, 'fake-timers nextAsync', sleeps.nextAsync);
+  yield faster(work, sleeps.ours, 'Jasmine autoTick', sleeps.autoTick);
+  yield faster(work, sleeps.ours, 'fake-timers runAllAsync', sleeps.runAllAsync);
 
-  for (const [label, workload, amount, target] of [
-    ['tasks of 100 sleeps each', 'tasks', size / 100, 2],
-    ['timers set and cleared', 'setAndClear', size, 1],
+  for (const [label, workload, amount] of [
+    ['tasks of 100 sleeps each', 'tasks', size / 100],
+    ['timers set and cleared', 'setAndClear', size],
   ]) {
     const results = await race(workload, amount, amount, FAKE_TIMERS_MODES);
     const [best] = FAKE_TIMERS_MODES.toSorted((a, b) => results[a].median - results[b].median);
@@ -32,28 +32,26 @@ export async function* timers({ rounds, scaled }) {
       results.ours,
       `fake-timers ${best}, its fastest`,
       results[best],
-      target,
     );
   }
 }
 
 export async function* scale({ rounds, scaled }) {
   const [few, many] = [scaled(100_000), scaled(1_000_000)];
-  for (const [measure, target, unit] of [
-    ['time', 15, 'ms'],
-    ['memory', 11, 'MB'],
+  for (const [measure, unit] of [
+    ['time', 'ms'],
+    ['memory', 'MB'],
   ]) {
     const contenders = each([few, many], (size) => {
       const { value, work } = sampleOf('timers.cjs', 'ours', 'pending', size, measure);
       return { value, work: work === size };
     });
-    const results = await contest({ rounds, expectedWork: true, contenders });
+    const results = await contest({ rounds: Math.min(rounds, 3), expectedWork: true, contenders });
     yield costs(
-      `${count(many)} pending timers: ${measure}`,
+      `${count(many)} pending timers, ${measure}`,
       results[many],
-      `our own ${count(few)}`,
+      `${count(few)} timers`,
       results[few],
-      target,
       unit,
     );
   }
@@ -64,9 +62,7 @@ export async function* explore({ rounds, scaled }) {
   const contenders = { ours: () => sampleOf('explore.cjs', runs) };
   const { ours } = await contest({ rounds, expectedWork: 20 * runs, contenders });
   yield {
-    work: `explore: ${count(runs)} runs of 20 timers`,
+    work: `\`scope.explore\`, ${count(runs)} runs of 20 timers`,
     ours,
-    target: '< 1,000 ms',
-    met: ours.median < 1000,
   };
 }

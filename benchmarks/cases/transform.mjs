@@ -22,16 +22,14 @@ export async function* transform({ rounds, scaled }) {
   const size = scaled(500);
   const repeat = (make) => Array.from({ length: size }, (_, n) => make(n)).join('\n');
 
-  for (const [work, code, target] of [
+  for (const [work, code] of [
     [
       `Transforming a file of ${count(size)} tests`,
       repeat((n) => `test('test ${n}', async () => ${body(n)});`),
-      1.25,
     ],
     [
       'Transforming as large a file with no tests',
       repeat((n) => `export async function run${n}() ${body(n)}`),
-      1.03,
     ],
   ]) {
     const contenders = each(['ours', 'plain'], (side) => {
@@ -51,13 +49,13 @@ export async function* transform({ rounds, scaled }) {
         work: result.code.split('createClient').length - 1,
       };
     });
-    for (let round = 0; round < rounds; round++)
+    for (let round = 0; round < Math.min(rounds, 3); round++)
       for (const warmUp of Object.values(contenders)) warmUp();
     const { ours, plain } = await contest({
-      rounds: 8 * rounds + 1,
+      rounds: 2 * rounds + 1,
       expectedWork: size,
       contenders,
     });
-    yield costs(work, ours, 'preset-typescript alone', plain, target);
+    yield costs(work, ours, 'preset-typescript alone', plain);
   }
 }

@@ -31,6 +31,14 @@ export function write(file, text) {
   return target;
 }
 
+/** A fresh copy of a published package, whose tests may write in it. */
+export function copyOfPackage(name) {
+  const folder = path.join(WORK, 'suites', name);
+  fs.rmSync(folder, { recursive: true, force: true });
+  fs.cpSync(tool(name), folder, { recursive: true });
+  return folder;
+}
+
 /** Runs Node, and returns its output and the ms that the whole process took. */
 export function node(args, { mayFail = false, env, ...options } = {}) {
   const start = performance.now();
@@ -38,10 +46,13 @@ export function node(args, { mayFail = false, env, ...options } = {}) {
     cwd: WORK,
     encoding: 'utf8',
     maxBuffer: Infinity,
-    env: { ...process.env, ...env },
+    // Reading certificates slows each process's start, which would flatter the ratios.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env },
     ...options,
   });
   if (child.status !== 0 && !mayFail) throw new Error(`${args.join(' ')}\n${child.stderr}`);
+  // A warning of ours may mean that the clock was off, and the figure worthless.
+  if (/^virtual-time:/m.test(child.stderr) && !mayFail) throw new Error(child.stderr);
   return { stdout: child.stdout, ms: performance.now() - start };
 }
 

@@ -1,0 +1,61 @@
+// Writes figures into docs/performance.md, between `<!-- NAME -->` and `<!-- end -->`.
+import fs from 'node:fs';
+import path from 'node:path';
+import * as prettier from 'prettier';
+import { cellsOf, formatTable, NODE, parseTable, setting } from './report.mjs';
+import { BENCHMARKS } from './workspace.mjs';
+
+const PAGE = path.join(BENCHMARKS, '../docs/performance.md');
+
+const sectionNamed = (name) => new RegExp(`(?<=<!-- ${name} -->)[^]*?(?=<!-- end -->)`);
+
+function replaceSection(text, name, change) {
+  if (!sectionNamed(name).test(text)) {
+    throw new Error(`Add <!-- ${name} --> and <!-- end --> to ${PAGE}.`);
+  }
+  return text.replace(sectionNamed(name), (old) => `\n\n${change(old)}\n\n`);
+}
+
+/** New lines replace those of their work on this Node, and follow those of other Nodes. */
+function merged(old, fresh) {
+  const works = [...new Set([...old, ...fresh].map(([work]) => work))];
+  const isReplaced = ([work, node]) => node === NODE && fresh.some(([other]) => other === work);
+  const lines = [...old.filter((line) => !isReplaced(line)), ...fresh];
+  return lines.sort((a, b) => works.indexOf(a[0]) - works.indexOf(b[0]) || b[1] - a[1]);
+}
+
+function chart(lines) {
+  const bars = lines.filter(
+    ([, node, , , result]) => node === lines[0][1] && result.endsWith('faster'),
+  );
+  const longest = Math.max(...bars.map(([, , , , result]) => parseFloat(result)));
+  const shapes = bars.map(([work, , , other, result], index) => {
+    const y = 48 + 40 * index;
+    const width = Math.max(2, Math.round((380 * parseFloat(result)) / longest));
+    return `<text x="16" y="${y + 11}">${work}</text>
+<text x="16" y="${y + 27}" fill="#57606a" font-size="12">beside ${other.split(':')[0]}</text>
+<rect x="330" y="${y + 4}" width="${width}" height="20" fill="#0969da"/>
+<text x="${338 + width}" y="${y + 19}">${parseFloat(result)}×</text>`;
+  });
+  return `<svg xmlns="http://www.w3.org/2000/svg" width="780" height="${56 + 40 * bars.length}" font-family="sans-serif" font-size="14" fill="#1f2328">
+<rect width="100%" height="100%" fill="#fff"/>
+<text x="16" y="28" font-weight="bold">How many times faster than fake timers, on Node ${lines[0][1]}</text>
+${shapes.join('\n')}
+</svg>\n`;
+}
+
+export async function updateDocs(section, rows) {
+  let text = fs.readFileSync(PAGE, 'utf8');
+  text = replaceSection(text, section, (old) =>
+    formatTable(merged(parseTable(old), rows.map(cellsOf))),
+  );
+  text = replaceSection(text, 'setting', (old) => {
+    const others = old.match(/^- .*/gm)?.filter((line) => !line.startsWith(`- Node ${NODE}.`));
+    return [...(others ?? []), `- ${setting()}`].sort().join('\n');
+  });
+  const options = { ...(await prettier.resolveConfig(PAGE)), filepath: PAGE };
+  fs.writeFileSync(PAGE, await prettier.format(text, options));
+  if (section !== 'fake-timers') return;
+  const lines = parseTable(sectionNamed(section).exec(text)[0]);
+  fs.writeFileSync(path.join(path.dirname(PAGE), 'speed-ups.svg'), chart(lines));
+}
