@@ -168,6 +168,25 @@ describe('the list', () => {
     );
   });
 
+  test('VIRTUAL_TIME_SEED disturbs what the option says, from before the hooks', () => {
+    const code = (comment) => `${comment}
+
+      let year;
+      beforeEach(() => void (year = new Date().getFullYear()));
+      for (let copy = 0; copy < 60; copy++) {
+        it('keeps the year ' + copy, () => assert.equal(new Date().getFullYear(), year));
+        it('is not on 31 January ' + copy, () => assert.doesNotMatch(Date(), /Jan 31 .* 23:59/));
+      }`;
+    const outputWith = (comment) => {
+      prepare(project, script, code(comment).replace('\n\n', `\n\n${PRELUDE}`));
+      return project.shell(script, { VIRTUAL_TIME_SEED: '7' }).output;
+    };
+    expect(outputWith('')).toContain('120 passing');
+    const output = outputWith('// @virtual-time disturb=dates');
+    expect(output).toMatch(/\d\) is not on 31 January[^]*VIRTUAL_TIME_SEED=7/);
+    expect(output).not.toMatch(/\d\) keeps the year/);
+  });
+
   test('is empty for a sound suite', () => {
     const { status, output } = races('--runs 3', "it('sleeps', () => sleep(10));");
     expect([status, output]).toEqual([0, expect.stringContaining('No flaky test was found.')]);

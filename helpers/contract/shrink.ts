@@ -1,10 +1,11 @@
 /** Cuts a failure down. `explore` and the `races` command share this, and differ in how they try. */
-import { BOUNDARIES, dateKey, ORDINARY_DATE, pointOf, type Plan } from './plan';
+import { BOUNDARIES, dateKey, ORDINARY_DATE, POINTS, pointOf, type Plan } from './plan';
 
 type Fails = (plan: Plan) => Promise<boolean>;
 
 /** Past so many steps, trying each alone costs more than it is likely to gain. */
 const MOST_TRIED_ALONE = 4;
+const MOST_BLAMED = 12;
 
 /** Drops ever smaller slices of `items` while the rest still fails, until no single one can go. */
 export async function shrink<T>(items: T[], fails: (items: T[]) => Promise<boolean>): Promise<T[]> {
@@ -77,6 +78,22 @@ export async function shrinkPlan(plan: Plan, tryPlan: Fails): Promise<Plan> {
     kept = await step(kept, fails);
   }
   return shrink(kept, fails);
+}
+
+/**
+ * A stall that lets a timer pass some I/O does not say which, and a merge may only have been late.
+ * If making one operation as late does the same, that is the better culprit.
+ */
+export async function blameIo(plan: Plan, ioKeys: string[], fails: Fails): Promise<Plan> {
+  const [stall, ...others] = plan.filter(isDelay);
+  if (!stall || others.length > 0 || POINTS[pointOf(stall[0])] === 'io') return plan;
+  const startsLast = (a: string, b: string): number =>
+    Number(pointOf(a) === 'start') - Number(pointOf(b) === 'start');
+  for (const key of ioKeys.slice(0, MOST_BLAMED).sort(startsLast)) {
+    const candidate = plan.with(plan.indexOf(stall), [key, stall[1]]);
+    if (await fails(candidate)) return withSmallestSizes(candidate, fails);
+  }
+  return plan;
 }
 
 /**

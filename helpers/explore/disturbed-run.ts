@@ -80,7 +80,7 @@ export class DisturbedRun {
     const size = this.script.choose(point, key, limit);
     if (size === 0) return 0;
     const location = this.around.locate(place?.origin);
-    this.script.onStep?.([key, size], { point, size, subject: name, location });
+    this.script.onStep?.([key, size], { point, size, limit, subject: name, location });
     return size;
   }
 

@@ -1,8 +1,8 @@
 /** `explore` with `disturb`. */
 import { MAX_SEED } from '../contract/environment';
 import type { Host } from '../contract/host';
-import type { Plan } from '../contract/plan';
-import { failsByJumpAlone, shrinkPlan } from '../contract/shrink';
+import { POINTS, type Plan } from '../contract/plan';
+import { blameIo, failsByJumpAlone, shrinkPlan } from '../contract/shrink';
 import type { Disturbance } from '../contract/types';
 import { describeFirstFailure, describeIncident, describeRace, type Race } from '../reports/race';
 import type { TestRun } from '../run/test-run';
@@ -18,6 +18,8 @@ interface Result {
   errors: unknown[];
   plan: Plan;
   causes: string[];
+  /** The keys of the I/O that could have been late. */
+  ioKeys: string[];
 }
 
 export class DisturbedSearch {
@@ -47,7 +49,9 @@ export class DisturbedSearch {
     const deadline = realNow() + budget;
     const fails = async (plan: Plan): Promise<boolean> =>
       (await this.attempt(planned(plan))).errors.length > 0;
-    const plan = await shrinkPlan(result.plan, async (each) => realNow() < deadline && fails(each));
+    const failsInTime = async (plan: Plan): Promise<boolean> => realNow() < deadline && fails(plan);
+    const shrunk = await shrinkPlan(result.plan, failsInTime);
+    const plan = await blameIo(shrunk, this.kinds.includes('io') ? result.ioKeys : [], failsInTime);
     if (await failsByJumpAlone(plan, fails)) return;
 
     const { errors, causes } = await this.attempt(planned(plan), true);
@@ -56,10 +60,15 @@ export class DisturbedSearch {
       : this.report(result.errors, describeRace({ ...found, causes: undefined }));
   }
 
-  private async attempt(choose: Choose, isTraced = false): Promise<Result> {
+  private async attempt(chooser: Choose, isTraced = false): Promise<Result> {
     const { disturber, test } = this;
     const plan: Plan = [];
     const causes: string[] = [];
+    const ioKeys: string[] = [];
+    const choose: Choose = (point, key, limit) => {
+      if (POINTS[point] === 'io') ioKeys.push(key);
+      return chooser(point, key, limit);
+    };
     const onStep: Script['onStep'] = (step, incident) => {
       plan.push(step);
       if (isTraced) causes.push(describeIncident(incident));
@@ -73,7 +82,7 @@ export class DisturbedSearch {
         return () => disturber.end(run);
       },
     });
-    return { errors, plan, causes };
+    return { errors, plan, causes, ioKeys };
   }
 
   private report(errors: unknown[], race: string): unknown {

@@ -11,6 +11,8 @@ export interface LateTimer {
 export interface Incident {
   point: Point;
   size: number;
+  /** For a swap, the timer's delay. */
+  limit?: number;
   /** What it was done to, such as `fs.stat`. For a date, the boundary. */
   subject: string;
   location: string | undefined;
@@ -37,7 +39,7 @@ const BOUNDARY_NAMES: Record<Boundary, string> = {
 export const describeLateTimer = ({ timer, lateMs }: LateTimer): string =>
   `${formatTimer(timer)} fired ${formatMs(lateMs)} late`;
 
-export function describeIncident({ point, size, subject, location }: Incident): string {
+export function describeIncident({ point, size, limit, subject, location }: Incident): string {
   const what = location ? `${subject} at ${location}` : subject;
   const ms = formatMs(size);
   switch (point) {
@@ -58,7 +60,9 @@ export function describeIncident({ point, size, subject, location }: Incident): 
     case 'split':
       return `data for ${what} came in two chunks, split after byte ${formatCount(size)}`;
     case 'swap':
-      return `${ms} passed just after ${what}, so it fired ahead of immediates and I/O`;
+      return size === limit
+        ? `${ms} passed just after ${what}, so it fired ahead of immediates and I/O`
+        : `the loop stalled for ${ms} just after ${what}`;
     case 'tick':
       return `the clock ticked just before ${what}, so a timer from there measures 1 ms short`;
     case 'date':

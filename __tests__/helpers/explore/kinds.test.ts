@@ -63,6 +63,14 @@ describe('io', () => {
     ]);
   });
 
+  test('is blamed in place of a stall that only lets a timer pass it', async () => {
+    const body = within(20, () => fs.promises.stat(folder));
+    for (const seed of [1, 20, 40, 60, 80, 100]) {
+      const { stack } = await errorOf(explore(200, body, 'all', seed));
+      expect(stack).toMatch(/takes:\n {2}- fs.promises.stat at \S+ \w+ 20 ms late\nReplay/);
+    }
+  });
+
   test('a write that starts late has not reached the disk', async () => {
     let count = 0;
     const causes = await causesOf(async () => {
@@ -147,6 +155,18 @@ describe('reads', () => {
     expect(await causesOf(body, ['reads'])).toEqual([
       expect.stringMatching(/^data for the server at .* came in two chunks/),
     ]);
+  });
+
+  test.each([
+    ['throws', (chunk) => JSON.parse(chunk)],
+    ['rejects', async (chunk) => JSON.parse(chunk)],
+  ])('a listener that %s fails its run', async (_how, listener) => {
+    const body = () =>
+      serving(
+        net.createServer((socket) => socket.end('{}')),
+        (port) => once(net.connect(port, '127.0.0.1').once('data', listener).resume(), 'close'),
+      );
+    expect(await causesOf(body, ['reads'])).toEqual([expect.stringContaining('two chunks')]);
   });
 
   test('a stream keeps its bytes and their order, even if the writer hangs up at once', () => {

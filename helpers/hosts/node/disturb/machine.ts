@@ -1,12 +1,26 @@
 /** Brings Node's I/O to the seeds. Nothing here is installed until a test asks for `disturb`. */
 import type { Disturber, Machine } from '../../../explore/disturber';
-import { builtin } from '../natives';
+import { builtin, mainProcess } from '../natives';
 import type { Patches } from '../patches';
 import { RESOURCE_TYPE } from '../sources/timeout';
 import { disturbFiles } from './files';
 import { Places } from './places';
 import { disturbResource } from './requests';
 import { disturbSockets } from './sockets';
+
+/** In `explore`, what a listener throws fails that run. The runner would end the test unexplained. */
+function takeUncaught(disturber: Disturber, patches: Patches): void {
+  patches.wrap(
+    mainProcess,
+    'emit',
+    (emit) =>
+      function (...args) {
+        const [event, error] = args;
+        const isUncaught = event === 'uncaughtException' || event === 'unhandledRejection';
+        return (isUncaught && disturber.serving()?.takeError(error)) || emit.apply(this, args);
+      },
+  );
+}
 
 export function createMachine(
   disturber: Disturber,
@@ -30,6 +44,7 @@ export function createMachine(
 
   disturbFiles(disturber, patches);
   disturbSockets(disturber, places, patches);
+  takeUncaught(disturber, patches);
   patches.onUndo(() => watch('off'));
   return { watch, place: () => places.here() };
 }

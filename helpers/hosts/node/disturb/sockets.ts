@@ -56,7 +56,8 @@ class Inbox {
     // TLS hands on whole records, however they arrive.
     const isPlain = chunk !== null && !this.socket.encrypted;
     const mergeMs = isPlain ? run.draw('merge', subject) : 0;
-    const lateMs = mergeMs || run.draw('finish', subject);
+    const lateMs =
+      mergeMs || run.draw('finish', { ...subject, name: `a read for ${subject.name}` });
     if (lateMs > 0) return this.keep(run, lateMs, chunk, mergeMs > 0);
 
     const at = isPlain && chunk.length > 1 ? run.draw('split', subject, chunk.length - 1) : 0;
