@@ -2,6 +2,7 @@
 import { parseArgs } from 'node:util';
 import * as inJest from './cases/jest.mjs';
 import { published, register, runners } from './cases/ordinary.mjs';
+import { races } from './cases/races.mjs';
 import { suites } from './cases/suites.mjs';
 import { explore, scale, timers } from './cases/timers.mjs';
 import { transform } from './cases/transform.mjs';
@@ -18,7 +19,7 @@ const SECTIONS = {
   ordinary: { runners, register, published },
   'fake-timers': { timers, sandbox },
   costs: { overhead, load, promises, writes, transform, heap },
-  scale: { scale, explore },
+  scale: { scale, explore, races },
 };
 const CASES = Object.assign({}, ...Object.values(SECTIONS));
 
