@@ -199,3 +199,21 @@ describe.each(RUNNERS)('$name', ({ name, example, script, header = '', ...runner
     expect(output).not.toMatch(/\b[1-9]\d* fail/);
   });
 });
+
+describe('withVirtualTime', () => {
+  const project = useExample('jest');
+
+  test('finds its preset under check, and is absent from the real run', () => {
+    project.write({
+      'jest.config.js': `const { withVirtualTime } = require('babel-plugin-virtual-time/jest');
+        module.exports = withVirtualTime({ preset: './preset.js' });`,
+      'preset.js': 'module.exports = { transform: {} };',
+      'met.test.js': `test('tells what it meets', async () => {
+        require('fs').appendFileSync('met', '__virtualTime' in globalThis ? 'v' : 'r');
+      });`,
+    });
+    const { status, output } = project.shell(`${BIN} check -- jest met.test`, WITH_CACHES);
+    expect([status, output]).toEqual([0, expect.stringContaining('No verdict changed.')]);
+    expect(fs.readFileSync(path.join(project.directory, 'met'), 'utf8')).toBe('vr');
+  });
+});

@@ -62,7 +62,9 @@ export class Observer {
   constructor(private readonly session: Session) {
     // A copy, because under Yarn PnP the package is a zip file that Node cannot preload from.
     const folder = session.folder('probe');
-    const probe = path.join(folder, 'probe.cjs');
+    // What looks for the user's files on a stack passes over a folder of this name.
+    const probe = path.join(folder, 'node_modules', 'probe.cjs');
+    fs.mkdirSync(path.dirname(probe));
     fs.writeFileSync(probe, fs.readFileSync(path.join(__dirname, 'probe.js')));
     fs.writeFileSync(path.join(folder, 'node'), NODE_SHIM, { mode: 0o755 });
 
