@@ -38,7 +38,7 @@ const RUNNERS = [
   {
     name: 'Jasmine',
     example: 'jasmine',
-    script: 'jasmine --require=@babel/register',
+    script: 'jasmine --random=false --require=@babel/register',
     header: 'const test = it;',
     without: 'jasmine plain.test.js',
     advice: `jasmine --require=${REGISTER}`,
