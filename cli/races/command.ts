@@ -5,7 +5,8 @@ import { findRaces } from './races';
 import { render, toJson } from './render';
 
 const DEFAULT_RUNS = 50;
-const DEFAULT_MAX_DELAY_MS = 50;
+/** Many suites allow 50 ms round each timing, and a list of all those tests would help nobody. */
+const DEFAULT_MAX_DELAY_MS = 40;
 const LARGEST_FLAG = 1_000_000;
 
 function countOf(flags: Flags, name: string, fallback: number): number {

@@ -1,11 +1,12 @@
 /** Finds the least that breaks one test. */
-import { pointOf, totalMs, type Plan } from '../../helpers/contract/plan';
-import { failsByJumpAlone, shrinkPlan } from '../../helpers/contract/shrink';
+import { POINTS, pointOf, totalMs, type Plan } from '../../helpers/contract/plan';
+import { blameIo, failsByJumpAlone, shrinkPlan } from '../../helpers/contract/shrink';
 import type { Result } from './results';
 import type { Rounds } from './rounds';
 
 /** Each is a run of the suite. */
 const MOST_ROUNDS = 30;
+const MOST_SUSPECTS = 3;
 /** A test that fails at random must not pass for one that the plan breaks. */
 const CONFIRMATIONS = 3;
 
@@ -19,11 +20,27 @@ export interface Culprit {
 /** `jump`: it only minds that the date is another than when its file loaded. */
 export type Explanation = Culprit | 'unrepeated' | 'jump';
 
-async function explainPlan(rounds: Rounds, test: Result, found: Plan): Promise<Explanation> {
+/** The I/O that was most often late when the test failed. */
+function suspectsIn(plans: Plan[]): string[] {
+  const counts = new Map<string, number>();
+  for (const [key] of plans.flat()) {
+    if (POINTS[pointOf(key)] === 'io') counts.set(key, (counts.get(key) ?? 0) + 1);
+  }
+  const ranked = [...counts].sort(([, a], [, b]) => b - a);
+  return ranked.slice(0, MOST_SUSPECTS).map(([key]) => key);
+}
+
+async function explainPlan(
+  rounds: Rounds,
+  test: Result,
+  found: Plan,
+  suspects: string[],
+): Promise<Explanation> {
   const fails = async (plan: Plan): Promise<boolean> =>
     (await rounds.ask(test, plan))?.hasFailed === true;
   let left = MOST_ROUNDS;
-  const plan = await shrinkPlan(found, async (each) => left-- > 0 && fails(each));
+  const failsInTime = async (plan: Plan): Promise<boolean> => left-- > 0 && fails(plan);
+  const plan = await blameIo(await shrinkPlan(found, failsInTime), suspects, failsInTime);
   if (plan.length === 0) return 'unrepeated';
   if (await failsByJumpAlone(plan, fails)) return 'jump';
 
@@ -41,13 +58,14 @@ export async function explain(
   maxDelayMs: number,
 ): Promise<Explanation> {
   const [mildest = [], ...others] = plans.toSorted((a, b) => totalMs(a) - totalMs(b));
-  const first = await explainPlan(rounds, test, mildest);
+  const suspects = suspectsIn(plans);
+  const first = await explainPlan(rounds, test, mildest, suspects);
   if (typeof first === 'object' && first.ms <= maxDelayMs) return first;
 
   const keepsDate = (plan: Plan): boolean => !plan.some(([key]) => pointOf(key) === 'date');
   const next = first === 'jump' ? others.find(keepsDate) : others[0];
   if (!next) return first;
-  const second = await explainPlan(rounds, test, next);
+  const second = await explainPlan(rounds, test, next, suspects);
   if (typeof first !== 'object') return second;
   return typeof second === 'object' && second.ms < first.ms ? second : first;
 }

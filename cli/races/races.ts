@@ -11,7 +11,7 @@ import { Rounds } from './rounds';
 import { Tries, type Try } from './tries';
 
 /** Longer delays than those that count find a race sooner, and then shrink. */
-const OVERSHOOT = 2;
+const OVERSHOOT = 2.5;
 
 export interface Limits {
   runs: number;

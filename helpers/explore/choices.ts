@@ -38,15 +38,18 @@ export function seeded(seed: number, allowed: Disturbance[], longestMs: number):
   const most = Math.floor(longestMs);
   const least = share('gentle') < 0.5 ? 1 : Math.max(1, most ** share('least'));
   const date = dateKey(pick('boundary', BOUNDARIES));
+  const startsAtOnce = kinds.has('dates') && share('at once') < AT_ONCE_SHARE;
+  // A boundary 1 ms away shows only if the clock moves, and many tests never wait.
+  if (startsAtOnce && allowed.includes('clock')) kinds.add('clock');
   let budget = BUDGET * most;
 
   function sizeAt(point: Point, key: string, limit: number): number {
     const luck = share(`${key} size`);
     if (point === 'date') {
       if (key !== date) return 0;
-      return share('at once') < AT_ONCE_SHARE ? 1 : logScale(luck, 1, LONGEST_LEAD_MS);
+      return startsAtOnce ? 1 : logScale(luck, 1, LONGEST_LEAD_MS);
     }
-    if (share(key) >= density) return 0;
+    if (share(key) >= (point === 'tick' && startsAtOnce ? 0.5 : density)) return 0;
     if (point === 'tick') return 1;
     if (point === 'split') return 1 + Math.floor(luck * limit);
     const ms = logScale(luck, least, most);

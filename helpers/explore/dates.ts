@@ -6,6 +6,8 @@ const DAY = 86_400_000;
 // Taken now, as tests replace it.
 const DateAtStart = Date;
 
+export const wholeSecond = (after: number): number => Math.ceil(after / 1000) * 1000;
+
 const offsetAt = (time: number): number => new DateAtStart(time).getTimezoneOffset();
 
 /** The next time that the local clocks go forward (-1) or back (+1), if they do within a year. */
@@ -29,7 +31,7 @@ export function nextBoundary(boundary: Boundary, after: number): number | undefi
   const [year, month] = [date.getFullYear(), date.getMonth()];
   switch (boundary) {
     case 'second':
-      return Math.ceil(after / 1000) * 1000;
+      return wholeSecond(after);
     case 'utcDay':
       return Math.ceil(after / DAY) * DAY;
     case 'day':

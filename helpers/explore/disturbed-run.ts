@@ -7,7 +7,7 @@ import type { Context, OwnedTimer } from '../run/context';
 import type { Timeline } from '../run/steering';
 import type { VirtualTime } from '../run/virtual-time';
 import type { Choose } from './choices';
-import { nextBoundary } from './dates';
+import { nextBoundary, wholeSecond } from './dates';
 import { Held, type HeldWork } from './held';
 
 /** Past so many answers in one instant each takes 1 ms, or a loop of I/O would stop the clock. */
@@ -90,14 +90,21 @@ export class DisturbedRun {
     if (test.settings.now !== undefined) return;
     const { time } = this.around;
     const now = test.run(() => time.peekWall());
-    let start = Math.ceil(now / 1000) * 1000;
-    for (const subject of BOUNDARIES) {
-      const key = dateKey(subject);
-      const size = this.script.choose('date', key);
-      const boundary = size && nextBoundary(subject, now + Math.max(0, size));
-      if (!boundary) continue;
-      start = boundary - size;
-      this.script.onStep?.([key, size], { point: 'date', size, subject, location: undefined });
+    let start = wholeSecond(now);
+    for (const wanted of BOUNDARIES) {
+      const size = this.script.choose('date', dateKey(wanted));
+      if (size === 0) continue;
+      const earliest = now + Math.max(0, size);
+      const boundary = nextBoundary(wanted, earliest);
+      // Where the zone has no daylight saving time, the seed is put to other use.
+      const subject = boundary === undefined ? 'second' : wanted;
+      start = (boundary ?? wholeSecond(earliest)) - size;
+      this.script.onStep?.([dateKey(subject), size], {
+        point: 'date',
+        size,
+        subject,
+        location: undefined,
+      });
     }
     time.setDate(test, start);
   }

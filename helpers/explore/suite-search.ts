@@ -23,8 +23,9 @@ function directorFor(host: Platform, request: SearchRequest, note: (note: Note) 
   const { seed, plans, isTraced } = request;
   const ids = new WeakMap<TestRun, string>();
   return (test) => {
-    const { title } = test;
-    const { file, site, testSite } = test.continuation.call;
+    const { file, site, testSite, link } = test.continuation.call;
+    // The test's own callback comes last, and knows the title better than a hook does.
+    const { title = test.title } = link;
     // A call of `runTest` has no file, and no verdict of its own.
     if (!file) return undefined;
     const name = `${host.files.display(file)} ${title}`;
