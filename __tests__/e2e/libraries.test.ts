@@ -99,9 +99,7 @@ describe('beside tsx', () => {
     expect(output).toContain(`It is suspended at ${file}:6`);
   });
 
-  test('a comment that tsx has dropped is an error', () => {
-    expect(run(`--import tsx ${REGISTER}`, 'a.mts', SOURCE + OPT_OUT)).toContain(
-      'list babel-plugin-virtual-time/register before that loader',
-    );
+  test('a comment that tsx would drop still counts', () => {
+    expect(run(`--import tsx ${REGISTER}`, 'a.mts', SOURCE + OPT_OUT)).toContain('✔ opts out');
   });
 });

@@ -1,12 +1,15 @@
 import { execFileSync, spawn } from 'node:child_process';
+import { pbkdf2 } from 'node:crypto';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
 import net from 'node:net';
 import path from 'node:path';
 import { monitorEventLoopDelay, performance, PerformanceObserver } from 'node:perf_hooks';
+import { promisify } from 'node:util';
 import vm from 'node:vm';
 import { Worker } from 'node:worker_threads';
+import { runTest } from 'babel-plugin-virtual-time/helpers';
 import {
   compute,
   HOUR,
@@ -83,6 +86,20 @@ test('timerify measures a sleep', async () => {
   })();
   const { name, duration } = await measured;
   expect([name, duration >= 199]).toEqual(['nap', true]);
+});
+
+// @real-time so that the two tests inside are alone on the clock
+test.each([
+  ['child', () => once(spawn('true', { stdio: 'ignore' }), 'exit')],
+  ['worker', () => once(new Worker('', { eval: true }), 'exit')],
+])('a %s that has exited does not make the next test flow', async (_name, runOne) => {
+  await runTest(() => runOne());
+  const next = async () => {
+    const start = Date.now();
+    await promisify(pbkdf2)('a', 'b', 50_000, 32, 'sha512');
+    return Date.now() - start;
+  };
+  expect(await runTest(next)).toBe(0);
 });
 
 test('a monitor of the loop gets its samples', async () => {

@@ -3,7 +3,7 @@ import { builtin, internals, realm } from '../natives';
 import type { Method, Patches } from '../patches';
 import { HandleWork } from './handles';
 import { Prompts, type AddWork } from './prompts';
-import { beforeCall, GONE, type Handle, type Work } from './work';
+import { beforeCall, GONE, markClosed, type Handle, type Work } from './work';
 
 /** A port has no way to ask whether it is closed, so it counts until it is collected. */
 class PortWork implements Work {
@@ -61,7 +61,9 @@ export class Threads {
 
   worker(handle: Handle): Work {
     this.workers.sentTo(handle);
-    return new HandleWork('a worker thread', handle, Activity.OwnClock);
+    const work = new HandleWork('a worker thread', handle, Activity.OwnClock);
+    // Its only callback is the one for its exit.
+    return Object.assign(work, { onCallback: () => markClosed(handle) });
   }
 
   port(port: object): Work {

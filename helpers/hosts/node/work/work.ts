@@ -27,8 +27,13 @@ export interface Handle {
   hasRef?(): boolean | undefined;
 }
 
+const done = new WeakSet<Handle>();
+
+/** For a handle that will do no more, though Node has yet to free it. */
+export const markClosed = (handle: Handle): void => void done.add(handle);
+
 /** Node gives this id to a handle that it has closed and freed. */
-export const isClosed = (handle: Handle): boolean => handle.getAsyncId() === -1;
+export const isClosed = (handle: Handle): boolean => handle.getAsyncId() === -1 || done.has(handle);
 
 /** Hears of each call of a method of one native handle, before it runs. Returns the undo. */
 export function beforeCall(
