@@ -126,7 +126,8 @@ export async function* published({ rounds, isSmall }) {
   const files = fs.readdirSync(path.join(cwd, 'test')).filter((name) => name.endsWith('.test.js'));
   const paths = files.slice(0, isSmall ? 2 : 20).map((name) => `test/${name}`);
   yield compare(
-    (tests) => `find-my-way's own suite: its first ${paths.length} files, ${tests} tests under \`node:test\``,
+    (tests) =>
+      `find-my-way's own suite: its first ${paths.length} files, ${tests} tests under \`node:test\``,
     Math.min(rounds, 3),
     cwd,
     TAP_PASSED,
