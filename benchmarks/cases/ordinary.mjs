@@ -98,11 +98,11 @@ export async function* runners({ rounds, isSmall }) {
   ]);
 }
 
-export async function* register({ rounds }) {
+export async function* register({ isSmall }) {
   const header = "import { equal as check } from 'node:assert'; import { test } from 'node:test';";
   const cwd = writeProject('register', header, 1, 100);
   const title = () => '`node:test`: one file that loads 100 source files';
-  yield compare(title, 4 * rounds + 1, cwd, TAP_PASSED, nodeTest);
+  yield compare(title, isSmall ? 1 : 21, cwd, TAP_PASSED, nodeTest);
 }
 
 export async function* published({ rounds, isSmall }) {
@@ -112,7 +112,7 @@ export async function* published({ rounds, isSmall }) {
   const registerFile = path.join(WORK, 'node_modules', PLUGIN, 'dist/adapters/register/index.js');
   yield compare(
     (tests) => `lunr's own suite: ${tests} tests under Mocha`,
-    2 * rounds + 1,
+    isSmall ? 1 : 11,
     lunr,
     /(\d+) passing/,
     (isOurs) => [
