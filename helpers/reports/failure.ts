@@ -30,4 +30,4 @@ export const failureNote = (test: Circumstances): string =>
   `virtual-time: failed after ${formatMs(test.currentTime)} of virtual time. ${likelyCure(test)}`;
 
 export const seedNote = (seed: number): string =>
-  `virtual-time: timers fired late on purpose. Replay with VIRTUAL_TIME_SEED=${seed}.`;
+  `virtual-time: the timing was disturbed on purpose. Replay with VIRTUAL_TIME_SEED=${seed}.`;

@@ -19,7 +19,7 @@ export function linkAva({ site, args: [first] }: Invocation): RunnerLink | undef
     neverDone: true,
     timeoutMs: () => DEFAULT_TIMEOUT_MS,
     key: () => t.context,
-    title: t.title.replace(/^\w+ hook for /, ''),
+    title: t.title.replace(/^\w+ (?:hook|function) for /, ''),
     // Only `t.timeout()` gets to the teardown of a test that is still running.
     onMovedOn: !site.hook ? (listener) => t.teardown(() => listener(true)) : undefined,
     note,
