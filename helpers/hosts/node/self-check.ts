@@ -1,7 +1,8 @@
 /** No public API tells when a process is idle. These are the private ones that we cannot do without. */
 import { builtin, internals, mainRealm, native } from './natives';
 
-const { access } = builtin('node:fs');
+// Not a commoner call, which Yarn's Plug'n'Play defers.
+const { statfs } = builtin('node:fs');
 const CHECKED = Symbol.for('virtual-time.checked');
 
 function checkHooks(): string | undefined {
@@ -22,7 +23,7 @@ function checkHooks(): string | undefined {
   const callback = (): void => undefined;
   const timeout = native.setTimeout(callback, 1);
   const immediate = native.setImmediate(callback);
-  access(__filename, callback);
+  statfs('.', callback);
   new AsyncResource('VirtualTime').emitDestroy().runInAsyncScope(callback);
   hook.disable();
   const hasFields = Reflect.get(timeout, '_onTimeout') === callback && '_destroyed' in immediate;
