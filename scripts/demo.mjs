@@ -4,9 +4,13 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 
 const require = createRequire(import.meta.url);
+const PRESETS = [
+  ['@babel/preset-env', { targets: { node: 'current' } }],
+  '@babel/preset-typescript',
+];
 
 function run(label, plugins) {
-  const babel = { configFile: false, presets: require('../babel.config.js').presets, plugins };
+  const babel = { configFile: false, presets: PRESETS, plugins };
   const config = {
     roots: ['<rootDir>/examples/jest/test'],
     transform: { '\\.ts$': ['babel-jest', babel] },
