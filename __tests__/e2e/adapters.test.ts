@@ -10,7 +10,11 @@ const LOADS_BABEL = "Object.keys(require.cache).some((file) => file.includes('@b
 describe('register', () => {
   const project = useExample('node-test');
   const cache = () => path.join(project.directory, 'node_modules/.cache', NAME);
-  const entries = () => fs.readdirSync(cache()).filter((name) => name !== 'node').map((name) => path.join(cache(), name));
+  const entries = () =>
+    fs
+      .readdirSync(cache())
+      .filter((name) => name !== 'node')
+      .map((name) => path.join(cache(), name));
   const node = `node --import ${NAME}/register`;
   const run = (command, env) =>
     succeeded(project.shell(command, { BABEL_DISABLE_CACHE: '', ...env }));
