@@ -181,8 +181,7 @@ describe.each(RUNNERS)('$name', ({ name, example, script, header = '', ...runner
     expect(output).toContain('6 tests ran on the virtual clock, and 1 opted out.');
     expect(output).toContain('60.0 min of waiting was skipped.');
     expect(output).toMatch(/a child process +[█▏▎▍▌▋▊▉]+ +[\d.]+ m?s +\d+%/);
-    // The stacks of Babel 8's register give a file's name without its folder.
-    const origin = `a child process from (test/)?steady.test.js:${lineOf(steady, "'sleep'")}\n`;
+    const origin = `a child process from test/steady.test.js:${lineOf(steady, "'sleep'")}\n`;
     expect(output).toMatch(new RegExp(origin));
     expect(jsonOf(project)).toMatchObject({ version: 1, tests: { onClock: 6, optedOut: 1 } });
     expect(status).toBe(name === 'Jasmine' ? 3 : 1);

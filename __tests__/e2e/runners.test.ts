@@ -82,9 +82,8 @@ const RUNNERS = [
 const VIRTUAL_DURATION =
   /(?<![\w.])(?:1728|864|72|36)\d{2}(?:\d{3})?(?:\.\d+)? ?(?:ms|s|seconds)\b|\b\d+[hd]\b/;
 
-/** The stacks of Babel 8's register give a file's name without its folder. */
 const madeAt = (timer, line) =>
-  new RegExp(`${timer.replace(/[()]/g, '\\$&')} from (?:test/)?scenario.test.js:${line}\\b`);
+  new RegExp(`${timer.replace(/[()]/g, '\\$&')} from test/scenario.test.js:${line}\\b`);
 
 describe.each(RUNNERS)('$name', (runner) => {
   const project = useExample(runner.example);

@@ -3,7 +3,7 @@ import { builtin, mainProcess } from './natives';
 
 const path = builtin('node:path');
 // Copied now, ahead of the user's spies.
-const { mkdirSync, readFileSync, writeFileSync, openSync, writeSync, closeSync } =
+const { existsSync, mkdirSync, readFileSync, writeFileSync, openSync, writeSync, closeSync } =
   builtin('node:fs');
 const startDirectory = mainProcess.cwd();
 
@@ -12,6 +12,12 @@ const toPath = (file: string): string =>
 
 export const displayPath = (file: string): string =>
   path.relative(startDirectory, toPath(file)).replaceAll(path.sep, '/');
+
+/** The maps of Babel 8's register name a file without its folder. */
+export function sourceFile(mapped: string, running: string): string {
+  if (mapped === running || path.basename(mapped) !== path.basename(running)) return mapped;
+  return existsSync(toPath(mapped)) ? mapped : running;
+}
 
 export const isOwnFile = (file: string): boolean => toPath(file).startsWith(__dirname + path.sep);
 

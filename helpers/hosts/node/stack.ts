@@ -1,7 +1,7 @@
 /** Reads the stack as data, whatever a test has done to its own `Error`. */
 import type { Origin } from '../../contract/host';
 import { builtin, mainRealm } from './natives';
-import { displayPath, isOwnFile } from './node-files';
+import { displayPath, isOwnFile, sourceFile } from './node-files';
 
 /** Enough to get through our own frames and a library's, to the user's. */
 const FRAMES = 16;
@@ -89,7 +89,7 @@ export function locate(origin: Origin | undefined): string | undefined {
   const key = `${origin.file}:${origin.line}:${origin.column}`;
   if (!locations.has(key)) {
     const [file, line] = inSource(origin);
-    locations.set(key, `${displayPath(file)}:${line}`);
+    locations.set(key, `${displayPath(sourceFile(file, origin.file))}:${line}`);
   }
   return locations.get(key);
 }
