@@ -3,6 +3,8 @@
  * to one test file, while the main realm and core modules are shared by all files of a worker.
  */
 
+import { unfaked } from '../shared/native-code';
+
 export type Realm = typeof globalThis;
 
 export const realm: Realm = globalThis;
@@ -44,12 +46,6 @@ export const END_OF_FILE = Symbol.for('virtual-time.endFile');
 // A sandbox that loads us is proof that the one before it is over. Its patches have to go first.
 (Reflect.get(mainRealm, END_OF_FILE) as (() => void) | undefined)?.();
 
-/** Fake timers may be installed before we load. They keep what they replaced on their clock. */
-function unfaked<T extends object>(value: T, name: string): T {
-  const { clock } = value as { clock?: Record<string, T | undefined> };
-  return clock?.[`_${name}`] ?? value;
-}
-
 const timers = builtin('node:timers');
 
 export const native = {
@@ -89,11 +85,6 @@ const neverNotified = new Int32Array(new SharedArrayBuffer(4));
 export function sleepSync(ms: number): void {
   atomicsWait(neverNotified, 0, 0, ms);
 }
-
-const functionToString = Reflect.get(Function.prototype, 'toString');
-
-/** A function's own text, whatever `toString` it has been given. */
-export const sourceOf = (value: unknown): string => functionToString.call(value);
 
 /** One of Node's internal bindings, unless the permission model denies it. */
 export function internalBinding(name: string): Record<string, unknown> | undefined {

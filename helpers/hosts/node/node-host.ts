@@ -8,7 +8,7 @@ import { registerFileEnd, teardownProbe } from './file-lifetime';
 import { builtin, mainProcess, native, ownProcess, realm, realNow, sleepSync } from './natives';
 import { nodeFiles } from './node-files';
 import { NodeLoop } from './node-loop';
-import { Patches } from './patches';
+import { Patches } from '../shared/patches';
 import { linkRunner } from './runners';
 import { checkInternals } from './self-check';
 import { Sources } from './sources';

@@ -2,7 +2,7 @@
 import type { DisturbedRun } from '../../../explore/disturbed-run';
 import type { Disturber } from '../../../explore/disturber';
 import { internalBinding } from '../natives';
-import type { Method, Patches } from '../patches';
+import type { Method, Patches } from '../../shared/patches';
 import { deferred, holdCallback, holdPromise, operation } from './answers';
 
 const OPERATIONS =

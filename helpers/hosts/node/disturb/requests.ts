@@ -1,7 +1,7 @@
 /** DNS, connecting, crypto and compression finish late. Each is caught as Node makes its resource. */
 import type { DisturbedRun } from '../../../explore/disturbed-run';
 import type { Disturber } from '../../../explore/disturber';
-import type { Method } from '../patches';
+import type { Method } from '../../shared/patches';
 import { isJob } from '../work/requests';
 import { deferred, holdCallback, holdPromise, operation } from './answers';
 

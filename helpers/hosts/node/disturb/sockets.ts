@@ -6,7 +6,7 @@ import type { Socket } from 'node:net';
 import type { DisturbedRun, Subject } from '../../../explore/disturbed-run';
 import type { Disturber } from '../../../explore/disturber';
 import { builtin } from '../natives';
-import type { Method, Patches } from '../patches';
+import type { Method, Patches } from '../../shared/patches';
 import { deferred } from './answers';
 import type { Places } from './places';
 

@@ -8,9 +8,9 @@ import { linkAva } from './ava';
 import type { Invocation } from './invocation';
 import { linkJasmine } from './jasmine';
 import { linkJest } from './jest';
-import { linkMocha } from './mocha';
+import { linkMocha } from '../../shared/mocha';
 import { linkNodeTest } from './node-test';
-import { linkVitest } from './vitest';
+import { linkVitest } from '../../shared/vitest';
 
 export function linkRunner(call: Invocation): RunnerLink {
   return (

@@ -1,12 +1,8 @@
-import type { Site } from '../../../contract/protocol';
 import type { RunnerLink } from '../../../contract/host';
+import type { RunnerCall } from '../../shared/runner-call';
 import { interceptTimeout, type NativeTimeout } from '../sources/adopted-timer';
 
-/** How the runner has called a callback. */
-export interface Invocation {
-  site: Site;
-  self: unknown;
-  args: unknown[];
+export interface Invocation extends RunnerCall {
   /** The real timer that the runner set just before. See `NativeTimers`. */
   takeDeadline(this: void, isSetLast: boolean): NativeTimeout | undefined;
 }
@@ -39,29 +35,5 @@ function movedOnBy(deadline: NativeTimeout | undefined): RunnerLink['onMovedOn']
         if (!assigned) listener(false);
       },
     );
-  };
-}
-
-const latestListeners = new WeakMap<AbortSignal, () => void>();
-
-/** A test and all its hooks share one signal, and Node warns of more than ten listeners. */
-export function movedOnAt(
-  signal: AbortSignal | undefined,
-  hasTimedOut = (): boolean => true,
-): RunnerLink['onMovedOn'] {
-  return (listener) => {
-    if (!signal) return;
-    if (!latestListeners.has(signal)) {
-      signal.addEventListener('abort', () => latestListeners.get(signal)?.(), { once: true });
-    }
-    latestListeners.set(signal, () => listener(hasTimedOut()));
-  };
-}
-
-/** Turns a check into a hook that fails by throwing. */
-export function throwing(check: () => Error | undefined): () => void {
-  return () => {
-    const error = check();
-    if (error) throw error;
   };
 }

@@ -1,7 +1,8 @@
 import type { RunnerLink } from '../../../contract/host';
 import { native, realm } from '../natives';
-import type { Patches } from '../patches';
-import { linkByDeadline, throwing, type Invocation } from './invocation';
+import type { Patches } from '../../shared/patches';
+import { throwing } from '../../shared/runner-call';
+import { linkByDeadline, type Invocation } from './invocation';
 
 const checks = new WeakMap<object, () => Error | undefined>();
 let isHooked = false;

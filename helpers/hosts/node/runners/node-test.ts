@@ -1,5 +1,6 @@
 import type { RunnerLink } from '../../../contract/host';
-import { movedOnAt, throwing, timeoutOf, type Invocation } from './invocation';
+import { movedOnAt, throwing } from '../../shared/runner-call';
+import { timeoutOf, type Invocation } from './invocation';
 
 interface TestContext {
   name: string;

@@ -2,7 +2,7 @@
 import type { Stats } from 'node:fs';
 import type { VirtualTime } from '../../../run/virtual-time';
 import { builtin, internalBinding, native, sleepSync } from '../natives';
-import type { Method, Patches } from '../patches';
+import type { Method, Patches } from '../../shared/patches';
 import { beforeCall } from '../work/work';
 import { FileStamps, type Field } from './file-stamps';
 import { observed, observeWrites, type After, type Plan, type Stamper } from './file-writes';

@@ -3,7 +3,7 @@
  * sync, callback and promise functions, streams and wrappers such as graceful-fs all go through.
  */
 import { builtin, internalBinding } from '../natives';
-import type { Method, Patches } from '../patches';
+import type { Method, Patches } from '../../shared/patches';
 
 const { constants } = builtin('node:fs');
 const path = builtin('node:path');

@@ -1,6 +1,6 @@
 import type { VirtualTime } from '../../../run/virtual-time';
 import { builtin, native } from '../natives';
-import type { Patches } from '../patches';
+import type { Patches } from '../../shared/patches';
 
 const CHANNEL = 'http.server.request.start';
 

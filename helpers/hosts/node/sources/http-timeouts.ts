@@ -1,6 +1,6 @@
 import type { VirtualTime } from '../../../run/virtual-time';
 import { builtin } from '../natives';
-import type { Patches } from '../patches';
+import type { Patches } from '../../shared/patches';
 
 interface ConnectionsList {
   /** The connections whose request has not arrived in full. */

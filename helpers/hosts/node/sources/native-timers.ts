@@ -5,8 +5,9 @@
  */
 import type { VirtualTime } from '../../../run/virtual-time';
 import { findCaller } from '../caller';
-import { sourceOf } from '../natives';
-import type { Patches } from '../patches';
+import { sourceOf } from '../../shared/native-code';
+import {} from '../natives';
+import type { Patches } from '../../shared/patches';
 import { AdoptedTimer, type NativeTimeout } from './adopted-timer';
 import { NAMESAKE } from './callback-timer';
 

@@ -1,7 +1,8 @@
 import type { AsyncResource } from 'node:async_hooks';
 import { Timer } from '../../../clock/timer';
 import type { VirtualTime } from '../../../run/virtual-time';
-import { builtin, native, sourceOf } from '../natives';
+import { sourceOf } from '../../shared/native-code';
+import { builtin, native } from '../natives';
 
 export type TimerCallback = (this: unknown, ...args: unknown[]) => void;
 

@@ -1,7 +1,7 @@
 import { Activity } from '../../../contract/host';
 import type { VirtualTime } from '../../../run/virtual-time';
-import type { Method, Patches } from '../patches';
-import { vitestWorker } from '../runners/vitest';
+import type { Method, Patches } from '../../shared/patches';
+import { vitestWorker } from '../../shared/vitest';
 import type { Watcher } from './watcher';
 
 /**

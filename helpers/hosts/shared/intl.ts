@@ -1,13 +1,12 @@
-import type { VirtualTime } from '../../../run/virtual-time';
-import { realm } from '../natives';
-import type { Method, Patches } from '../patches';
+import type { VirtualTime } from '../../run/virtual-time';
+import type { Method, Patches } from './patches';
 
 let isPatched = false;
 
 /** A formatter that gets no date reads the system clock itself, not `Date.now`. */
 export function patchIntl(time: VirtualTime, patches: Patches): void {
   if (isPatched) return;
-  const prototype = realm.Intl?.DateTimeFormat.prototype as object | undefined;
+  const prototype = globalThis.Intl?.DateTimeFormat.prototype as object | undefined;
   const format = prototype && Object.getOwnPropertyDescriptor(prototype, 'format');
   // A fake's constructor has a prototype of its own; we are called again once it has gone.
   if (!format?.get) return;

@@ -1,6 +1,5 @@
-import type { RunnerLink } from '../../../contract/host';
-import { realm } from '../natives';
-import { movedOnAt, throwing, type Invocation } from './invocation';
+import type { RunnerLink } from '../../contract/host';
+import { movedOnAt, throwing, type RunnerCall } from './runner-call';
 
 interface TestContext {
   task: { name: string; fullTestName?: string; timeout?: number };
@@ -15,7 +14,7 @@ interface Worker {
 }
 
 export const vitestWorker = (): Worker | undefined =>
-  Reflect.get(realm, '__vitest_worker__') as Worker | undefined;
+  Reflect.get(globalThis, '__vitest_worker__') as Worker | undefined;
 
 const isContext = (value: unknown): value is TestContext =>
   typeof value === 'function' && 'task' in value;
@@ -29,7 +28,7 @@ async function annotate(context: TestContext, text: string): Promise<void> {
   }
 }
 
-export function linkVitest({ site, args }: Invocation): RunnerLink | undefined {
+export function linkVitest({ site, args }: RunnerCall): RunnerLink | undefined {
   const worker = vitestWorker();
   if (!worker) return undefined;
   // `.each` passes no context, and "current" is the right test only if there is one at a time.

@@ -1,6 +1,5 @@
-import type { VirtualTime } from '../../../run/virtual-time';
-import { realm } from '../natives';
-import type { Patches } from '../patches';
+import type { VirtualTime } from '../../run/virtual-time';
+import type { Patches } from './patches';
 
 type Conversion = 'toPlainDateTime' | 'toPlainDate' | 'toPlainTime';
 
@@ -15,7 +14,7 @@ interface Temporal {
 }
 
 export function patchTemporal(time: VirtualTime, patches: Patches): void {
-  const temporal = Reflect.get(realm, 'Temporal') as Temporal | undefined;
+  const temporal = Reflect.get(globalThis, 'Temporal') as Temporal | undefined;
   if (!temporal) return;
   const { Now } = temporal;
   const instant = (): Instant => temporal.Instant.fromEpochMilliseconds(time.wall());

@@ -1,5 +1,5 @@
-import type { RunnerLink } from '../../../contract/host';
-import type { Invocation } from './invocation';
+import type { RunnerLink } from '../../contract/host';
+import type { RunnerCall } from './runner-call';
 
 interface Suite {
   parent?: Suite;
@@ -38,7 +38,7 @@ function checkAfterHooks(test: Runnable, check: () => Error | undefined): void {
   });
 }
 
-export function linkMocha({ site, self }: Invocation): RunnerLink | undefined {
+export function linkMocha({ site, self }: RunnerCall): RunnerLink | undefined {
   const { test: runnable, currentTest } = (self ?? {}) as Context;
   if (typeof runnable?.fullTitle !== 'function') return undefined;
   const isEachHook = site.hook === 'beforeEach' || site.hook === 'afterEach';
