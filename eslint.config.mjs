@@ -73,4 +73,8 @@ export default defineConfig(
       globals: { ...globals.jest, ...globals.mocha, ...globals.jasmine, scope: 'readonly' },
     },
   },
+  {
+    files: ['__tests__/e2e/browser/pages/**', 'examples/karma/**', 'benchmarks/workers/page.js'],
+    languageOptions: { globals: globals.browser },
+  },
 );

@@ -18,7 +18,10 @@ function virtualTime(babel: object, options: PluginOptions = {}): { name?: strin
   api.assertVersion('^7.22.0 || ^8.0.0-0');
   const { types } = api;
   const config = readOptions(options);
-  const callerSupportsImport = api.caller((caller) => caller?.supportsStaticESM);
+  // webpack takes `require` in any script, while an `import` would turn that into a module.
+  const callerSupportsImport = api.caller((caller) =>
+    caller?.name === 'babel-loader' ? undefined : caller?.supportsStaticESM,
+  );
   const preambles = new WeakMap<Babel.BabelFile, Preamble>();
 
   const plugin: Babel.PluginObj = {
@@ -52,13 +55,17 @@ function virtualTime(babel: object, options: PluginOptions = {}): { name?: strin
         const rewriter = new Rewriter(types, program, survey, config.scopeName, positionOf);
         for (const { call, site } of tests) rewriter.rewrite(call, site);
         const usesScope = survey.bindsScope || tests.some(({ site }) => site.usesScope);
+        const isAsked = config.browser || tests.some(({ site }) => site.marked);
+        const start = isAsked ? 'anywhere' : 'unlessOff';
         const preamble: Preamble = {
           info: {
             path: filename,
             options: Object.keys(config.runtime).length > 0 ? config.runtime : undefined,
+            browser: config.browser || undefined,
+            sharesScope: survey.sharesScope || undefined,
             warnings: warnings.length > 0 ? warnings : undefined,
           },
-          startsClock: usesScope ? 'always' : realTime ? 'never' : 'unlessOff',
+          startsClock: usesScope ? 'always' : realTime ? 'never' : start,
           fileName: rewriter.fileName,
           scopeName: survey.bindsScopeInFile ? config.scopeName : undefined,
           useImport: needsImport(program, {

@@ -1,7 +1,7 @@
 import { Script } from 'node:vm';
 import { OPTION_RULES, toEpoch } from '../helpers/contract/options';
 import type { Options } from '../helpers/contract/types';
-import { findProblem, oneOf, type Rule } from '../helpers/contract/validation';
+import { BOOLEAN_RULE, findProblem, oneOf, type Rule } from '../helpers/contract/validation';
 import type { PluginOptions } from './types';
 
 export interface Config extends Required<Omit<PluginOptions, keyof Options>> {
@@ -23,6 +23,7 @@ function isName(value: unknown): boolean {
 export function readOptions(given: unknown): Config {
   const rules: Record<keyof PluginOptions, Rule> = {
     mode: oneOf('all', 'opt-in'),
+    browser: BOOLEAN_RULE,
     testNames: {
       expected: 'an array of function names',
       accepts: (value) => Array.isArray(value) && value.every(isName),
@@ -39,11 +40,12 @@ export function readOptions(given: unknown): Config {
 
   const {
     mode = 'all',
+    browser = false,
     testNames = [],
     runnerModules = [],
     scopeName = 'scope',
     ...runtime
   } = given as PluginOptions;
   if (typeof runtime.now === 'object') runtime.now = toEpoch(runtime.now);
-  return { mode, testNames, runnerModules, scopeName, runtime };
+  return { mode, browser, testNames, runnerModules, scopeName, runtime };
 }

@@ -44,6 +44,7 @@ export function describeSite(
     around,
     // A comment above it shows that it is a test.
     guessed: directive.time ? undefined : guessed && true,
+    marked: directive.time === 'virtual' || undefined,
     usesScope: call.usesScope || undefined,
     usesTimeline: call.usesTimeline || undefined,
     options: Object.keys(directive.options).length > 0 ? directive.options : undefined,

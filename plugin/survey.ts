@@ -18,6 +18,8 @@ export interface Survey {
   bindsScope: boolean;
   /** Whether it also stands outside inline callbacks, as in a helper function. */
   bindsScopeInFile: boolean;
+  /** Whether the scope, free or imported, is used outside all tests and hooks. */
+  sharesScope: boolean;
   hasModuleSyntax: boolean;
 }
 
@@ -58,6 +60,7 @@ function surveyScope(survey: Survey, identifiers: Place<t.Identifier>[]): void {
     survey.bindsScope ||= free;
     survey.bindsScopeInFile ||= free && !place.findAround(({ node }) => callbacks.has(node));
     const call = callAt.get(place.findAround(({ node }) => callAt.has(node))?.node);
+    survey.sharesScope ||= !call;
     if (!call) continue;
     const parent = (isMember ? outer : place).parent?.node;
     call.usesScope = true;
@@ -79,6 +82,7 @@ export function surveyFile(
     returning: new Set(),
     bindsScope: false,
     bindsScopeInFile: false,
+    sharesScope: false,
     hasModuleSyntax: false,
   };
   const calls: Place<t.CallExpression>[] = [];

@@ -22,6 +22,9 @@ module.exports = function boot(globalThis, process, require) {
 const { Array, Error, Object, Promise, RangeError, TypeError } = globalThis;
 const { BigInt, Boolean, JSON, Map, Math, Number, Proxy, Reflect, Set, String, Symbol, WeakMap, WeakRef, WeakSet } = global;`;
 
+/** Each test process and page parses the runtime. Names stay, for stacks. */
+const COMPACT = { minifyWhitespace: true, minifySyntax: true, lineLimit: 100 };
+
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 
 /** Changes with all that decides what a transform returns. */
@@ -61,11 +64,30 @@ const sharedPlugin = {
 /** Jest 26 and 27 ignore `exports`, and look for an entry by its name. */
 function emitFallbacks() {
   const entries = Object.entries(manifest.exports).filter(([name]) => /helpers|globals/.test(name));
-  for (const [name, target] of entries) {
+  for (const [name, { default: target = manifest.exports[name] }] of entries) {
     const file = name === './helpers' ? './helpers/index.js' : `${name}.js`;
     const from = path.posix.relative(path.posix.dirname(file), target).replace(/^\w/, './$&');
     writeFileSync(file, `module.exports = require('${from}');\n`);
   }
+}
+
+/** ES modules for a page. Each but `load` imports that one, and holds none of the runtime. */
+function bundleForPage(entry) {
+  const sharedLoad = {
+    name: 'shared-load',
+    setup: (bundler) =>
+      bundler.onResolve({ filter: /^\.\/load$/ }, () => ({ path: './load.mjs', external: true })),
+  };
+  return bundle(`helpers/entries/${entry}`, {
+    outfile: `dist/browser/${path.basename(entry)}.mjs`,
+    format: 'esm',
+    platform: 'browser',
+    target: 'es2022',
+    // A dev server would find a dependency only in mid-run, and reload the page.
+    packages: 'bundle',
+    plugins: [sharedLoad],
+    ...COMPACT,
+  });
 }
 
 function emitDeclarations() {
@@ -91,15 +113,13 @@ await Promise.all([
   bundle('helpers/entries/boot', {
     banner: { js: BOOT_START },
     footer: { js: '};' },
-    // Each test process parses it. Names stay, for stacks.
-    minifyWhitespace: true,
-    minifySyntax: true,
-    lineLimit: 100,
+    ...COMPACT,
   }),
   bundle('helpers/entries/boot-plain'),
   ...['load', 'inject', 'index'].map((entry) =>
     bundle(`helpers/entries/${entry}`, { external: ['./boot-plain.js'] }),
   ),
+  ...['browser/load', 'inject', 'index'].map(bundleForPage),
   bundle('helpers/entries/globals'),
   bundle('plugin/index'),
   bundle('adapters/shared/with-babel', { plugins: [sharedPlugin] }),
@@ -115,6 +135,7 @@ writeFileSync(
   "export { virtualTime, virtualTime as default } from './index.js';\n",
 );
 writeFileSync('dist/adapters/vite/projects.mjs', "export { setup } from './projects.js';\n");
+writeFileSync('dist/adapters/vite/set-up.mjs', `import '${manifest.name}/helpers/start';\n`);
 await import('./build-cli.mjs');
 emitFallbacks();
 if (withTypes) emitDeclarations();

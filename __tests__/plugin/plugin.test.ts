@@ -20,9 +20,10 @@ describe('bad options', () => {
   test.each([
     [
       { mod: 'all' },
-      /Unknown option "mod". Valid options: mode, testNames, runnerModules, scopeName, .*leaks/,
+      /Unknown option "mod". Valid options: mode, browser, testNames, runnerModules, scopeName, .*leaks/,
     ],
     [{ mode: 'some' }, /"mode" must be one of "all", "opt-in", not "some"/],
+    [{ browser: 'yes' }, /"browser" must be true or false, not "yes"/],
     [{ testNames: 'scenario' }, /"testNames" must be an array of function names/],
     [{ runnerModules: [1] }, /"runnerModules" must be an array/],
     [{ scopeName: 'class' }, /"scopeName" must be a valid identifier/],

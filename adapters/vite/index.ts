@@ -4,6 +4,7 @@ import { isAbsent } from '../../plugin/trial';
 import type { PluginOptions } from '../../plugin/types';
 import { isDependency, SCRIPT_FILE } from '../../plugin/files';
 import { rewrite } from '../shared/rewrite';
+import { addToPages, preparePage, resolveEntry, servesPage, type PageConfig } from './page';
 
 /** The part of Vite's `Plugin` that this is, spelled out so that the types need no Vite. */
 export interface VitePlugin {
@@ -13,10 +14,16 @@ export interface VitePlugin {
   api: { options: PluginOptions };
   config(config: object): void;
   configResolved(config: { root: string }): void;
+  resolveId(id: string): string | undefined;
   transform(code: string, id: string): { code: string; map: string } | null;
 }
 
-interface TestConfig {
+interface Resolved {
+  root: string;
+  plugins?: readonly { name: string }[];
+}
+
+interface TestConfig extends PageConfig {
   projects?: unknown;
   workspace?: unknown;
   globalSetup?: string | string[];
@@ -25,7 +32,7 @@ interface TestConfig {
 /** For Vitest: `plugins: [virtualTime()]`. */
 export function virtualTime(options: PluginOptions = {}): VitePlugin {
   readOptions(options); // fail now, not in each file
-  let root: string | undefined;
+  let resolved: Resolved | undefined;
   return {
     name: 'virtual-time',
     // Ahead of Vite's own transform, which drops comments and moves lines.
@@ -33,16 +40,25 @@ export function virtualTime(options: PluginOptions = {}): VitePlugin {
     apply: 'serve',
     api: { options },
     config({ test }: { test?: TestConfig }) {
-      if (isAbsent() || !(test?.projects ?? test?.workspace) || !test) return;
+      if (isAbsent() || !test) return;
+      preparePage(test, options.browser === true);
+      if (!(test.projects ?? test.workspace)) return;
+      if (Array.isArray(test.projects)) addToPages(test.projects, () => virtualTime(options));
       test.globalSetup = [path.join(__dirname, 'projects.mjs'), test.globalSetup ?? []].flat();
     },
     configResolved(config) {
-      root = config.root;
+      resolved = config;
+    },
+    resolveId(this: { environment?: Partial<Resolved> } | undefined, id) {
+      if (!id.startsWith('babel-plugin-virtual-time/')) return undefined;
+      // Before Vite 6, a server has one list of plugins.
+      return resolveEntry(id, servesPage(this?.environment?.plugins ?? resolved?.plugins ?? []));
     },
     transform(source, id) {
       const [filename = '', query] = id.split('?');
       if (id.startsWith('\0') || !SCRIPT_FILE.test(filename) || isDependency(filename)) return null;
       if (/(?:^|&)(?:raw|url)\b/.test(query ?? '')) return null;
+      const root = resolved?.root;
       const request = { code: source, filename, root, options, isModule: true, inlineMap: false };
       const { code, map } = rewrite(request);
       return code ? { code, map: JSON.stringify(map) } : null;

@@ -3,6 +3,7 @@
  * first point at which a root's plugin can reach them.
  */
 import { BUILD_ID } from '../../plugin/build-id';
+import type { PluginOptions } from '../../plugin/types';
 import { warn } from '../shared/rewrite';
 
 interface Plugin {
@@ -39,15 +40,18 @@ function addTo(environment: Environment, plugin: Plugin): boolean {
 export function setup({ vitest }: Project): void {
   const root = vitest.vite.config.plugins.find(isOurs);
   if (!root) return;
+  const { options } = root.api as { options: PluginOptions };
   // Vitest keys its module cache by the names of plugins.
   const plugin = { ...root, name: `${root.name} ${BUILD_ID} ${JSON.stringify(root.api)}` };
   for (const { name, config, vite } of vitest.projects) {
-    if (config.browser?.enabled || vite.config.plugins.some(isOurs)) continue;
-    const environments = Object.values(vite.environments ?? {});
+    if (vite.config.plugins.some(isOurs)) continue;
+    const isPage = config.browser?.enabled === true;
+    if (isPage && !options.browser) continue;
+    const environments = isPage ? [] : Object.values(vite.environments ?? {});
     if (environments.length > 0 && environments.every((each) => addTo(each, plugin))) continue;
     warn(
       `The Vitest project ${JSON.stringify(name)} runs on real timers. ` +
-        'Add `plugins: [virtualTime()]` to its own config.',
+        `Add \`plugins: [virtualTime(${isPage ? '{ browser: true }' : ''})]\` to its own config.`,
     );
   }
 }

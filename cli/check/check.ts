@@ -4,7 +4,7 @@ import { CommandError } from '../errors';
 import { describeEnd } from '../session/output';
 import { recordsIn } from '../session/records';
 import type { Session } from '../session/session';
-import { setUpAdvice } from '../set-up/advice';
+import { BROWSER_ADVICE, NOT_FOR_KARMA, setUpAdvice, usesKarma } from '../set-up/advice';
 import type { Style } from '../terminal/style';
 import type { ObservedRun } from '../verdicts/observer';
 import { tally, type Difference } from './compare';
@@ -25,6 +25,16 @@ const sideOf = (run: ObservedRun): Side => ({
 function wasRewritten({ records }: ObservedRun): boolean {
   for (const { clock } of recordsIn<TestRecord>(records)) if (clock !== 'off') return true;
   return false;
+}
+
+/** Both runs would be on real timers, and their agreeing would prove nothing. */
+function rejectPagesOffClock({ records }: ObservedRun): void {
+  let usesBrowser = false;
+  for (const { clock, page } of recordsIn<TestRecord>(records)) {
+    if (clock === 'virtual') return;
+    usesBrowser ||= page === true;
+  }
+  if (usesBrowser) throw new CommandError(`No test ran on the virtual clock.\n${BROWSER_ADVICE}`);
 }
 
 /** A file that fails to load can end a run early. Whether we are the cause, the real run tells. */
@@ -51,7 +61,11 @@ export async function runCheck(session: Session, flags: Flags, style: Style): Pr
   // which the real run would leave its files in the runner's usual cache.
   const virtualRun = await runs.virtual('Running on the virtual clock');
   const virtual = sideOf(virtualRun);
+  if (virtualRun.runners.length === 0 && usesKarma(session.testCommand)) {
+    throw new CommandError(NOT_FOR_KARMA);
+  }
   rejectUnusable(virtualRun, virtual);
+  rejectPagesOffClock(virtualRun);
 
   const isSetUp = wasRewritten(virtualRun);
   const notSetUp = (): CommandError =>

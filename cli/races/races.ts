@@ -1,7 +1,9 @@
 import type { Plan } from '../../helpers/contract/plan';
+import type { TestRecord } from '../../helpers/contract/records';
 import { CommandError } from '../errors';
 import type { RunnerName, Verdict } from '../probe/contract';
 import { describeEnd } from '../session/output';
+import { recordsIn } from '../session/records';
 import type { Session } from '../session/session';
 import { setUpAdvice } from '../set-up/advice';
 import { count, number } from '../terminal/text';
@@ -12,6 +14,9 @@ import { Tries, type Try } from './tries';
 
 /** Longer delays than those that count find a race sooner, and then shrink. */
 const OVERSHOOT = 2.5;
+
+const NOT_IN_PAGES =
+  'races cannot disturb tests that run in a browser. VIRTUAL_TIME_SEED=random makes their timers late.';
 
 export interface Limits {
   runs: number;
@@ -49,7 +54,10 @@ function rejectUnusable({ run, tests, verdicts }: Try, testCommand: string[]): v
     );
   }
   if (!run.isComplete) throw new CommandError(`The runner did not finish. ${describeEnd(run)}`);
-  if (tests.size === 0) throw new CommandError(setUpAdvice(testCommand, run.runners[0]).join('\n'));
+  if (tests.size > 0) return;
+  for (const { page } of recordsIn<TestRecord>(run.records))
+    if (page) throw new CommandError(NOT_IN_PAGES);
+  throw new CommandError(setUpAdvice(testCommand, run.runners[0]).join('\n'));
 }
 
 interface Sightings {

@@ -2,18 +2,23 @@ import type { TestRecord } from '../../helpers/contract/records';
 import type { Command } from '../command';
 import { recordsIn } from '../session/records';
 import type { Run } from '../session/session';
-import { setUpAdvice } from '../set-up/advice';
+import { BROWSER_ADVICE, setUpAdvice } from '../set-up/advice';
 import { count, relative } from '../terminal/text';
 import { CURES } from './cures';
 import { render, renderDamage } from './render';
 import { Summary } from './summary';
 
-function whyNoTest({ tests }: Summary, { exit }: Run, testCommand: string[]): string[] {
+function whyNoTest(
+  { tests, usesBrowser }: Summary,
+  { exit }: Run,
+  testCommand: string[],
+): string[] {
   const headline = 'No test ran on the virtual clock';
   if (tests.off > 0 || process.env.VIRTUAL_TIME === 'off') {
     return [`${headline}, because VIRTUAL_TIME=off is set.`];
   }
   if (tests.optedOut > 0) {
+    if (usesBrowser) return [`${headline}.`, BROWSER_ADVICE];
     return [`${headline}: ${count(tests.optedOut, 'test')} opted out, and there was no other.`];
   }
   if (exit.signal) return [`${headline}.`];

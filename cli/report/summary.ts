@@ -19,13 +19,15 @@ export interface SlowTest extends Pick<TestRecord, 'file' | 'line' | 'title' | '
 /** Sums up any number of records in a fixed amount of memory. */
 export class Summary {
   readonly tests = { virtual: 0, optedOut: 0, off: 0 };
+  usesBrowser = false;
   skippedMs = 0;
   damagedRecords = 0;
   readonly slowest: SlowTest[] = [];
   private readonly byName = new Map<string, Share>();
 
-  add({ file, line, title, hook, clock, realMs, skippedMs, waits }: TestRecord): void {
+  add({ file, line, title, hook, clock, page, realMs, skippedMs, waits }: TestRecord): void {
     if (!hook) this.tests[clock]++;
+    this.usesBrowser ||= page === true;
     this.skippedMs += skippedMs;
     const waitedMs = waits.reduce((sum, { ms }) => sum + ms, 0);
     this.spend('computing', 'computing', Math.max(0, realMs - waitedMs));

@@ -91,6 +91,15 @@ const ADVICE: Record<RunnerName, (project: Project) => string[]> = {
   },
 };
 
+export const BROWSER_ADVICE =
+  'In a browser, a test is on the clock only if it asks to be. For all, set virtualTime({ browser: true }).';
+
+export const NOT_FOR_KARMA =
+  'This command does not work with Karma. To compare the two clocks, run Karma with and without VIRTUAL_TIME=off.';
+
+export const usesKarma = (testCommand: string[], folder = process.cwd()): boolean =>
+  /\bkarma(?:\.cmd)? (?:start|run)\b/.test(new Project(testCommand, folder).commands);
+
 /** What to add so that tests get on the clock. `seen` is the runner, where a probe has met it. */
 export function setUpAdvice(
   testCommand: string[],
@@ -103,6 +112,7 @@ export function setUpAdvice(
   if (/\bVIRTUAL_TIME=["']?off\b/.test(project.commands)) {
     return [headline, 'The test command sets VIRTUAL_TIME=off. Take that out.'];
   }
+  if (!seen && usesKarma(testCommand, folder)) return [NOT_FOR_KARMA];
   if (!runner) {
     return [
       headline,

@@ -125,7 +125,15 @@ export class Clock {
   }
 
   readPrecisely(lane: Lane | undefined): number {
-    const time = this.read(lane);
+    return this.refine(this.read(lane), lane);
+  }
+
+  /** The same, but never taken for a spin. */
+  peekPrecisely(lane: Lane | undefined): number {
+    return this.refine(this.reachedBy(lane) - (lane?.lag ?? 0), lane);
+  }
+
+  private refine(time: number, lane: Lane | undefined): number {
     const precise = time + (lane?.frozenAt === undefined ? this.fraction : lane.frozenFraction);
     // After a skip too, so that rounding cannot make a sleep measure a hair short.
     const step = Math.max(SMALLEST_STEP, time * 2 ** -50);

@@ -1,4 +1,4 @@
-/** What the runtime needs from the platform. Only `hosts/` knows Node or jsdom. */
+/** What the runtime needs from the platform. Only `hosts/` knows Node or the DOM. */
 import type { Site } from './protocol';
 
 /** What is going on outside the clock, as flags. None of them set means idle. */
@@ -80,6 +80,8 @@ export interface RunnerLink {
   key?: () => unknown;
   /** Tests with this link never overlap, unless their site says so. */
   serial?: boolean;
+  /** It may run beside others, and the host cannot tell whose code is whose. */
+  overlaps?: boolean;
   title?: string;
   /** In a hook: the callback of the test that it runs for. */
   testCallback?: unknown;
@@ -105,6 +107,8 @@ export interface RunnerLink {
 export interface AsyncVariable<T> {
   get(): T | undefined;
   run<R>(value: T | undefined, body: () => R): R;
+  /** For one that only follows who wakes whom: the code that awaits this keeps no waker's value. */
+  endAt?(awaited: unknown): void;
 }
 
 export interface Host {

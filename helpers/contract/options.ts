@@ -1,6 +1,6 @@
 import { DISTURB_RULE } from './plan';
 import type { Options } from './types';
-import { isCount, isDuration, oneOf, type Rule } from './validation';
+import { BOOLEAN_RULE, isCount, isDuration, oneOf, type Rule } from './validation';
 
 export type Settings = Required<Omit<Options, 'now' | 'disturb'>> &
   Pick<Options, 'now' | 'disturb'>;
@@ -43,7 +43,7 @@ export const OPTION_RULES: Record<keyof Options, Rule> = {
   },
   jitter: { expected: 'a non-negative number of ms', accepts: isDuration },
   disturb: DISTURB_RULE,
-  skipWhileConnected: { expected: 'true or false', accepts: (value) => typeof value === 'boolean' },
+  skipWhileConnected: BOOLEAN_RULE,
 };
 
 /** `base` with each option that `overrides` sets. */

@@ -7,6 +7,8 @@ import type { Options, Scope } from './types';
 /** A rewritten file imports one of these first. They differ in whether they start the clock. */
 export const RUNTIME_MODULES = {
   always: 'babel-plugin-virtual-time/helpers',
+  /** In a page too, where `unlessOff` starts nothing. */
+  anywhere: 'babel-plugin-virtual-time/helpers/start',
   unlessOff: 'babel-plugin-virtual-time/helpers/inject',
   never: 'babel-plugin-virtual-time/helpers/load',
 } as const;
@@ -32,6 +34,8 @@ export interface Site {
   around?: true;
   /** Only its name suggests a test. Called within a running test, it is a part of that one. */
   guessed?: true;
+  /** A `@virtual-time` comment applies to it. */
+  marked?: true;
   usesScope?: true;
   /** The callback reads `scope.timeline`, so every timer should note where it was made. */
   usesTimeline?: true;
@@ -41,6 +45,10 @@ export interface Site {
 export interface FileInfo {
   path: string;
   options?: Options;
+  /** In a page, all its tests are on the clock. */
+  browser?: true;
+  /** Code outside its inline callbacks uses `scope`, for whichever test calls it. */
+  sharesScope?: true;
   /** Each starts with a line number. They are printed at run time, as a transform is cached. */
   warnings?: string[];
 }

@@ -37,6 +37,8 @@ export interface TestRecord {
   hook?: true;
   /** `off`: by `VIRTUAL_TIME=off`. */
   clock: 'virtual' | 'optedOut' | 'off';
+  /** It ran in a browser. */
+  page?: true;
   usesScope?: true;
   realMs: number;
   skippedMs: number;

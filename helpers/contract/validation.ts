@@ -16,6 +16,11 @@ export function show(value: unknown): string {
   }
 }
 
+export const BOOLEAN_RULE: Rule = {
+  expected: 'true or false',
+  accepts: (value) => typeof value === 'boolean',
+};
+
 export function oneOf(...choices: string[]): Rule {
   return {
     expected: `one of ${choices.map(show).join(', ')}`,

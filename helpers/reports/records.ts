@@ -7,6 +7,7 @@ import type { HolderInfo, Listener, TestInfo } from './events';
 type Cause = Omit<Wait, 'ms'>;
 
 export interface RecordSink {
+  readonly page?: true;
   append(this: void, text: string): void;
   /** Real ms for which the event loop has had nothing to run, from an arbitrary start. */
   idleMs(this: void): number;
@@ -120,7 +121,8 @@ export class Records {
   }
 
   private write(record: Omit<TestRecord, 'version'>): void {
-    this.unwritten += `${JSON.stringify({ version: RECORDS_VERSION, ...record })}\n`;
+    const { page } = this.sink;
+    this.unwritten += `${JSON.stringify({ version: RECORDS_VERSION, page, ...record })}\n`;
     try {
       this.sink.append(this.unwritten);
       this.unwritten = '';

@@ -33,13 +33,13 @@ export interface Timeout {
 
 function whereItWaits({ on, place }: Wait): string {
   const at = place ? ` at ${place.path}:${place.line}` : '';
+  const frame = place?.source !== undefined && codeFrame(place.source, place.line, place.column);
   const sentences = {
-    await: `It is suspended${at}:`,
+    await: `It is suspended${at}${frame ? ':' : '.'}`,
     promise: `It waits for the promise that the callback${at} returned.`,
     done: `The callback${at} never called done().`,
     jobs: `The callback${at} has ended, and waits for its jobs.`,
   };
-  const frame = place?.source !== undefined && codeFrame(place.source, place.line, place.column);
   return paragraphs(sentences[on], frame);
 }
 

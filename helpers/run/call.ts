@@ -20,8 +20,8 @@ export type Power = 'on' | 'off' | 'none';
 
 /** The mode that it starts in. All but `real` become `virtual` at the first use of `scope`. */
 export function modeOf(call: Call, hasUsedScope: boolean, power: Power): Mode {
-  const { site, testSite, settings, body } = call;
-  if (site.time === 'real' || power === 'none') return 'real';
+  const { site, testSite, settings, body, link } = call;
+  if (site.time === 'real' || power === 'none' || link.overlaps) return 'real';
   if (site.usesScope) return 'virtual';
   if (testSite?.time === 'real') return 'real';
   if (power === 'off' || (site.time === 'passive' && !testSite)) return 'passive';

@@ -54,6 +54,7 @@ export class Continuation implements Suspender {
     this.line = line;
     this.column = column;
     this.test.audience?.suspended(line);
+    this.backstage.contexts.endAt?.(value);
     return value;
   }
 

@@ -62,6 +62,11 @@ export class VirtualTime {
     return realNow + offset;
   }
 
+  /** The timeline's own position, which is never taken for a spin. */
+  peekMonotonic(): number {
+    return this.timeline.clock.peekPrecisely(this.running.current()?.lane);
+  }
+
   /** Enough readings make a still clock move. */
   countReading(test: TestRun | undefined): void {
     this.checkProgress(test);
@@ -102,6 +107,23 @@ export class VirtualTime {
   /** Whether the calling code belongs to a test that has opted out. */
   wantsRealTimers(context = this.context()): boolean {
     return context?.realTimers?.isOver === false || this.running.servedBy(context)?.mode === 'real';
+  }
+
+  /** Whether the calling test was written for the virtual clock, and counts on exact delays. */
+  isExact(): boolean {
+    return this.running.current()?.usesScope === true;
+  }
+
+  hasTimerDue(): boolean {
+    const { clock, schedule } = this.timeline;
+    return schedule.next(clock.position()) !== undefined;
+  }
+
+  /** For a host whose contexts do not follow timers. The running test's own needs no carrying. */
+  fireInContext(timer: Pick<Timer, 'fire'>): void {
+    const { owner } = timer as OwnedTimer;
+    if (!owner || owner === owner.test.context) timer.fire();
+    else this.running.contexts.run(owner, () => timer.fire());
   }
 
   realTimeout(callback: () => void, ms: number): () => void {

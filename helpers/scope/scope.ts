@@ -147,9 +147,11 @@ export class TestScope implements Scope {
   #control(name: string): TestRun {
     const test = this.#live(name);
     if (test.mode !== 'real') return test;
+    const cure = test.continuation.call.link.overlaps
+      ? 'A page cannot tell concurrent tests apart, so run this one serially.'
+      : 'Put // @virtual-time above it, in place of any // @real-time.';
     throw new Error(
-      `scope.${name}() needs the virtual clock, and this test runs on real timers. ` +
-        'Put // @virtual-time above it, in place of any // @real-time.',
+      `scope.${name}() needs the virtual clock, and this test runs on real timers. ${cure}`,
     );
   }
 }

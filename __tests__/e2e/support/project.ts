@@ -21,7 +21,8 @@ export const PINNED_AT = '2026-12-19T00:00:00Z';
 
 const CACHE = path.join(fs.realpathSync(tmpdir()), 'virtual-time-e2e');
 const STAY_ON_BABEL_7 = ['jest-29', 'react-native'];
-const NEWEST_RUNNERS = NODE_MAJOR >= 22 ? { vitest: '5', ava: '8' } : {};
+const NEWEST_RUNNERS =
+  NODE_MAJOR >= 22 ? { vitest: '5', '@vitest/browser-playwright': '5', ava: '8' } : {};
 
 const readJson = (file) => JSON.parse(fs.readFileSync(file, 'utf8'));
 

@@ -1,0 +1,192 @@
+// @real-time
+
+import { succeeded, useExample } from '../support/project';
+import { inChromium, useBrowserExample } from './support';
+
+const SLEEP = 'const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));';
+
+/** The example's config, with another plugin line and more settings. */
+const configWith = (plugins, settings = '') => `
+  import virtualTime from 'babel-plugin-virtual-time/vite';
+  import slowServer from './pages/slow-server.cjs';
+  import example from './vitest.config.js';
+  const slow = { name: 'slow', configureServer: ({ middlewares }) => void middlewares.use(slowServer) };
+  export default {
+    plugins: [slow, ${plugins}],
+    test: { ...example.test, globals: true, fileParallelism: false, ${settings} },
+  };`;
+const ALL_ON = 'virtualTime({ browser: true })';
+
+function expectAllPassed(result, least) {
+  const [, passed, total] = /Tests +(\d+) passed \((\d+)\)/.exec(succeeded(result)) ?? [];
+  expect(passed).toBe(total);
+  expect(Number(passed)).toBeGreaterThanOrEqual(least);
+  expect(result.output).not.toContain('unexpectedly reloaded');
+  return result.output;
+}
+
+inChromium("Vitest's browser mode", () => {
+  const project = useBrowserExample('vitest-browser');
+  const COMMAND = 'vitest run --config other.config.js';
+  function run(files, config = configWith(ALL_ON), env = {}) {
+    project.write({ 'other.config.js': config });
+    return project.shell(`${COMMAND} ${files}`, env);
+  }
+
+  test('the example passes', () => {
+    expectAllPassed(project.test('test/session'), 1);
+  });
+
+  test('all of the pages pass', () => {
+    expectAllPassed(run('pages --exclude "**/asking/*"'), 115);
+  });
+
+  test('what should hold on real timers does', () => {
+    expectAllPassed(run('pages/oracle pages/vitest', configWith('')), 35);
+  });
+
+  test('without the option, only the tests that ask are on the clock', () => {
+    project.write({
+      'first.js': 'window.trueNow = performance.now.bind(performance); window.own = setTimeout;',
+      'pages/asking/untouched.test.js': `it('is untouched', async () => {
+        expect(setTimeout).toBe(own);
+      });`,
+    });
+    const config = configWith('virtualTime()', "setupFiles: ['first.js']");
+    expect(expectAllPassed(run('pages/asking', config), 5)).not.toContain('virtual-time:');
+  });
+
+  test('the clock starts before the set-up files, and before hoisted mocks', () => {
+    project.write({
+      'first.js': 'window.saved = { fetch: fetch.bind(window), now: Date.now };',
+      'saved.test.js': `${SLEEP}
+        import { vi } from 'vitest';
+        import { isLoaded } from './pages/lazy.js';
+        vi.mock('./pages/lazy.js', () => ({ isLoaded: 'mocked' }));
+        test('saved', async () => {
+          const start = saved.now();
+          expect(await Promise.race([saved.fetch('/slow/a.js'), sleep(3000)])).toBeDefined();
+          await sleep(9e6);
+          expect([saved.now() - start, isLoaded]).toEqual([9e6, 'mocked']);
+        });`,
+    });
+    expectAllPassed(run('saved.test', configWith(ALL_ON, "setupFiles: 'first.js'")), 1);
+  });
+
+  test("a project gets the root's plugin", () => {
+    project.write({ 'project.test.js': `${SLEEP} test('skips', () => sleep(9e6));` });
+    const config = `import example from './vitest.config.js';
+      const test = { ...example.test, globals: true, include: ['project.test.js'] };
+      export default { plugins: example.plugins, test: { projects: [{ test }] } };`;
+    expectAllPassed(run('', config), 1);
+  });
+
+  test('a project that is out of reach is warned of', () => {
+    project.write({
+      'vitest.far.config.js': configWith('', "include: ['far.test.js']"),
+      'far.test.js': "test('runs', async () => {});",
+    });
+    const config = `import example from './vitest.config.js';
+      export default { plugins: example.plugins, test: { projects: ['./vitest.far.config.js'] } };`;
+    expect(expectAllPassed(run('', config), 1)).toContain('virtualTime({ browser: true })');
+  });
+
+  test('a stuck test times out and is explained, and a concurrent one is told why not', () => {
+    project.write({
+      'failing.test.ts': `${SLEEP}
+        type Unused = {
+          shifts: 'the lines';
+        };
+        test('is stuck', { timeout: 700 }, async () => {
+          await new Promise((resolve) => setTimeout(resolve, 1500));
+          await new Promise(() => {});
+        });
+        test('is unharmed', () => sleep(9e6));
+        test.concurrent('steers', () => scope.advanceTimeBy(1));`,
+    });
+    const { output } = run('failing.test');
+    expect(output).toMatch(/Tests +2 failed \| 1 passed/);
+    expect(output).toContain('"is stuck" timed out at 1,500 ms of virtual time');
+    expect(output).toContain('It is suspended at failing.test.ts:7:');
+    expect(output).toContain('setTimeout(1500) from failing.test.ts:6');
+    expect(output).toContain('A page cannot tell concurrent tests apart');
+    expect(output).not.toContain('DeadlockError');
+  });
+
+  test('VIRTUAL_TIME_TRACE writes a trace', () => {
+    project.write({ 'traced.test.js': `${SLEEP} test('é', () => sleep(9e6));` });
+    expectAllPassed(run('traced.test', undefined, { VIRTUAL_TIME_TRACE: 'traces' }), 1);
+    const { traceEvents } = JSON.parse(
+      succeeded(project.shell('cat traces/traced.test.js-*.json')),
+    );
+    expect(traceEvents).toContainEqual(expect.objectContaining({ name: 'setTimeout(9000000)' }));
+  });
+
+  describe('the command', () => {
+    const command = (name) =>
+      project.shell(
+        `node node_modules/babel-plugin-virtual-time/dist/cli/main.js ${name} -- ${COMMAND} suite.test`,
+      );
+    beforeAll(() =>
+      project.write({
+        'other.config.js': configWith(ALL_ON),
+        'suite.test.js': `${SLEEP}
+          test('sleeps', () => sleep(2000));
+          test('waits for a worker', async () => {
+            const worker = new Worker(URL.createObjectURL(new Blob([''])));
+            await sleep(500);
+            worker.terminate();
+          });
+          test('expects work to take time', async () => {
+            const start = Date.now();
+            await fetch('/slow/a.js');
+            expect(Date.now()).toBeGreaterThan(start);
+          });`,
+      }),
+    );
+
+    test('check finds a change, and --write cures it', () => {
+      const { status, output } = command('check --write');
+      expect([status, output]).toEqual([1, expect.stringContaining('1 verdict changed')]);
+      expect(project.read('suite.test.js')).toMatch(/clock=natural\n +test\('expects work/);
+      succeeded(command('check'));
+    });
+
+    test('report names what holds the clock', () => {
+      const output = succeeded(command('report'));
+      expect(output).toContain('3 tests ran on the virtual clock');
+      expect(output).toContain('a worker from suite.test.js:4');
+    });
+
+    test('races says that it does not work in a page', () => {
+      const { status, output } = command('races');
+      expect([status, output]).toEqual([2, expect.stringContaining('run in a browser')]);
+    });
+
+    test.each(['check', 'report'])('without the option, %s fails and names it', (name) => {
+      project.write({
+        'other.config.js': configWith('virtualTime()'),
+        'suite.test.js': "test('asks for nothing', async () => {});",
+      });
+      const { status, output } = command(name);
+      expect(status).not.toBe(0);
+      expect(output).toContain('virtualTime({ browser: true })');
+    });
+  });
+});
+
+describe('jsdom, where projects ask for the browser condition too', () => {
+  const project = useExample('vitest', { jsdom: '26' });
+
+  test('keeps the host for Node', () => {
+    project.write({
+      'vitest.config.js': `import virtualTime from 'babel-plugin-virtual-time/vite';
+        export default {
+          plugins: [virtualTime({ browser: true })],
+          resolve: { conditions: ['browser', 'module'] },
+          test: { environment: 'jsdom' },
+        };`,
+    });
+    expectAllPassed(project.test(), 1);
+  });
+});

@@ -1,0 +1,81 @@
+/** What Vitest's browser mode needs: the page's runtime, and a way to this process. */
+import { appendFileSync, mkdirSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { PAGE_COMMANDS } from '../../helpers/contract/page';
+import { RECORDS_VARIABLE } from '../../helpers/contract/records';
+
+const DIST = path.join(__dirname, '../..');
+const TRACE_VARIABLE = 'VIRTUAL_TIME_TRACE';
+const FORWARDED = ['VIRTUAL_TIME', 'VIRTUAL_TIME_SEED', TRACE_VARIABLE, RECORDS_VARIABLE];
+
+/** For each entry, its file in Node and in a page. */
+const ENTRIES: Record<string, [string, string] | undefined> = {
+  'babel-plugin-virtual-time/helpers': ['index', 'index'],
+  'babel-plugin-virtual-time/helpers/start': ['inject', 'inject'],
+  'babel-plugin-virtual-time/helpers/inject': ['inject', 'load'],
+  'babel-plugin-virtual-time/helpers/load': ['load', 'load'],
+};
+
+export interface PageConfig {
+  env?: Record<string, string | undefined>;
+  setupFiles?: string | string[];
+  browser?: { commands?: Record<string, unknown> };
+}
+
+export const servesPage = (plugins: readonly { name: string }[]): boolean =>
+  plugins.some(({ name }) => name === 'vitest:browser:tests');
+
+/**
+ * Conditions alone would not do: projects ask for `browser` under jsdom too. And Vite would stop to
+ * optimize a package that it had not seen coming, and reload the page.
+ */
+export function resolveEntry(id: string, isPage: boolean): string | undefined {
+  const [inNode, inPage] = (Object.hasOwn(ENTRIES, id) && ENTRIES[id]) || [];
+  if (!inNode) return undefined;
+  const file = isPage ? `browser/${inPage}.mjs` : `helpers/entries/${inNode}.js`;
+  return path.join(DIST, file).replaceAll(path.sep, '/');
+}
+
+/** The folders are this process's own. The page only names a file in one. */
+function commandsFor({ env }: NodeJS.Process): Record<string, unknown> {
+  const { [RECORDS_VARIABLE]: records, [TRACE_VARIABLE]: traces } = env;
+  function record(_context: unknown, text: string): void {
+    appendFileSync(path.join(records ?? '', `${process.pid}-page.jsonl`), text);
+  }
+  function trace(_context: unknown, name: string, text?: string, overlap = 0): void {
+    const file = path.resolve(traces ?? '', `${path.basename(name, '.json')}.json`);
+    mkdirSync(path.dirname(file), { recursive: true });
+    if (typeof text !== 'string') return writeFileSync(file, '');
+    truncateSync(file, statSync(file).size - overlap);
+    appendFileSync(file, text);
+  }
+  return {
+    ...(records && { [PAGE_COMMANDS.record]: record }),
+    ...(traces && { [PAGE_COMMANDS.trace]: trace }),
+  };
+}
+
+export function preparePage(test: PageConfig, startsFirst: boolean): void {
+  const { browser, setupFiles = [] } = test;
+  if (!browser) return;
+  const forwarded = FORWARDED.filter((name) => process.env[name]);
+  test.env = {
+    ...Object.fromEntries(forwarded.map((name) => [name, process.env[name]])),
+    ...test.env,
+  };
+  browser.commands = { ...browser.commands, ...commandsFor(process) };
+  // Set-up files would save the page's own `setTimeout` and `fetch`.
+  const first = path.join(__dirname, 'set-up.mjs');
+  if (startsFirst && setupFiles.length > 0)
+    test.setupFiles = [...new Set([first, setupFiles].flat())];
+}
+
+/** A page's server is made afresh from its project's config, so the plugin has to stand there. */
+export function addToPages(projects: unknown[], createPlugin: () => { name: string }): void {
+  for (const project of projects as { plugins?: unknown[]; test?: PageConfig }[]) {
+    if (!project?.test?.browser) continue;
+    const plugin = createPlugin();
+    const given = (project.plugins ?? []).flat(2) as ({ name?: string } | undefined)[];
+    if (!given.some((other) => other?.name === plugin.name)) project.plugins = [plugin, ...given];
+  }
+}

@@ -1,0 +1,95 @@
+/** A page drains its microtasks only between tasks, so each timer fires in a task of its own. */
+import type { Loop, Steps, Task } from '../../contract/host';
+import { microtask, native, realNow } from './natives';
+import { LastTask, postFirst } from './page-tasks';
+import { realTimeout } from './real-timers';
+
+export interface Firing {
+  fire(timer: { fire(): void }): void;
+  /** Whether another timer is due at this instant. */
+  hasMore(): boolean;
+}
+
+export class PageLoop implements Loop {
+  /** Whether the current task of ours found no other queued. */
+  isQuiet = false;
+  /** How many tasks of ours have run. */
+  turns = 0;
+  firing: Firing = { fire: (timer) => timer.fire(), hasMore: () => false };
+  private readonly waiting: Task[] = [];
+  /** The task that has fired a timer, and is not through. No other starts meanwhile. */
+  private steps: Steps | undefined = undefined;
+  private isHurrying = false;
+  private readonly lastTask = new LastTask((isQuiet) => this.run(isQuiet));
+  private cancelAlarm: (() => void) | undefined = undefined;
+  private restedMs = 0;
+  private restingSince: number | undefined = realNow();
+
+  nextTurn(task: Task): void {
+    this.stopResting();
+    this.waiting.push(task);
+    if (!this.isHurrying) this.lastTask.request();
+  }
+
+  soon(callback: () => void): void {
+    microtask(callback);
+  }
+
+  setAlarm(ms: number, keepsAlive: boolean, task: Task): void {
+    this.clearAlarm();
+    this.cancelAlarm = realTimeout(
+      () => {
+        if (this.steps) return this.setAlarm(1, keepsAlive, task);
+        this.stopResting();
+        this.waiting.unshift(task);
+        this.run(false);
+      },
+      Math.max(1, ms),
+    );
+  }
+
+  clearAlarm(): void {
+    this.cancelAlarm?.();
+    this.cancelAlarm = undefined;
+  }
+
+  /** Real ms for which no turn was wanted. It is as near as a page comes to its idle time. */
+  idleMs(): number {
+    return this.restedMs + (this.restingSince === undefined ? 0 : realNow() - this.restingSince);
+  }
+
+  private run(isQuiet: boolean): void {
+    this.isQuiet = isQuiet;
+    this.isHurrying = false;
+    this.turns++;
+    try {
+      this.step();
+    } catch (error) {
+      // As from a real timer: an `error` event, where a task's promise would only be rejected.
+      native.reportError(error);
+    }
+    if (this.isHurrying) return;
+    if (this.steps || this.waiting.length > 0) this.lastTask.request();
+    else this.restingSince ??= realNow();
+  }
+
+  private step(): void {
+    const steps = this.steps ?? this.waiting.shift()?.();
+    this.steps = undefined;
+    const step = steps?.next();
+    if (!steps || !step || step.done) return;
+    this.steps = steps;
+    // Timers of one instant are all queued before anything that the first of them starts.
+    if (this.firing.hasMore()) {
+      this.isHurrying = true;
+      this.lastTask.cancel();
+      postFirst(() => this.run(false));
+    }
+    this.firing.fire(step.value);
+  }
+
+  private stopResting(): void {
+    this.restedMs = this.idleMs();
+    this.restingSince = undefined;
+  }
+}

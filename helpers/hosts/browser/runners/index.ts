@@ -1,0 +1,52 @@
+import type { RunnerLink } from '../../../contract/host';
+import { linkMocha } from '../../shared/mocha';
+import type { RunnerCall } from '../../shared/runner-call';
+import { realNow } from '../natives';
+import type { Sources } from '../sources';
+import type { Tracker } from '../work/tracker';
+import { JasminePage } from './jasmine';
+import { linkVitestPage } from './vitest';
+
+/** Links each callback to its runner, and tells the tracker where one test ends and the next begins. */
+export class Runners {
+  private readonly jasmine: JasminePage;
+  private lastKey: unknown;
+  private tellMovedOn: (() => void) | undefined = undefined;
+
+  constructor(
+    private readonly sources: Sources,
+    private readonly tracker: Tracker,
+  ) {
+    this.jasmine = new JasminePage(sources, () => this.moveOn());
+  }
+
+  link(call: RunnerCall): RunnerLink {
+    const { site } = call;
+    const known = linkVitestPage(call) ?? linkMocha(call) ?? this.jasmine.link(call);
+    const link = known ?? { serial: true };
+    // `runTest` and a wrapper are called by the user's code, in the middle of a test.
+    if (site.line === 0 || site.guessed) return link;
+
+    if (!known) this.sources.timers.keepLastTimerReal();
+    this.moveOn();
+    const key = link.key?.();
+    if (key === undefined || key !== this.lastKey) this.tracker.testNumber++;
+    this.lastKey = key;
+    this.tracker.excuseRunner()();
+    return link.serial && !link.onMovedOn ? { ...link, onMovedOn: this.movedOnByNext(link) } : link;
+  }
+
+  /** A runner that calls one callback at a time is through with the last when it calls the next. */
+  private movedOnByNext({ timeoutMs }: RunnerLink): RunnerLink['onMovedOn'] {
+    const startedAt = realNow();
+    return (listener) => {
+      // A spec may have a shorter timeout of its own, but then it is not ours to say why it ended.
+      this.tellMovedOn = () => listener(realNow() - startedAt >= (timeoutMs?.() ?? Infinity) * 0.9);
+    };
+  }
+
+  private moveOn(): void {
+    this.tellMovedOn?.();
+    this.tellMovedOn = undefined;
+  }
+}

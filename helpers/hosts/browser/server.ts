@@ -1,0 +1,41 @@
+/** What a page gets from the runner's process, and what it sends there. */
+import type { Files } from '../../contract/host';
+import { PAGE_COMMANDS } from '../../contract/page';
+import type { RecordSink } from '../../reports/records';
+import { native, realNow } from './natives';
+import { commandSender, vitestTester } from './runners/vitest';
+
+type Variables = Record<string, string | undefined>;
+
+/** A page has no environment. Vitest's `test.env`, or Karma's `client.env`, stands for it. */
+export function readEnv(name: string): string | undefined {
+  const karma = Reflect.get(globalThis, '__karma__') as
+    { config?: { env?: Variables } } | undefined;
+  return (vitestTester() ?? karma)?.config?.env?.[name];
+}
+
+export interface Server {
+  createSink(this: void): RecordSink;
+  createFile: Files['create'];
+}
+
+/** Only our plugin for Vitest takes records and traces. */
+export function connectToServer(idleMs: () => number): Server {
+  const sendCommand = vitestTester() && commandSender();
+  function send(name: string, ...args: unknown[]): void {
+    if (!sendCommand) throw new Error('Only Vitest can write files for a page.');
+    sendCommand(name, ...args).catch((error: unknown) => native.warn('virtual-time:', error));
+  }
+  return {
+    createSink: () => ({
+      page: true,
+      append: (text) => send(PAGE_COMMANDS.record, text),
+      idleMs,
+      realNow,
+    }),
+    createFile(_directory, name) {
+      send(PAGE_COMMANDS.trace, name);
+      return (text, overlap) => send(PAGE_COMMANDS.trace, name, text, overlap);
+    },
+  };
+}

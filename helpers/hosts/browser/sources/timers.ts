@@ -1,0 +1,167 @@
+/** `setTimeout` and `setInterval`, by the rules of HTML. */
+import { Timer } from '../../../clock/timer';
+import { Activity } from '../../../contract/host';
+import type { VirtualTime } from '../../../run/virtual-time';
+import type { Method } from '../../shared/patches';
+import { microtask, native } from '../natives';
+import { noteRealTimer } from '../real-timers';
+import type { Tracker } from '../work/tracker';
+
+type Kind = 'timeout' | 'interval';
+
+/** Far from the page's own numbers, and still a 32-bit integer. */
+const FIRST_ID = 1_000_000_000;
+/** A timer that is set this deep inside other timers waits for 4 ms at least. */
+const CLAMP = { depth: 6, ms: 4 };
+
+const { setTimeout, setInterval, clearTimeout } = native;
+
+class PageTimer extends Timer {
+  depth = 0;
+
+  constructor(
+    kind: Kind,
+    readonly id: number,
+    readonly asked: number,
+    readonly callback: () => unknown,
+    private readonly timers: PageTimers,
+  ) {
+    super(kind, 1);
+  }
+
+  fire(): void {
+    this.timers.fire(this);
+  }
+
+  clear(): void {
+    this.timers.clear(this.id);
+  }
+}
+
+export class PageTimers {
+  /** In place of the page's own four. */
+  readonly functions = {
+    setTimeout: new Proxy(setTimeout, { apply: (_set, _self, args) => this.set('timeout', args) }),
+    setInterval: new Proxy(setInterval, {
+      apply: (_set, _self, args) => this.set('interval', args),
+    }),
+    clearTimeout: new Proxy(clearTimeout, { apply: (_clear, _self, [id]) => this.clear(id) }),
+    clearInterval: new Proxy(native.clearInterval, {
+      apply: (_clear, _self, [id]) => this.clear(id),
+    }),
+  };
+  private readonly timers = new Map<number, PageTimer>();
+  /** What to do when a timer that is not on the timeline is cleared. */
+  private readonly cleanUps = new Map<number, () => void>();
+  private nextId = FIRST_ID;
+  /** The depth of the timer that is running. Its microtasks are part of it. */
+  private running = { depth: 0, turn: -1 };
+  private justSetOutside: PageTimer | undefined = undefined;
+
+  constructor(
+    private readonly time: VirtualTime,
+    private readonly tracker: Tracker,
+    private readonly loop: { readonly turns: number },
+  ) {}
+
+  /** Puts ours where the page's own stand. A fake's are left alone. */
+  install(): void {
+    for (const [name, ours] of Object.entries(this.functions)) {
+      const key = name as keyof PageTimers['functions'];
+      if (globalThis[key] === native[key]) Reflect.set(globalThis, key, ours);
+    }
+  }
+
+  uninstall(): void {
+    for (const [name, ours] of Object.entries(this.functions)) {
+      const key = name as keyof PageTimers['functions'];
+      if (globalThis[key] === ours) Reflect.set(globalThis, key, native[key]);
+    }
+  }
+
+  setReal(kind: Kind, args: unknown[]): number {
+    const set = kind === 'timeout' ? setTimeout : setInterval;
+    return noteRealTimer(Reflect.apply(set, undefined, args) as number);
+  }
+
+  set(kind: Kind, args: unknown[]): number {
+    const { time } = this;
+    if (time.wantsRealTimers()) return this.setReal(kind, args);
+    const [handler, delay, ...rest] = args;
+    const asked = Math.max(0, (delay as number) | 0);
+    const callback =
+      typeof handler === 'function'
+        ? () => (handler as Method).apply(globalThis, rest)
+        : () => (0, eval)(String(handler)) as unknown;
+    const depth = this.running.turn === this.loop.turns ? this.running.depth + 1 : 1;
+    if (kind === 'timeout' && asked === 0 && depth <= CLAMP.depth && !time.isExact()) {
+      return this.setImmediate(callback, depth);
+    }
+
+    const timer = new PageTimer(kind, this.nextId++, asked, callback, this);
+    this.timers.set(timer.id, timer);
+    this.setDepth(timer, depth);
+    time.start(timer);
+    if (time.isBetweenTests()) {
+      this.justSetOutside = timer;
+      microtask(() => (this.justSetOutside = undefined));
+    }
+    return timer.id;
+  }
+
+  clear(given: unknown): void {
+    const id = (given as number) | 0;
+    const timer = this.timers.get(id);
+    this.timers.delete(id);
+    if (timer) return this.time.stop(timer);
+    this.cleanUps.get(id)?.();
+    this.cleanUps.delete(id);
+    clearTimeout(id);
+  }
+
+  fire(timer: PageTimer): void {
+    const { time } = this;
+    const firedAt = time.startOf(timer);
+    if (timer.kind === 'timeout') this.timers.delete(timer.id);
+    this.running = { depth: timer.depth, turn: this.loop.turns };
+    try {
+      timer.callback();
+    } catch (error) {
+      if (time.timerThrew(timer, error)) throw error;
+    } finally {
+      if (this.timers.has(timer.id)) {
+        this.setDepth(timer, timer.depth + 1);
+        time.restart(timer, firedAt);
+      }
+    }
+  }
+
+  /** A runner that we do not know sets its timeout right before it calls the test. */
+  keepLastTimerReal(): void {
+    const timer = this.justSetOutside;
+    if (timer?.kind !== 'timeout' || !this.timers.has(timer.id)) return;
+    timer.clear();
+    const id = this.setReal('timeout', [timer.callback, timer.asked]);
+    this.cleanUps.set(timer.id, () => clearTimeout(id));
+  }
+
+  /** A test that uses `scope` was promised the delays that it asks for. */
+  private setDepth(timer: PageTimer, depth: number): void {
+    const isClamped = depth > CLAMP.depth && !this.time.isExact();
+    timer.depth = depth;
+    timer.delay = Math.max(timer.asked, isClamped ? CLAMP.ms : 1);
+  }
+
+  /** It has no wait to skip, and only the page knows its place among the other tasks. */
+  private setImmediate(callback: () => unknown, depth: number): number {
+    const id = this.setReal('timeout', [
+      () => {
+        this.clear(id);
+        this.running = { depth, turn: this.loop.turns };
+        callback();
+      },
+    ]);
+    this.cleanUps.set(id, this.tracker.hold('a task', Activity.Stirring));
+    return id;
+  }
+}
