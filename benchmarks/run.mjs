@@ -1,5 +1,6 @@
 // npm run bench -- [--small] [--update-docs] [name...]
 import { parseArgs } from 'node:util';
+import { browser } from './cases/browser.mjs';
 import * as inJest from './cases/jest.mjs';
 import { published, register, runners } from './cases/ordinary.mjs';
 import { races } from './cases/races.mjs';
@@ -18,6 +19,7 @@ const SECTIONS = {
   waiting: { suites },
   ordinary: { runners, register, published },
   'fake-timers': { timers, sandbox },
+  browser: { browser },
   costs: { overhead, load, promises, writes, transform, heap },
   scale: { scale, explore, races },
 };

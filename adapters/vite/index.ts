@@ -4,7 +4,15 @@ import { isAbsent } from '../../plugin/trial';
 import type { PluginOptions } from '../../plugin/types';
 import { isDependency, SCRIPT_FILE } from '../../plugin/files';
 import { rewrite } from '../shared/rewrite';
-import { addToPages, preparePage, resolveEntry, servesPage, type PageConfig } from './page';
+import {
+  addToPages,
+  DIST,
+  preparePage,
+  putLocatorsOnClock,
+  resolveEntry,
+  servesPage,
+  type PageConfig,
+} from './page';
 
 /** The part of Vite's `Plugin` that this is, spelled out so that the types need no Vite. */
 export interface VitePlugin {
@@ -15,11 +23,12 @@ export interface VitePlugin {
   config(config: object): void;
   configResolved(config: { root: string }): void;
   resolveId(id: string): string | undefined;
-  transform(code: string, id: string): { code: string; map: string } | null;
+  transform(code: string, id: string): { code: string; map: string | null } | null;
 }
 
 interface Resolved {
   root: string;
+  server?: { fs?: { allow?: string[] } };
   plugins?: readonly { name: string }[];
 }
 
@@ -48,6 +57,8 @@ export function virtualTime(options: PluginOptions = {}): VitePlugin {
     },
     configResolved(config) {
       resolved = config;
+      // In a monorepo, the package may lie outside the folders that a page may load from.
+      if (options.browser) resolved.server?.fs?.allow?.push(DIST);
     },
     resolveId(this: { environment?: Partial<Resolved> } | undefined, id) {
       if (!id.startsWith('babel-plugin-virtual-time/')) return undefined;
@@ -56,6 +67,8 @@ export function virtualTime(options: PluginOptions = {}): VitePlugin {
     },
     transform(source, id) {
       const [filename = '', query] = id.split('?');
+      const locators = isAbsent() ? undefined : putLocatorsOnClock(source, filename);
+      if (locators) return { code: locators, map: null };
       if (id.startsWith('\0') || !SCRIPT_FILE.test(filename) || isDependency(filename)) return null;
       if (/(?:^|&)(?:raw|url)\b/.test(query ?? '')) return null;
       const root = resolved?.root;

@@ -1,10 +1,10 @@
 /** What Vitest's browser mode needs: the page's runtime, and a way to this process. */
 import { appendFileSync, mkdirSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { PAGE_COMMANDS } from '../../helpers/contract/page';
+import { LOCATOR_CLOCK, PAGE_COMMANDS } from '../../helpers/contract/page';
 import { RECORDS_VARIABLE } from '../../helpers/contract/records';
 
-const DIST = path.join(__dirname, '../..');
+export const DIST = path.join(__dirname, '../..').replaceAll(path.sep, '/');
 const TRACE_VARIABLE = 'VIRTUAL_TIME_TRACE';
 const FORWARDED = ['VIRTUAL_TIME', 'VIRTUAL_TIME_SEED', TRACE_VARIABLE, RECORDS_VARIABLE];
 
@@ -33,7 +33,19 @@ export function resolveEntry(id: string, isPage: boolean): string | undefined {
   const [inNode, inPage] = (Object.hasOwn(ENTRIES, id) && ENTRIES[id]) || [];
   if (!inNode) return undefined;
   const file = isPage ? `browser/${inPage}.mjs` : `helpers/entries/${inNode}.js`;
-  return path.join(DIST, file).replaceAll(path.sep, '/');
+  return `${DIST}/${file}`;
+}
+
+/**
+ * Vitest's locators count their timeout on a `Date.now` that they save before any test loads. Where
+ * this does not find that, the runtime notices, and has them wait in real time.
+ */
+export function putLocatorsOnClock(code: string, filename: string): string | undefined {
+  if (!filename.includes('/@vitest/browser/dist/') || !code.includes('findElement'))
+    return undefined;
+  const reading = `(globalThis[Symbol.for('${LOCATOR_CLOCK}')]??now)()`;
+  const patched = code.replace(/=Date\.now(?=,[\w$]+=\[0,\d)/, `=(now=>()=>${reading})(Date.now)`);
+  return patched === code ? undefined : patched;
 }
 
 /** The folders are this process's own. The page only names a file in one. */

@@ -114,6 +114,14 @@ export class VirtualTime {
     return this.running.current()?.usesScope === true;
   }
 
+  /** For a timer of no delay that the platform runs itself. Returns what to call as it fires. */
+  startImmediate(): () => void {
+    const { clock, driver } = this.timeline;
+    const due = clock.now + 1;
+    // It takes a ms, as on the timeline, so that code after it does not read the same instant.
+    return () => void (driver.pace.motion === 'exact' && !driver.controls.any && clock.moveTo(due));
+  }
+
   hasTimerDue(): boolean {
     const { clock, schedule } = this.timeline;
     return schedule.next(clock.position()) !== undefined;

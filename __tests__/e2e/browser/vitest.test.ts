@@ -18,8 +18,7 @@ const configWith = (plugins, settings = '') => `
 const ALL_ON = 'virtualTime({ browser: true })';
 
 function expectAllPassed(result, least) {
-  const [, passed, total] = /Tests +(\d+) passed \((\d+)\)/.exec(succeeded(result)) ?? [];
-  expect(passed).toBe(total);
+  const [, passed] = /Tests +(\d+) passed/.exec(succeeded(result)) ?? [];
   expect(Number(passed)).toBeGreaterThanOrEqual(least);
   expect(result.output).not.toContain('unexpectedly reloaded');
   return result.output;
@@ -73,6 +72,15 @@ inChromium("Vitest's browser mode", () => {
     expectAllPassed(run('saved.test', configWith(ALL_ON, "setupFiles: 'first.js'")), 1);
   });
 
+  test('set-up files load where the package lies outside the project', () => {
+    project.write({
+      'inner/package.json': '{}',
+      'inner/first.js': '',
+      'inner/inner.test.js': `${SLEEP} test('skips', () => sleep(9e6));`,
+    });
+    expectAllPassed(run('', configWith(ALL_ON, "root: 'inner', setupFiles: 'first.js'")), 1);
+  });
+
   test("a project gets the root's plugin", () => {
     project.write({ 'project.test.js': `${SLEEP} test('skips', () => sleep(9e6));` });
     const config = `import example from './vitest.config.js';
@@ -111,6 +119,45 @@ inChromium("Vitest's browser mode", () => {
     expect(output).toContain('setTimeout(1500) from failing.test.ts:6');
     expect(output).toContain('A page cannot tell concurrent tests apart');
     expect(output).not.toContain('DeadlockError');
+  });
+
+  test('a locator skips its wait, or really waits if its clock is out of reach', () => {
+    project.write({
+      'late.test.js': `import { page } from 'vitest/browser';
+        test('finds', async () => {
+          setTimeout(() => (document.body.innerHTML = '<p>late</p>'), 60_000);
+          await expect.element(page.getByText('late'), { timeout: 70_000 }).toBeVisible();
+          await expect(page.getByText('never').findElement({ timeout: 70_000 })).rejects.toThrow();
+        });`,
+    });
+    expectAllPassed(run('late.test'), 1);
+
+    const undo = `{ name: 'undo', transform(code, id) {
+      const undone = code.replace(/\\(now=>.*?\\(Date.now\\)/, 'Date.now');
+      if (id.includes('@vitest') && undone.includes('locatorClock')) throw new Error('Not undone');
+      return undone;
+    } }`;
+    expectAllPassed(run('pages/vitest -t findElement', configWith(`${ALL_ON}, ${undo}`)), 2);
+  });
+
+  test('a hook that times out harms no later test', () => {
+    project.write({
+      'hooks.test.js': `${SLEEP}
+        const never = () => new Promise(() => {});
+        describe('before all', () => {
+          beforeAll(async () => never(), 300);
+          test('is skipped', () => {});
+        });
+        describe('after each', () => {
+          afterEach(async () => never(), 300);
+          test('times out twice', { timeout: 300 }, async () => never());
+        });
+        test('is unharmed', async () => {
+          await sleep(9e6);
+          await expect.poll(() => scope.currentTime, { timeout: 60_000 }).toBeGreaterThan(9_050_000);
+        });`,
+    });
+    expect(run('hooks.test').output).toMatch(/Tests +1 failed \| 1 passed \| 1 skipped/);
   });
 
   test('VIRTUAL_TIME_TRACE writes a trace', () => {

@@ -54,8 +54,8 @@ export class PageHost implements Host {
     loop.firing = { fire: (timer) => time.fireInContext(timer), hasMore: () => time.hasTimerDue() };
     const sources = (this.sources = new Sources(time, work, loop));
     const onChange = watchWork(work, loop, sources.frameTime);
-    watchVitest(time, work, sources.timers, onChange);
-    this.runners = new Runners(sources, work);
+    watchVitest(work, onChange);
+    this.runners = new Runners(time, sources, work);
   }
 
   linkRunner(site: Site, self: unknown, args: unknown[]): RunnerLink {

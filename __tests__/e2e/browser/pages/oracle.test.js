@@ -103,6 +103,16 @@ describe('as on real timers', () => {
     expect(Math.abs(performance.now() - stamp)).toBeLessThan(150);
   });
 
+  // Vue drops an event that bubbles in the very ms in which the listener was added.
+  it('the date moves on over a few timers of no delay', async () => {
+    const start = Date.now();
+    for (let count = 0; count < 5; count++) {
+      await sleep(0);
+      crypto.getRandomValues(new Uint8Array(60_000)).toSorted();
+    }
+    expect(Date.now()).toBeGreaterThan(start);
+  });
+
   it('a loop that waits for the clock ends', async () => {
     await sleep(1);
     const start = Date.now();

@@ -91,6 +91,13 @@ const KINDS = {
       worker.postMessage(0, [port2]);
       return viaCallback((done) => (port1.onmessage = done));
     }),
+  async 'a service worker'() {
+    const registration = await navigator.serviceWorker.register(slow('a.sw'));
+    navigator.serviceWorker.startMessages();
+    registration.installing.postMessage(0);
+    await event(navigator.serviceWorker, 'message');
+    await registration.unregister();
+  },
   'a digest': () => crypto.subtle.digest('SHA-256', BIG),
   'a key': () => crypto.subtle.generateKey({ name: 'ECDSA', namedCurve: 'P-521' }, true, ['sign']),
   WebAssembly: () => WebAssembly.compile(new Uint8Array([0, 97, 115, 109, 1, 0, 0, 0])),

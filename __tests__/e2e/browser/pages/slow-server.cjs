@@ -8,6 +8,10 @@ const FILES = {
   css: ['text/css', 'p { color: teal }'],
   svg: ['image/svg+xml', '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'],
   html: ['text/html', '<script>setTimeout(() => parent.postMessage("framed", "*"), 80)</script>'],
+  sw: [
+    'text/javascript',
+    'onmessage = (e) => e.waitUntil(new Promise((done) => setTimeout(() => done(e.source.postMessage(1)), 80)))',
+  ],
   ttf: ['font/ttf', 'no font'],
 };
 

@@ -1,4 +1,5 @@
 import type { RunnerLink } from '../../../contract/host';
+import type { VirtualTime } from '../../../run/virtual-time';
 import { linkMocha } from '../../shared/mocha';
 import type { RunnerCall } from '../../shared/runner-call';
 import { realNow } from '../natives';
@@ -6,18 +7,22 @@ import type { Sources } from '../sources';
 import type { Tracker } from '../work/tracker';
 import { JasminePage } from './jasmine';
 import { linkVitestPage } from './vitest';
+import { VitestTimers } from './vitest-timers';
 
 /** Links each callback to its runner, and tells the tracker where one test ends and the next begins. */
 export class Runners {
   private readonly jasmine: JasminePage;
+  private readonly vitestTimers: VitestTimers;
   private lastKey: unknown;
   private tellMovedOn: (() => void) | undefined = undefined;
 
   constructor(
+    time: VirtualTime,
     private readonly sources: Sources,
     private readonly tracker: Tracker,
   ) {
     this.jasmine = new JasminePage(sources, () => this.moveOn());
+    this.vitestTimers = new VitestTimers(time, tracker, sources.timers);
   }
 
   link(call: RunnerCall): RunnerLink {
@@ -30,9 +35,11 @@ export class Runners {
     if (!known) this.sources.timers.keepLastTimerReal();
     this.moveOn();
     const key = link.key?.();
-    if (key === undefined || key !== this.lastKey) this.tracker.testNumber++;
+    if (key === undefined || key !== this.lastKey) this.tracker.startTest();
     this.lastKey = key;
     this.tracker.excuseRunner()();
+    const atDeadline = this.vitestTimers.movedOnAtDeadline();
+    if (atDeadline && site.hook) return { ...link, onMovedOn: atDeadline };
     return link.serial && !link.onMovedOn ? { ...link, onMovedOn: this.movedOnByNext(link) } : link;
   }
 

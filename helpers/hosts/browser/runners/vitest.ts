@@ -1,13 +1,10 @@
 /** Vitest's browser mode. */
 import { Activity, type RunnerLink } from '../../../contract/host';
-import type { VirtualTime } from '../../../run/virtual-time';
 import type { Method } from '../../shared/patches';
 import type { RunnerCall } from '../../shared/runner-call';
 import { linkVitest, vitestWorker } from '../../shared/vitest';
 import { aroundCall } from '../intercept';
 import { listen, native } from '../natives';
-import type { PageTimers } from '../sources/timers';
-import { stackText } from '../stack';
 import type { Tracker } from '../work/tracker';
 
 interface Task {
@@ -28,8 +25,6 @@ export const vitestTester = (): Tester | undefined =>
 /** These wait for the page in real time, outside it. */
 const COMMAND = /^(?:triggerCommand|sendCdpEvent|wdioSwitchContext)$/;
 const NO_WORK = /^(?:\$|then$|onTaskUpdate$|sendLog$|debug$)/;
-/** It sleeps on the timers below, but counts its timeout on a `Date.now` that it saved. */
-const READS_REAL_CLOCK = /findElement/;
 const VIEWPORT_MS = 3000;
 
 export type SendCommand = (name: string, ...args: unknown[]) => Promise<unknown>;
@@ -41,21 +36,13 @@ export function commandSender(): SendCommand {
     rpc.triggerCommand(vitestTester()?.sessionId, name, undefined, args) as Promise<unknown>;
 }
 
-export function watchVitest(
-  time: VirtualTime,
-  tracker: Tracker,
-  timers: PageTimers,
-  onChange: () => void,
-): void {
+/** Vitest's own work in the page. `onChange` is told when that may have changed its look. */
+export function watchVitest(tracker: Tracker, onChange: () => void): void {
   const tester = vitestTester();
   if (!tester) return;
   watchCalls(tracker, onChange);
   watchViewport(tester, tracker);
   aroundCall(tester, 'wrapDynamicImport', (proceed) => tracker.holdUntil(proceed(), 'import()'));
-  for (const key of Object.getOwnPropertySymbols(globalThis)) {
-    if (key.description !== 'vitest:SAFE_TIMERS') continue;
-    Object.assign(Reflect.get(globalThis, key) as object, safeTimers(time, tracker, timers));
-  }
 }
 
 function watchCalls(tracker: Tracker, onChange: () => void): void {
@@ -90,25 +77,6 @@ function watchViewport({ sessionId, iframeId }: Tester, tracker: Tracker): void 
     if (data.event === 'viewport')
       end = tracker.hold('page.viewport', Activity.Working, VIEWPORT_MS);
   });
-}
-
-/**
- * Vitest keeps these out of reach of fake timers. Between tests they serve its own timeouts, and stay
- * real. Within a test they serve its polls, which must keep to the page's clock.
- */
-function safeTimers(time: VirtualTime, tracker: Tracker, timers: PageTimers): object {
-  const setter =
-    (kind: 'timeout' | 'interval'): Method =>
-    (...args) => {
-      if (time.isBetweenTests()) return timers.setReal(kind, args);
-      if (READS_REAL_CLOCK.test(stackText())) {
-        const callback = args[0] as Method;
-        const end = tracker.hold('a locator', Activity.OwnClock);
-        args[0] = () => (end(), callback());
-      }
-      return timers.set(kind, args);
-    };
-  return { ...timers.functions, setTimeout: setter('timeout'), setInterval: setter('interval') };
 }
 
 const isConcurrent = (task: Task | undefined): boolean =>

@@ -154,9 +154,11 @@ export class PageTimers {
 
   /** It has no wait to skip, and only the page knows its place among the other tasks. */
   private setImmediate(callback: () => unknown, depth: number): number {
+    const reach = this.time.startImmediate();
     const id = this.setReal('timeout', [
       () => {
         this.clear(id);
+        reach();
         this.running = { depth, turn: this.loop.turns };
         callback();
       },

@@ -38,6 +38,14 @@ export function watchConnections(tracker: Tracker): void {
 export function watchMessages(tracker: Tracker): void {
   afterCall(globalThis, 'postMessage', tracker.stir);
 
+  // A service worker lives from event to event, and mock servers ping theirs all the time.
+  const questions: (() => void)[] = [];
+  afterCall(prototypeOf('ServiceWorker'), 'postMessage', () => {
+    questions.push(tracker.hold('a service worker', Activity.Working, LOST_MS));
+    listen(navigator.serviceWorker, 'message', onAnswer);
+  });
+  const onAnswer = (): void => questions.splice(0).forEach((end) => end());
+
   // They pass through another process. A channel of our own hears when they have arrived.
   const names = new Map<string, { unheard: number; lastAt: number }>();
   function open(name: string): { unheard: number; lastAt: number } {

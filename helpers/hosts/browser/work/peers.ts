@@ -42,12 +42,10 @@ export class Peers {
       afterNew(kind, (peer) => this.turnTo(peer, name));
       afterCall<object>(prototypeOf(kind), 'terminate close stop', (peer) => this.end(peer));
     }
-    for (const kind of ['Worker', 'ServiceWorker']) {
-      afterCall<object>(prototypeOf(kind), 'postMessage', (peer, [, transfer]) => {
-        this.turnTo(peer, kind === 'Worker' ? 'a worker' : 'a service worker');
-        this.handOver(transfer, peer);
-      });
-    }
+    afterCall<object>(prototypeOf('Worker'), 'postMessage', (worker, [, transfer]) => {
+      this.turnTo(worker, WITH_OWN_CLOCK.Worker);
+      this.handOver(transfer, worker);
+    });
     afterGet(prototypeOf('HTMLIFrameElement'), 'contentWindow', (inner, frame: HTMLElement) => {
       if (inner) this.turnTo(frame, 'a frame');
       return inner;

@@ -39,6 +39,11 @@ export class Tracker implements RealWork {
 
   constructor(private readonly loop: { readonly isQuiet: boolean }) {}
 
+  startTest(): void {
+    this.testNumber++;
+    this.holders(); // forgets what is gone, which on real timers nobody else asks
+  }
+
   /** For a watcher that speaks for all work of its kind, for as long as the page lasts. */
   addForGood(name: string, poll: Poll): void {
     this.works.add({ name, poll, origin: undefined });
