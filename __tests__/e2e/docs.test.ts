@@ -45,6 +45,10 @@ test("the runners' set-ups are those of the examples", () => {
   expect(codeOf('vitest.config.js')).toEqual([read('vitest/vitest.config.js')]);
   expect(codeOf('jest.config.js')[1]).toBe(read('create-react-app/jest.config.js'));
 
+  expect(blocksOf('docs/browser.md')[1].code).toBe(
+    `// karma.conf.js\n${read('karma/karma.conf.js')}`,
+  );
+
   const commands = onPage
     .find(({ code }) => code.startsWith('mocha'))
     .code.trim()

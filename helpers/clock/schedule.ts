@@ -95,6 +95,16 @@ export class Schedule<T extends Timer> {
     this.queue.reorder();
   }
 
+  /** Counts the work that has been done since each timer was set, and has so far cost no time. */
+  countWork(realNow: number): void {
+    const { now } = this.clock;
+    for (const timer of this.queue.all) {
+      const due = now + Math.max(0, Math.ceil(timer.dueReallyAt() - realNow));
+      timer.due = Math.min(timer.due, due);
+    }
+    this.queue.reorder();
+  }
+
   removeJitter(lane: Lane): void {
     for (const timer of this.queue.all) {
       if (timer.lane !== lane) continue;

@@ -39,6 +39,11 @@ export abstract class Timer<Owner = unknown> {
     return false;
   }
 
+  /** The real time at which a real timer would be due, where the host keeps track of that. */
+  dueReallyAt(): number {
+    return Infinity;
+  }
+
   abstract fire(): void;
 
   /** Stops it for good, as the user's `clearTimeout` would. */

@@ -115,6 +115,8 @@ export interface Host {
   readonly loop: Loop;
   readonly work: RealWork;
   readonly files: Files;
+  /** Runners here rest between tests, for long enough that short timers fire meanwhile. */
+  readonly restsBetweenTests?: boolean;
   /** Fractional ms since the host was made. */
   realNow(this: void): number;
   realDate(this: void): number;

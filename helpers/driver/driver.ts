@@ -94,6 +94,16 @@ export class Driver {
     this.leftovers.testEnded();
   }
 
+  /** Lets the timers that a test has left fire in the runner's gap, if real ones would. */
+  countGap(): void {
+    if (this.tests.active.length > 0) return;
+    this.clock.catchUp();
+    this.clock.stop();
+    this.schedule.countWork(this.host.realNow());
+    this.clock.flow();
+    this.wake();
+  }
+
   shutDown(): void {
     this.state = 'stopped';
     this.host.loop.clearAlarm();

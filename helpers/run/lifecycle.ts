@@ -16,7 +16,10 @@ export class Lifecycle implements Backstage {
   private readonly held = new Map<unknown, TestRun>();
 
   constructor(
-    readonly host: Pick<Host, 'captureOrigin' | 'locate' | 'loop' | 'realNow' | 'warn' | 'work'>,
+    readonly host: Pick<
+      Host,
+      'captureOrigin' | 'locate' | 'loop' | 'realNow' | 'restsBetweenTests' | 'warn' | 'work'
+    >,
     private readonly stage: Stage,
     private readonly calendar: Calendar,
     readonly inspector: Inspector,
@@ -56,6 +59,9 @@ export class Lifecycle implements Backstage {
 
   finish(test: TestRun, state: 'ended' | 'cutShort'): void {
     test.end(state);
+    if (this.host.restsBetweenTests && !test.isHook && !test.usesScope && !test.isSeeded) {
+      this.stage.timeline.driver.countGap();
+    }
     if (this.power === 'on') this.stage.timeline.driver.allowSkippingLeftovers();
     // With the switch off, only the tests that ask for it should see a date that has skipped.
     else if (this.stage.running.active.length === 0) this.calendar.reset();

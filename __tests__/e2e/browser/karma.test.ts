@@ -14,7 +14,12 @@ function expectAllPassed(result, least) {
 }
 
 function useKarma() {
-  const project = useBrowserExample('karma', { 'karma-firefox-launcher': '2', 'zone.js': '0' });
+  const project = useBrowserExample('karma', {
+    'karma-firefox-launcher': '2',
+    'karma-mocha': '2',
+    mocha: '10',
+    'zone.js': '0',
+  });
   const run = (FILES, env = {}) =>
     project.shell('karma start pages/karma.cjs --single-run', { FILES, ...env });
   return { ...project, run };
@@ -122,6 +127,21 @@ inChromium('Karma in Chromium', () => {
     expectAllPassed(project.run('leftovers.test.js'), 2);
   });
 
+  test("a short timer that a spec leaves behind fires in the runner's gap", () => {
+    project.write({
+      'gap.test.js': `let hasFired = false;
+        jasmine.getEnv().addReporter({ specDone: () => new Promise((done) => saved(done, 15)) });
+        it('leaves it, and works for most of its delay', async () => {
+          expect(setTimeout(() => (hasFired = true), 100)).toBeTruthy();
+          for (const start = trueNow(); trueNow() - start < 97; );
+        });
+        it('finds it gone', async () => expect(hasFired).toBe(true));`,
+      'first.js':
+        'window.saved = setTimeout.bind(window); window.trueNow = performance.now.bind(performance);',
+    });
+    expectAllPassed(project.run('gap.test.js', { FIRST: 'first.js' }), 2);
+  });
+
   test('a timer from a setTimeout that was saved first beats a timeout', () => {
     project.write({
       'first.js': 'window.saved = setTimeout.bind(window);',
@@ -132,6 +152,20 @@ inChromium('Karma in Chromium', () => {
         });`,
     });
     expectAllPassed(project.run('saved.test.js', { FIRST: 'first.js' }), 1);
+  });
+
+  test('under Mocha, its own timeouts hold no clock', () => {
+    project.write({
+      'mocha.test.js': `${SLEEP}
+        it('skips', async function () {
+          this.timeout(60_000);
+          const start = Date.now();
+          await new Promise((resolve) => requestIdleCallback(resolve));
+          await sleep(9e6);
+          if (Date.now() - start !== 9e6) throw new Error('Time has flowed.');
+        });`,
+    });
+    expectAllPassed(project.run('mocha.test.js', { FRAMEWORK: 'mocha' }), 1);
   });
 
   test('after zone.js, tests run on real timers, with one warning', () => {

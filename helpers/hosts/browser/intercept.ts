@@ -43,6 +43,14 @@ export function aroundCall<Self>(
   replace(owner, keys, 'value', around);
 }
 
+export function aroundGet<Self>(
+  owner: object | undefined,
+  keys: string,
+  around: Around<Self>,
+): void {
+  replace(owner, keys, 'get', around);
+}
+
 export function aroundSet<Self>(
   owner: object | undefined,
   keys: string,

@@ -18,6 +18,7 @@ export class PageHost implements Host {
   readonly work: Tracker;
   readonly files: Files;
   readonly locate: Host['locate'];
+  readonly restsBetweenTests = true;
   readonly realNow = realNow;
   readonly realDate = native.dateNow;
   readonly realTimeout = realTimeout;

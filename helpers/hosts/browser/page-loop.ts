@@ -21,7 +21,7 @@ export class PageLoop implements Loop {
   private steps: Steps | undefined = undefined;
   private isHurrying = false;
   private readonly lastTask = new LastTask((isQuiet) => this.run(isQuiet));
-  private cancelAlarm: (() => void) | undefined = undefined;
+  private alarm: { at: number; task: Task; cancel(): void } | undefined = undefined;
   private restedMs = 0;
   private restingSince: number | undefined = realNow();
 
@@ -35,27 +35,30 @@ export class PageLoop implements Loop {
     microtask(callback);
   }
 
-  setAlarm(ms: number, keepsAlive: boolean, task: Task): void {
+  /** One that is due sooner stays, or a run of short tests would put it off again and again. */
+  setAlarm(ms: number, _keepsAlive: boolean, task: Task): void {
+    const at = realNow() + ms;
+    if (this.alarm && this.alarm.at <= at && this.alarm.task === task) return;
     this.clearAlarm();
-    this.cancelAlarm = realTimeout(
-      () => {
-        if (this.steps) return this.setAlarm(1, keepsAlive, task);
-        this.stopResting();
-        this.waiting.unshift(task);
-        this.run(false);
-      },
-      Math.max(1, ms),
-    );
+    this.alarm = { at, task, cancel: realTimeout(() => this.ring(task), Math.max(0, ms)) };
   }
 
   clearAlarm(): void {
-    this.cancelAlarm?.();
-    this.cancelAlarm = undefined;
+    this.alarm?.cancel();
+    this.alarm = undefined;
   }
 
   /** Real ms for which no turn was wanted. It is as near as a page comes to its idle time. */
   idleMs(): number {
     return this.restedMs + (this.restingSince === undefined ? 0 : realNow() - this.restingSince);
+  }
+
+  private ring(task: Task): void {
+    this.alarm = undefined;
+    if (this.steps) return this.setAlarm(1, true, task);
+    this.stopResting();
+    this.waiting.unshift(task);
+    this.run(false);
   }
 
   private run(isQuiet: boolean): void {

@@ -2,7 +2,7 @@
 const example = require('../karma.conf.js');
 const slowServer = require('./slow-server.cjs');
 
-const { FILES, FIRST, BROWSER = 'ChromeHeadless', PLUGIN } = process.env;
+const { FILES, FIRST, FRAMEWORK = 'jasmine', BROWSER = 'ChromeHeadless', PLUGIN } = process.env;
 
 /** Firefox may reach nothing but this machine. */
 const prefs = {
@@ -17,6 +17,7 @@ module.exports = (config) => {
   if (PLUGIN) babel.options.plugins = JSON.parse(PLUGIN);
   config.set({
     basePath: '..',
+    frameworks: [FRAMEWORK, 'webpack'],
     hostname: '127.0.0.1',
     listenAddress: '127.0.0.1',
     browsers: [BROWSER],

@@ -113,6 +113,13 @@ describe('as on real timers', () => {
     expect(Date.now()).toBeGreaterThan(start);
   });
 
+  it('a cookie expires', async () => {
+    document.cookie = 'brief=1; max-age=1';
+    expect(document.cookie).toContain('brief');
+    await sleep(1100);
+    expect(document.cookie).not.toContain('brief');
+  });
+
   it('a loop that waits for the clock ends', async () => {
     await sleep(1);
     const start = Date.now();

@@ -58,6 +58,13 @@ describe('virtual', () => {
     expect([FORMAT.format(), FORMAT.formatToParts()[0].value]).toEqual(['2041', '2041']);
   });
 
+  it('a cookie that has expired by our date is gone', async () => {
+    document.cookie = 'old=1';
+    await sleep(HOUR);
+    document.cookie = `old=1; expires=${new Date(Date.now() - 5000).toUTCString()}`;
+    expect(document.cookie).not.toContain('old');
+  });
+
   it('an event keeps the stamp of its making', async () => {
     const early = new Event('early');
     await sleep(HOUR);
@@ -149,7 +156,7 @@ describe('virtual', () => {
     const id = setTimeout(() => {}, 500);
     const [{ location }] = scope.pendingTimers;
     clearTimeout(id);
-    expect(location).toBe('pages/virtual.test.js:149');
+    expect(location).toBe('pages/virtual.test.js:156');
   });
 
   // @real-time

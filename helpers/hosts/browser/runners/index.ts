@@ -3,6 +3,7 @@ import type { VirtualTime } from '../../../run/virtual-time';
 import { linkMocha } from '../../shared/mocha';
 import type { RunnerCall } from '../../shared/runner-call';
 import { realNow } from '../natives';
+import { takeStrangeTimer } from '../real-timers';
 import type { Sources } from '../sources';
 import type { Tracker } from '../work/tracker';
 import { JasminePage } from './jasmine';
@@ -33,11 +34,12 @@ export class Runners {
     if (site.line === 0 || site.guessed) return link;
 
     if (!known) this.sources.timers.keepLastTimerReal();
+    this.excuseMocha(call.self);
     this.moveOn();
     const key = link.key?.();
     if (key === undefined || key !== this.lastKey) this.tracker.startTest();
     this.lastKey = key;
-    this.tracker.excuseRunner()();
+    takeStrangeTimer(); // the runner's own
     const atDeadline = this.vitestTimers.movedOnAtDeadline();
     if (atDeadline && site.hook) return { ...link, onMovedOn: atDeadline };
     return link.serial && !link.onMovedOn ? { ...link, onMovedOn: this.movedOnByNext(link) } : link;
@@ -49,6 +51,18 @@ export class Runners {
     return (listener) => {
       // A spec may have a shorter timeout of its own, but then it is not ours to say why it ended.
       this.tellMovedOn = () => listener(realNow() - startedAt >= (timeoutMs?.() ?? Infinity) * 0.9);
+    };
+  }
+
+  /** It sets its timeout anew while a test runs. */
+  private excuseMocha(context: unknown): void {
+    const { test } = Object(context) as { test?: { resetTimeout?: () => void } };
+    const reset = test?.resetTimeout;
+    if (!reset || Object.hasOwn(test, 'resetTimeout')) return;
+    test.resetTimeout = () => {
+      const excused = this.tracker.excuseRunner();
+      reset.call(test);
+      excused();
     };
   }
 

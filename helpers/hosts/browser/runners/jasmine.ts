@@ -49,8 +49,16 @@ function shareTimers(jasmine: Jasmine, sources: Sources): void {
     // It would start from the true date.
     mockDate: (date = new native.Date(Date.now())) => real.mockDate(date),
   };
-  if (Reflect.set(jasmine, 'clock', () => clock)) return;
-  Reflect.set(globalThis, 'jasmine', Object.create(jasmine, { clock: { value: () => clock } }));
+  if (Object.getOwnPropertyDescriptor(jasmine, 'clock')?.writable) {
+    jasmine.clock = () => clock;
+    return;
+  }
+  // From version 6 on it objects to being patched, so the global gets a stand-in.
+  const standIn = new Proxy(Object.create(jasmine) as Jasmine, {
+    get: (_standIn, key): unknown => (key === 'clock' ? () => clock : Reflect.get(jasmine, key)),
+    set: (_standIn, key, value) => Reflect.set(jasmine, key, value),
+  });
+  Reflect.set(globalThis, 'jasmine', standIn);
 }
 
 export class JasminePage {

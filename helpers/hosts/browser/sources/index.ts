@@ -6,6 +6,7 @@ import { patchTemporal } from '../../shared/temporal';
 import { patchUserTiming } from '../../shared/user-timing';
 import { native } from '../natives';
 import type { Tracker } from '../work/tracker';
+import { patchCookies } from './cookies';
 import { patchDelays } from './delays';
 import { patchStamps } from './stamps';
 import { PageTimers } from './timers';
@@ -28,6 +29,7 @@ export class Sources {
     this.reinstall();
     patchUserTiming(native.performance, this.patches, now, Performance.prototype);
     patchDelays(time, tracker);
+    patchCookies(time, tracker);
     this.frameTime = patchStamps({
       now: () => origin + time.peekMonotonic(),
       isReal: () => time.wantsRealTimers() && time.skipped === 0,

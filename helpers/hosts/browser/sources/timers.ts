@@ -3,7 +3,7 @@ import { Timer } from '../../../clock/timer';
 import { Activity } from '../../../contract/host';
 import type { VirtualTime } from '../../../run/virtual-time';
 import type { Method } from '../../shared/patches';
-import { microtask, native } from '../natives';
+import { microtask, native, realNow } from '../natives';
 import { noteRealTimer } from '../real-timers';
 import type { Tracker } from '../work/tracker';
 
@@ -18,6 +18,7 @@ const { setTimeout, setInterval, clearTimeout } = native;
 
 class PageTimer extends Timer {
   depth = 0;
+  realSetAt = 0;
 
   constructor(
     kind: Kind,
@@ -27,6 +28,10 @@ class PageTimer extends Timer {
     private readonly timers: PageTimers,
   ) {
     super(kind, 1);
+  }
+
+  override dueReallyAt(): number {
+    return this.realSetAt + this.delay;
   }
 
   fire(): void {
@@ -100,7 +105,7 @@ export class PageTimers {
 
     const timer = new PageTimer(kind, this.nextId++, asked, callback, this);
     this.timers.set(timer.id, timer);
-    this.setDepth(timer, depth);
+    this.arm(timer, depth);
     time.start(timer);
     if (time.isBetweenTests()) {
       this.justSetOutside = timer;
@@ -130,7 +135,7 @@ export class PageTimers {
       if (time.timerThrew(timer, error)) throw error;
     } finally {
       if (this.timers.has(timer.id)) {
-        this.setDepth(timer, timer.depth + 1);
+        this.arm(timer, timer.depth + 1);
         time.restart(timer, firedAt);
       }
     }
@@ -146,9 +151,10 @@ export class PageTimers {
   }
 
   /** A test that uses `scope` was promised the delays that it asks for. */
-  private setDepth(timer: PageTimer, depth: number): void {
+  private arm(timer: PageTimer, depth: number): void {
     const isClamped = depth > CLAMP.depth && !this.time.isExact();
     timer.depth = depth;
+    timer.realSetAt = realNow();
     timer.delay = Math.max(timer.asked, isClamped ? CLAMP.ms : 1);
   }
 

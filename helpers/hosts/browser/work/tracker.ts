@@ -88,6 +88,7 @@ export class Tracker implements RealWork {
 
   /** Returns what to call when the runner is through. */
   excuseRunner(): () => void {
+    this.lookForStrangeTimer();
     this.runnerCalls++;
     return () => {
       takeStrangeTimer();
