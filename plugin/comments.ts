@@ -2,6 +2,7 @@
 import type { NodePath, types as t } from '@babel/core';
 import type { TrialComment } from '../helpers/contract/trial';
 import { directiveOf, mayMention, mentionsIn, type Directive, type Mention } from './directives';
+import { lineBefore, lineFrom } from './lines';
 import type { Source, SourceTree } from './source';
 
 type Call = NodePath<t.CallExpression>;
@@ -76,9 +77,9 @@ class Comments implements Controls {
   }
 
   /** Babel attaches such a comment to the next statement too, which its author never meant. */
-  private endsLineOfCode({ start = 0, end = 0, loc }: t.Comment): boolean {
-    const before = this.text.slice(start - (loc?.start.column ?? 0), start);
-    const after = this.text.slice(end).split('\n', 1)[0] ?? '';
+  private endsLineOfCode({ start = 0, end = 0 }: t.Comment): boolean {
+    const before = lineBefore(this.text, start);
+    const after = lineFrom(this.text, end);
     return !ONLY_COMMENTS.test(before) && /^[\s;,)\]}]*(?:\/\/.*)?$/.test(after.trimEnd());
   }
 

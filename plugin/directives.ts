@@ -2,6 +2,7 @@
 import { OPTION_RULES } from '../helpers/contract/options';
 import type { Options } from '../helpers/contract/types';
 import { findProblem, show } from '../helpers/contract/validation';
+import { lineBefore, lineFrom } from './lines';
 
 export type Time = 'real' | 'virtual';
 
@@ -30,9 +31,8 @@ export const mayMention = (code: string): boolean => code.search(CONTROL_WORD) >
 export function mentionsIn(text: string): Mention[] {
   return [...text.matchAll(CONTROL_WORD)].flatMap(({ 0: word, 1: kind = '', index }): Mention[] => {
     const time = kind.toLowerCase() as Time;
-    const lineEnd = text.indexOf('\n', index);
-    const rest = text.slice(index + word.length, lineEnd < 0 ? undefined : lineEnd).trimEnd();
-    const isFirst = DECORATION.test(text.slice(text.lastIndexOf('\n', index) + 1, index));
+    const rest = lineFrom(text, index + word.length).trimEnd();
+    const isFirst = DECORATION.test(lineBefore(text, index));
     const isLast = DECORATION.test(rest);
     if (word === `@${time}-time` && isFirst) return [{ time, word, rest }];
     // Prose may speak of real time, or of the comment. Only a word that stands out was meant as one.

@@ -5,6 +5,7 @@ import type * as Babel from '@babel/core';
 import type { BabelFile, NodePath, types as t } from '@babel/core';
 import { countDirectives } from './directives';
 import { textOf } from './files';
+import { LINE_BREAK } from './lines';
 import { parseLeniently } from './parse';
 
 /** Line and column, both from 1. */
@@ -82,7 +83,7 @@ function behindMap(babel: typeof Babel, filename: string, text: string, map: Sou
       },
       errorAt({ loc }, message) {
         const line = loc?.start.line ?? 1;
-        return new SyntaxError(`${message}\n\n> ${line} | ${text.split(/\r?\n/)[line - 1]}`);
+        return new SyntaxError(`${message}\n\n> ${line} | ${text.split(LINE_BREAK)[line - 1]}`);
       },
     };
   }

@@ -1,6 +1,7 @@
 /** Looks at a file's text alone, to spare most source files a parse or a traversal. */
 import path from 'node:path';
 import { countDirectives } from './directives';
+import { lineBefore } from './lines';
 import {
   GLOBAL_NAMES,
   GLOBAL_OBJECTS,
@@ -39,7 +40,7 @@ function isInCommentOrString(lineStart: string): boolean {
 
 function showsTests(code: string): boolean {
   for (const { index } of code.matchAll(SIGN_OF_TESTS)) {
-    const lineStart = code.slice(code.lastIndexOf('\n', index) + 1, index);
+    const lineStart = lineBefore(code, index);
     // A line of minified code is too long to judge.
     if (lineStart.length > 200 || !isInCommentOrString(lineStart)) return true;
   }

@@ -48,6 +48,23 @@ test('a shebang, directives and top comments stay on top', () => {
   expect(rewrite(top + TEST).code).toContain(`${top} require(`);
 });
 
+test.each(['\r\n', '\r', '\u2028'])('lines that end in %j mean what others do', (lineEnd) => {
+  const lines = [
+    '// About these tests.',
+    `${TEST} // @real-time`,
+    '/**',
+    ' * Slow.',
+    ' * @virtual-time clock=natural',
+    ' * See above.',
+    ' */',
+    TEST,
+  ];
+  const [usual, other] = ['\n', lineEnd].map((end) => lines.join(end));
+  expect(mayHoldTests(other, {})).toBe(true);
+  expect(rewrite(usual).code).toContain('natural"');
+  expect(rewrite(other).code).toBe(rewrite(usual).code.replaceAll('\n', lineEnd));
+});
+
 test('awkward spacing, and line breaks in an option, still make a program', () => {
   const source =
     "test('t',async function*(){await(a,b);yield[1];for await(x of[y]);},);it('u',run,)";

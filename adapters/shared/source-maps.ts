@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { decode, encode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
+import { LINE_BREAK } from '../../plugin/lines';
 import type { Insertion } from './insertions';
 
 export interface SourceMap {
@@ -50,7 +51,7 @@ export function withInlineMap(code: string, map: SourceMap): string {
 
 const eachTokenToItself = (code: string): SourceMapMappings =>
   code
-    .split(/\r\n?|[\n\u2028\u2029]/)
+    .split(LINE_BREAK)
     .map((text, line) =>
       Array.from(text.matchAll(/[\w$]+|\S/g), ({ index }) => [index, 0, line, index]),
     );
