@@ -8,7 +8,8 @@ const round = (number) => count(Number(number.toPrecision(3)));
 function measured({ median, spread }, unit) {
   const [scale, name] = unit === 'ms' && median >= 1000 ? [1000, 's'] : [1, unit];
   const doubt = Number((spread / scale).toPrecision(1));
-  return `${round(median / scale)}${doubt ? ` ± ${count(doubt)}` : ''} ${name}`;
+  const noun = median === 1 && !doubt ? name.replace(/(?<=race|run)s$/, '') : name;
+  return `${round(median / scale)}${doubt ? ` ± ${count(doubt)}` : ''} ${noun}`;
 }
 
 export function faster(work, ours, name, other) {
