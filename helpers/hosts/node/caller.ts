@@ -7,8 +7,10 @@ import { builtin, isSandboxed } from './natives';
 import { callSites } from './stack';
 
 export type Caller =
-  /** A runner's timeout, or its reporter. */
+  /** A runner, mostly for a test's timeout. */
   | 'runner'
+  /** A part of Jest that times no test. */
+  | 'reporter'
   /** Node's cached `Date` header, whose delay depends on the real clock. */
   | 'date-header'
   /** Node for its own ends: sockets, HTTP servers, `fetch`. */
@@ -24,7 +26,9 @@ const WAITING_API =
   /^node:(?:timers\/promises|internal\/abort_controller|child_process|internal\/test_runner\/)/;
 const DOM = /[\\/]node_modules[\\/](?:jsdom|@?happy-dom)[\\/]/;
 const RUNNER =
-  /^node:internal\/test_runner\/(?!mock)|[\\/]node_modules[\\/](?:jest-(?:circus|jasmine2|runner|worker)|@jest[\\/](?:core|reporters)|mocha|jasmine(?:-core)?|ava|vitest|@vitest[\\/](?!spy)[\w-]+|vite-node|tinypool|workerpool)[\\/]/;
+  /^node:internal\/test_runner\/(?!mock)|[\\/]node_modules[\\/](?:jest-(?:circus|jasmine2)|mocha|jasmine(?:-core)?|ava|vitest|@vitest[\\/](?!spy)[\w-]+|vite-node|tinypool|workerpool)[\\/]/;
+const REPORTER =
+  /[\\/]node_modules[\\/](?:jest-(?:runner|worker)|@jest[\\/](?:core|reporters))[\\/]/;
 /** These have neither spies nor polling helpers, and let a running test set its timeout. */
 const SETS_ONLY_TIMEOUTS = /[\\/]node_modules[\\/](?:mocha|ava)[\\/]/;
 
@@ -52,6 +56,7 @@ export function findCaller(inTest: boolean): Caller {
     const file = site.getFileName();
     if (!file || file === __filename || PLUMBING.test(file)) continue;
     if (inTest ? !through && isTimeoutOfRunner(site, file) : RUNNER.test(file)) return 'runner';
+    if (!inTest && REPORTER.test(file)) return 'reporter';
     if (file === 'node:internal/http') return 'date-header';
     if (WAITING_API.test(file) || DOM.test(file)) through = 'test';
     else if (file.startsWith('node:')) through ??= 'housekeeping';

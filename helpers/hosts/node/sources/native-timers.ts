@@ -4,10 +4,9 @@
  * loaded, with no patch of a core module, which Jest shares between files and runners read too.
  */
 import type { VirtualTime } from '../../../run/virtual-time';
-import { findCaller } from '../caller';
 import { sourceOf } from '../../shared/native-code';
-import {} from '../natives';
 import type { Patches } from '../../shared/patches';
+import { findCaller } from '../caller';
 import { AdoptedTimer, type NativeTimeout } from './adopted-timer';
 import { NAMESAKE } from './callback-timer';
 
@@ -62,14 +61,15 @@ export class NativeTimers {
     this.stray = undefined;
     // A stack costs more than the rest of a short test, and each test brings such a timer.
     const look = inTest ? undefined : lookOf(timeout);
-    if (look !== undefined && look === this.runnersLook) return this.noteRunners(timeout);
+    if (look !== undefined && look === this.runnersLook) return this.noteDeadline(timeout);
 
     const caller = findCaller(inTest);
     if (caller === 'runner') {
       if (timeout._idleTimeout >= LEAST_RUNNER_TIMEOUT_MS)
         this.runnersLook = look ?? this.runnersLook;
-      return this.noteRunners(timeout);
+      return this.noteDeadline(timeout);
     }
+    if (caller === 'reporter') return this.noteRunners(timeout);
     if (caller === 'date-header' || time.wantsRealTimers()) return;
     // Outside a test, a module that loaded before us may be a runner that we do not know.
     if (caller === 'other' && !this.isOffered && !this.keepsGlobals) return;
@@ -98,7 +98,7 @@ export class NativeTimers {
     if (this.deadline && !this.deadline._destroyed) this.hasSeenDeadline = true;
     else if (isSetLast && stray && !this.hasSeenDeadline) {
       stray.timer.handBack();
-      this.noteRunners(stray.timeout);
+      this.noteDeadline(stray.timeout);
     }
     const { deadline } = this;
     this.deadline = this.stray = undefined;
@@ -118,6 +118,10 @@ export class NativeTimers {
   private noteRunners(timeout: NativeTimeout): void {
     if (this.runners.length >= PRUNE_AT) this.runners = this.runners.filter((t) => !t._destroyed);
     this.runners.push(timeout);
+  }
+
+  private noteDeadline(timeout: NativeTimeout): void {
+    this.noteRunners(timeout);
     this.deadline = timeout;
   }
 }
