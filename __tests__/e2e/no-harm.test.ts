@@ -139,8 +139,33 @@ describe('Jest', () => {
     project.write({
       'wrap.js': `require('babel-plugin-virtual-time/helpers');
       const inner = setTimeout; globalThis.setTimeout = (...args) => inner(...args);`,
+      // Jest buffers output behind a timer, which must not be taken for the next test's timeout.
+      'dots.js': "module.exports = class { onTestCaseResult() { process.stdout.write('.'); } };",
     });
-    expect(succeeded(run(LONG + LONG, '--setupFiles=./wrap.js'))).toContain('2 passed');
+    const args = '--setupFiles=./wrap.js --verbose=false --reporters=default --reporters=./dots.js';
+    expect(succeeded(run(LONG + LONG, args))).toContain('2 passed');
+  });
+
+  test('HTTP follows the clock in a later file, after a garbage collection', () => {
+    const dated = `test('dated', async () => {
+      await scope.realTime(() => sleep(50));
+      await sleep(HOUR);
+      const http = require('node:http');
+      const server = http.createServer((_, response) => response.end()).listen(0, '127.0.0.1');
+      await new Promise((resolve) => server.on('listening', resolve));
+      const { address: host, port } = server.address();
+      const response = await new Promise((resolve) => http.get({ host, port, agent: false }, resolve));
+      server.close();
+      assert.equal(response.resume().headers.date, new Date().toUTCString());
+    });`;
+    project.write({
+      'collect.js': 'gc();',
+      // Jest runs the larger file first.
+      'test/first.test.js': PRELUDE + LONG + ' '.repeat(dated.length),
+      'test/later.test.js': PRELUDE + dated,
+    });
+    const args = 'test/first test/later --runInBand --no-cache --setupFiles=./collect.js';
+    expect(succeeded(project.test(args, { NODE_OPTIONS: '--expose-gc' }))).toContain('2 passed');
   });
 
   test.each(["require('jest-date-mock')", "require('timezone-mock').register('US/Pacific')"])(

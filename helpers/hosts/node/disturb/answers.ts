@@ -1,7 +1,7 @@
 /** Holds back the callbacks of Node's requests, until the run hands them on. */
 import type { DisturbedRun, Subject } from '../../../explore/disturbed-run';
-import { builtin, native } from '../natives';
 import type { Method } from '../../shared/patches';
+import { builtin, native } from '../natives';
 import { captureContext } from '../sources/timeout';
 
 const { isBigInt64Array, isFloat64Array } = builtin('node:util/types');

@@ -1,8 +1,8 @@
 /** Disk operations start late and finish late. All of them pass through Node's `fs` binding. */
 import type { DisturbedRun } from '../../../explore/disturbed-run';
 import type { Disturber } from '../../../explore/disturber';
-import { internalBinding } from '../natives';
 import type { Method, Patches } from '../../shared/patches';
+import { internalBinding } from '../natives';
 import { deferred, holdCallback, holdPromise, operation } from './answers';
 
 const OPERATIONS =

@@ -1,7 +1,7 @@
 /** Brings Node's I/O to the seeds. Nothing here is installed until a test asks for `disturb`. */
 import type { Disturber, Machine } from '../../../explore/disturber';
-import { builtin, mainProcess } from '../natives';
 import type { Patches } from '../../shared/patches';
+import { builtin, mainProcess } from '../natives';
 import { RESOURCE_TYPE } from '../sources/timeout';
 import { disturbFiles } from './files';
 import { Places } from './places';

@@ -5,8 +5,8 @@
 import type { Socket } from 'node:net';
 import type { DisturbedRun, Subject } from '../../../explore/disturbed-run';
 import type { Disturber } from '../../../explore/disturber';
-import { builtin } from '../natives';
 import type { Method, Patches } from '../../shared/patches';
+import { builtin } from '../natives';
 import { deferred } from './answers';
 import type { Places } from './places';
 

@@ -4,13 +4,13 @@
  * its runner by duck typing, and a runner that none knows merely does without.
  */
 import type { RunnerLink } from '../../../contract/host';
+import { linkMocha } from '../../shared/mocha';
+import { linkVitest } from '../../shared/vitest';
 import { linkAva } from './ava';
 import type { Invocation } from './invocation';
 import { linkJasmine } from './jasmine';
 import { linkJest } from './jest';
-import { linkMocha } from '../../shared/mocha';
 import { linkNodeTest } from './node-test';
-import { linkVitest } from '../../shared/vitest';
 
 export function linkRunner(call: Invocation): RunnerLink {
   return (

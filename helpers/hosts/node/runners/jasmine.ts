@@ -1,7 +1,7 @@
 import type { RunnerLink } from '../../../contract/host';
-import { native, realm } from '../natives';
 import type { Patches } from '../../shared/patches';
 import { throwing } from '../../shared/runner-call';
+import { native, realm } from '../natives';
 import { linkByDeadline, type Invocation } from './invocation';
 
 const checks = new WeakMap<object, () => Error | undefined>();

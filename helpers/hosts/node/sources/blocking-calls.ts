@@ -1,6 +1,6 @@
 import type { VirtualTime } from '../../../run/virtual-time';
-import { internalBinding, realm, realNow } from '../natives';
 import type { Patches } from '../../shared/patches';
+import { internalBinding, realm, realNow } from '../natives';
 
 /** `execSync` and a timed `Atomics.wait` are waiting, not computing, so they take time. */
 export function patchBlockingCalls(time: VirtualTime, patches: Patches, onSpawn: () => void): void {

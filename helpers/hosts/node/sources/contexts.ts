@@ -1,7 +1,7 @@
 import type { VirtualTime } from '../../../run/virtual-time';
-import { builtin, isSandboxed, native, type Realm } from '../natives';
-import type { Patches } from '../../shared/patches';
 import { patchDate, type Setter } from '../../shared/date';
+import type { Patches } from '../../shared/patches';
+import { builtin, isSandboxed, native, type Realm } from '../natives';
 
 /** To undo these we would have to keep every context alive. They fall back to real time instead. */
 const FOR_GOOD: Setter = {

@@ -1,8 +1,8 @@
 /** A file written at virtual time T stats as T. */
 import type { Stats } from 'node:fs';
 import type { VirtualTime } from '../../../run/virtual-time';
-import { builtin, internalBinding, native, sleepSync } from '../natives';
 import type { Method, Patches } from '../../shared/patches';
+import { builtin, internalBinding, native, sleepSync } from '../natives';
 import { beforeCall } from '../work/work';
 import { FileStamps, type Field } from './file-stamps';
 import { observed, observeWrites, type After, type Plan, type Stamper } from './file-writes';

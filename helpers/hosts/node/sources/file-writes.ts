@@ -2,8 +2,8 @@
  * Which of Node's calls change which times of a file. This sits on Node's `fs` binding, which the
  * sync, callback and promise functions, streams and wrappers such as graceful-fs all go through.
  */
-import { builtin, internalBinding } from '../natives';
 import type { Method, Patches } from '../../shared/patches';
+import { builtin, internalBinding } from '../natives';
 
 const { constants } = builtin('node:fs');
 const path = builtin('node:path');

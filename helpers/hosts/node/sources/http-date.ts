@@ -1,8 +1,7 @@
 import type { VirtualTime } from '../../../run/virtual-time';
-import { builtin, native } from '../natives';
 import type { Patches } from '../../shared/patches';
-
-const CHANNEL = 'http.server.request.start';
+import { subscribe } from '../channels';
+import { native } from '../natives';
 
 interface Response {
   _header: string;
@@ -33,7 +32,5 @@ export function patchHttpDate(time: VirtualTime, patches: Patches): void {
     Object.defineProperty(response, '_storeHeader', { value, configurable: true, writable: true });
   }
 
-  const channel = builtin('node:diagnostics_channel').channel(CHANNEL);
-  channel.subscribe(onRequest);
-  patches.onUndo(() => channel.unsubscribe(onRequest));
+  subscribe('http.server.request.start', patches, onRequest);
 }

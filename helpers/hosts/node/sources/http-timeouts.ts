@@ -1,6 +1,6 @@
 import type { VirtualTime } from '../../../run/virtual-time';
-import { builtin } from '../natives';
 import type { Patches } from '../../shared/patches';
+import { subscribe } from '../channels';
 
 interface ConnectionsList {
   /** The connections whose request has not arrived in full. */
@@ -12,7 +12,7 @@ interface ConnectionsList {
  * `headersTimeout` natively. So while a request is incomplete, skipped time has to pass really.
  */
 export function patchHttpTimeouts(time: VirtualTime, patches: Patches): void {
-  const channel = builtin('node:diagnostics_channel').channel('net.server.socket');
+  const unsubscribe = subscribe('net.server.socket', patches, onSocket);
 
   function onSocket(message: unknown): void {
     const { server = {} } = (message as { socket: { server?: object } }).socket;
@@ -21,7 +21,7 @@ export function patchHttpTimeouts(time: VirtualTime, patches: Patches): void {
     );
     const list = key && (Reflect.get(server, key) as ConnectionsList | undefined);
     if (!list) return;
-    channel.unsubscribe(onSocket);
+    unsubscribe();
     patches.wrap(
       Object.getPrototypeOf(list) as object,
       'expired',
@@ -32,7 +32,4 @@ export function patchHttpTimeouts(time: VirtualTime, patches: Patches): void {
         },
     );
   }
-
-  channel.subscribe(onSocket);
-  patches.onUndo(() => channel.unsubscribe(onSocket));
 }

@@ -1,7 +1,7 @@
 import { Activity } from '../../../contract/host';
 import type { VirtualTime } from '../../../run/virtual-time';
-import { builtin, mainProcess, native } from '../natives';
 import type { Method, Patches } from '../../shared/patches';
+import { builtin, mainProcess, native } from '../natives';
 import type { Watcher } from '../work/watcher';
 import { asksTheTime } from './sqlite-clock';
 import { meetTrueClock } from './true-clock';

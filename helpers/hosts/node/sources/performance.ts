@@ -1,8 +1,8 @@
 import type { EventLoopUtilization } from 'node:perf_hooks';
 import type { VirtualTime } from '../../../run/virtual-time';
-import { builtin, realNow } from '../natives';
 import type { Method, Patches } from '../../shared/patches';
 import { patchUserTiming } from '../../shared/user-timing';
+import { builtin, realNow } from '../natives';
 import { Prompts, type AddWork } from '../work/prompts';
 import { beforeCall } from '../work/work';
 

@@ -1,6 +1,6 @@
 import type { VirtualTime } from '../../../run/virtual-time';
-import { native, originNs, ownProcess, uptimeAtOrigin } from '../natives';
 import type { Patches } from '../../shared/patches';
+import { native, originNs, ownProcess, uptimeAtOrigin } from '../natives';
 
 const NS_PER_SECOND = 1_000_000_000n;
 

@@ -1,6 +1,6 @@
 import type { VirtualTime } from '../../../run/virtual-time';
-import { builtin, isSandboxed, mainProcess } from '../natives';
 import type { Method, Patches } from '../../shared/patches';
+import { builtin, isSandboxed, mainProcess } from '../natives';
 import { asksTheTime, isFilledFile } from './sqlite-clock';
 import { meetTrueClock } from './true-clock';
 

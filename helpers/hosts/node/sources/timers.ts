@@ -1,7 +1,7 @@
 /** The global `setTimeout` and `setInterval`. Node's own functions clear their timers. */
 import type { VirtualTime } from '../../../run/virtual-time';
-import { internals, native, ownProcess, realm } from '../natives';
 import type { Patches } from '../../shared/patches';
+import { internals, native, ownProcess, realm } from '../natives';
 import { CallbackTimer, makeFieldsOwn, MAX_DELAY } from './callback-timer';
 import type { NativeTimers } from './native-timers';
 import type { TimerCallback } from './timeout';

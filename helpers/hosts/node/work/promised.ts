@@ -1,7 +1,7 @@
 /** Work that the engine does by itself, which no hook of Node's sees. */
 import { Activity } from '../../../contract/host';
-import { mainRealm, realm } from '../natives';
 import type { Patches } from '../../shared/patches';
+import { mainRealm, realm } from '../natives';
 import type { Watcher } from './watcher';
 
 const WASM_CALLS = ['compile', 'instantiate', 'compileStreaming', 'instantiateStreaming'];

@@ -1,6 +1,6 @@
 import { Activity } from '../../../contract/host';
-import { ownProcess, realNow } from '../natives';
 import type { Patches } from '../../shared/patches';
+import { ownProcess, realNow } from '../natives';
 import type { Watcher } from './watcher';
 import { GONE } from './work';
 

@@ -1,6 +1,6 @@
 import { Activity } from '../../../contract/host';
-import { builtin, internals, realm } from '../natives';
 import type { Method, Patches } from '../../shared/patches';
+import { builtin, internals, realm } from '../natives';
 import { HandleWork } from './handles';
 import { Prompts, type AddWork } from './prompts';
 import { beforeCall, GONE, markClosed, type Handle, type Work } from './work';
