@@ -15,6 +15,8 @@ function expectAllPassed(result, least) {
 
 function useKarma() {
   const project = useBrowserExample('karma', {
+    'jasmine-core-4': 'npm:jasmine-core@4',
+    'jasmine-core-6': 'npm:jasmine-core@6',
     'karma-firefox-launcher': '2',
     'karma-mocha': '2',
     mocha: '10',
@@ -53,10 +55,13 @@ inChromium('Karma in Chromium', () => {
     expectAllPassed(project.run('pages/oracle.test.js', { PLUGIN: '[]' }), 14);
   });
 
-  test("Jasmine's mock clock can be installed, and hands the timers back", () => {
-    project.write({
-      'mock.test.js': `${SLEEP}
+  test.each([4, 6])(
+    "Jasmine %i's mock clock can be installed, and hands the timers back",
+    (major) => {
+      project.write({
+        'mock.test.js': `${SLEEP}
         it('mocks', async () => {
+          expect(parseInt(jasmine.version)).toBe(${major});
           await sleep(3_600_000);
           const now = Date.now();
           const callback = jasmine.createSpy();
@@ -76,9 +81,11 @@ inChromium('Karma in Chromium', () => {
           expect(setTimeout).toHaveBeenCalledTimes(1);
         });
         it('takes done', (done) => void setTimeout(done, 3_600_000));`,
-    });
-    expectAllPassed(project.run('mock.test.js'), 3);
-  });
+      });
+      const result = project.run('mock.test.js', { JASMINE: `jasmine-core-${major}` });
+      expect(expectAllPassed(result, 3)).not.toMatch(/monkey.?patch.*clock/i);
+    },
+  );
 
   test('failures stay, a timeout is explained, and the next spec is unharmed', () => {
     project.write({

@@ -11,20 +11,31 @@ const prefs = {
   'network.connectivity-service.enabled': false,
 };
 
+/** karma-jasmine brings a Jasmine of its own, which projects override. */
+function swapJasmine(files) {
+  const { JASMINE } = process.env;
+  const core = files.find(({ pattern }) => pattern.endsWith('/jasmine-core/jasmine.js'));
+  if (JASMINE) core.pattern = require.resolve(JASMINE).replace(/\.js$/, '/jasmine.js');
+}
+swapJasmine.$inject = ['config.files'];
+
 module.exports = (config) => {
   example(config);
   const [babel] = config.webpack.module.rules;
   if (PLUGIN) babel.options.plugins = JSON.parse(PLUGIN);
   config.set({
     basePath: '..',
-    frameworks: [FRAMEWORK, 'webpack'],
+    frameworks: [FRAMEWORK, 'swap', 'webpack'],
     hostname: '127.0.0.1',
     listenAddress: '127.0.0.1',
     browsers: [BROWSER],
     customLaunchers: { OfflineFirefox: { base: 'FirefoxHeadless', prefs } },
     reporters: ['dots'],
     beforeMiddleware: ['slow'],
-    plugins: ['karma-*', { 'middleware:slow': ['value', slowServer] }],
+    plugins: [
+      'karma-*',
+      { 'middleware:slow': ['value', slowServer], 'framework:swap': ['factory', swapJasmine] },
+    ],
     // Webpack's chunks, for `import()`.
     webpack: { stats: 'errors-warnings', output: { path: `${__dirname}/../built` } },
     client: { jasmine: { random: false } },
