@@ -16,9 +16,9 @@ import path from 'node:path';
 import { build } from 'esbuild';
 import { PUBLIC_DECLARATIONS } from './declarations.mjs';
 
-// See helpers/entries/boot.ts.
+// See helpers/entries/boot.ts. Without the brackets, V8 would parse the function twice.
 const BOOT_START = `"use strict";
-module.exports = function boot(globalThis, process, require) {
+module.exports = (function boot(globalThis, process, require) {
 const { Array, Error, Object, Promise, RangeError, TypeError } = globalThis;
 const { BigInt, Boolean, JSON, Map, Math, Number, Proxy, Reflect, Set, String, Symbol, WeakMap, WeakRef, WeakSet } = global;`;
 
@@ -112,7 +112,7 @@ if (withTypes) rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   bundle('helpers/entries/boot', {
     banner: { js: BOOT_START },
-    footer: { js: '};' },
+    footer: { js: '});' },
     ...COMPACT,
   }),
   bundle('helpers/entries/boot-plain'),
