@@ -70,12 +70,9 @@ function wrapConfig(
       ),
     };
   };
-  if (projects.every((project) => typeof project !== 'string')) return finish(projects);
-  const read = async (project: string | JestConfig): Promise<(string | JestConfig)[]> =>
-    typeof project === 'string' ? readProjects(project, rootOf(config), configFile) : [project];
-  const pending = Promise.all(projects.map(read)).then((lists) => finish(lists.flat()));
+  const pending = readProjects(projects, rootOf(config), configFile);
   // A project's config may import this one, and spread it.
-  return Object.assign(pending, config);
+  return pending ? Object.assign(pending.then(finish), config) : finish(projects);
 }
 
 /**

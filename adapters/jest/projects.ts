@@ -5,6 +5,8 @@ import { warn } from '../shared/rewrite';
 import type { JestConfig } from './config';
 import { findJestConfig } from './resolve';
 
+type Project = string | JestConfig;
+
 interface JestConfigModule {
   normalize(config: JestConfig, argv: object): Promise<{ options: { projects: string[] } }>;
   readInitialOptions?(config: undefined, where: object): Promise<{ config: JestConfig }>;
@@ -13,28 +15,40 @@ interface JestConfigModule {
 const mayBeConfig = (file: string): boolean =>
   !existsSync(file) || statSync(file).isDirectory() || /\.(?:[cm]?[jt]s|json)$/.test(file);
 
-/** Has Jest expand a path or glob among `projects`, and read each config that it names. */
-export async function readProjects(
-  pattern: string,
+/**
+ * Has Jest expand each path or glob among `projects`, and read the configs that they name. Gives no
+ * promise where there is nothing to read with, as Jest 26 would take that for the config itself.
+ */
+export function readProjects(
+  projects: Project[],
   rootDir: string,
   configFile: string | undefined,
-): Promise<(string | JestConfig)[]> {
+): Promise<Project[]> | undefined {
+  const patterns = projects.filter((project) => typeof project === 'string');
+  if (patterns.length === 0) return undefined;
   const location = findJestConfig(rootDir);
   const jest = location && (createRequire(__filename)(location) as JestConfigModule);
   if (!jest || !jest.readInitialOptions) {
-    warn(
-      `Before Jest 29.3, withVirtualTime cannot reach the project ${JSON.stringify(pattern)}. ` +
-        "Wrap that project's own config in it, and not the root's.",
-    );
-    return [pattern];
+    for (const pattern of patterns) {
+      warn(
+        `Before Jest 29.3, withVirtualTime cannot reach the project ${JSON.stringify(pattern)}. ` +
+          "Wrap that project's own config in it, and not the root's.",
+      );
+    }
+    return undefined;
   }
-  const { options } = await jest.normalize({ rootDir, projects: [pattern], transform: {} }, {});
-  const read = async (project: string): Promise<string | JestConfig> => {
+
+  const read = async (project: string): Promise<Project> => {
     // Reading the config that is being made would wait for itself.
     const own = configFile ? [configFile, path.dirname(configFile)] : [rootDir];
     if (own.includes(path.resolve(project))) return project;
     const where = { packageRootOrConfig: path.resolve(project), skipMultipleConfigError: true };
     return (await jest.readInitialOptions?.(undefined, where))?.config ?? project;
   };
-  return Promise.all(options.projects.filter(mayBeConfig).map(read));
+  const expand = async (project: Project): Promise<Project[]> => {
+    if (typeof project !== 'string') return [project];
+    const { options } = await jest.normalize({ rootDir, projects: [project], transform: {} }, {});
+    return Promise.all(options.projects.filter(mayBeConfig).map(read));
+  };
+  return Promise.all(projects.map(expand)).then((lists) => lists.flat());
 }

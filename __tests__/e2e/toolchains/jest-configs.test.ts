@@ -1,5 +1,7 @@
 // @real-time
 
+import fs from 'node:fs';
+import path from 'node:path';
 import { succeeded, useExample } from '../support/project';
 import { AN_HOUR, read, runJest, WITH_VIRTUAL_TIME } from './support';
 
@@ -110,6 +112,22 @@ describe.each(['26', '27'])('Jest %s', (version) => {
       'test/load.test.js': "// @real-time\ntest('t', async () => {});",
     });
     expect(succeeded(project.test('-i --no-cache'))).toContain('4 passed, 4 total');
+  });
+
+  test('says that withVirtualTime cannot reach a project by its path', () => {
+    project.write({
+      'far/jest.config.js': `${WITH_VIRTUAL_TIME}module.exports = withVirtualTime({ projects: ['<rootDir>/packages/*'] });`,
+      ...Object.fromEntries(
+        ['one', 'two'].flatMap((name) => [
+          [`far/packages/${name}/jest.config.js`, 'module.exports = { transform: {} };'],
+          [`far/packages/${name}/a.test.js`, "test('t', async () => {});"],
+        ]),
+      ),
+    });
+    const output = succeeded(project.shell('jest -i --config far/jest.config.js'));
+    fs.rmSync(path.join(project.directory, 'far'), { recursive: true });
+    expect(output).toContain('2 passed, 2 total');
+    expect(output).toContain('cannot reach the project "<rootDir>/packages/*". Wrap that project');
   });
 
   test('runs withVirtualTime, with a transformer for each pattern', () => {
