@@ -187,6 +187,26 @@ describe('the list', () => {
     expect(output).not.toMatch(/\d\) keeps the year/);
   });
 
+  test('has a test that hangs its runner when it is disturbed', () => {
+    // It hangs once, as each hang costs the command all its patience.
+    const { status, output } = races(
+      '--runs 12',
+      `it('hangs', async () => {
+        for (let step = 0; step < 6; step++) {
+          const start = performance.now();
+          await sleep(10);
+          if (performance.now() - start < 11.99) continue;
+          assert.ok(!fs.existsSync('hung'));
+          fs.writeFileSync('hung', '');
+          for (;;);
+        }
+      });`,
+    );
+    expect(fs.existsSync(path.join(project.directory, 'hung'))).toBe(true);
+    expect([status, output]).toEqual([1, expect.stringContaining('hangs')]);
+    expect(titlesIn('flaky')).toEqual(['hangs']);
+  });
+
   test('is empty for a sound suite', () => {
     const { status, output } = races('--runs 3', "it('sleeps', () => sleep(10));");
     expect([status, output]).toEqual([0, expect.stringContaining('No flaky test was found.')]);
