@@ -1,8 +1,8 @@
 /** Which tests each control comment applies to. */
 import type { NodePath, types as t } from '@babel/core';
+import { lineBefore, lineFrom } from '../helpers/contract/lines';
 import type { TrialComment } from '../helpers/contract/trial';
 import { directiveOf, mayMention, mentionsIn, type Directive, type Mention } from './directives';
-import { lineBefore, lineFrom } from './lines';
 import type { Source, SourceTree } from './source';
 
 type Call = NodePath<t.CallExpression>;

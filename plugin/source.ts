@@ -3,9 +3,9 @@ import { SourceMap, type SourceMapPayload } from 'node:module';
 import path from 'node:path';
 import type * as Babel from '@babel/core';
 import type { BabelFile, NodePath, types as t } from '@babel/core';
+import { LINE_BREAK } from '../helpers/contract/lines';
 import { countDirectives } from './directives';
 import { textOf } from './files';
-import { LINE_BREAK } from './lines';
 import { parseLeniently } from './parse';
 
 /** Line and column, both from 1. */

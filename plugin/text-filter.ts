@@ -1,7 +1,7 @@
 /** Looks at a file's text alone, to spare most source files a parse or a traversal. */
 import path from 'node:path';
+import { lineBefore } from '../helpers/contract/lines';
 import { countDirectives } from './directives';
-import { lineBefore } from './lines';
 import {
   GLOBAL_NAMES,
   GLOBAL_OBJECTS,

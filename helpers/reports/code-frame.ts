@@ -1,9 +1,11 @@
+import { LINE_BREAK } from '../contract/lines';
+
 const LINES_AROUND = 2;
 const MAX_WIDTH = 200;
 
 /** The source around a position, with a mark under it. Both numbers count from 1. */
 export function codeFrame(source: string, line: number, column: number): string {
-  const lines = source.replace(/^\uFEFF/, '').split(/\r\n|[\n\r\u2028\u2029]/);
+  const lines = source.replace(/^\uFEFF/, '').split(LINE_BREAK);
   const last = Math.min(lines.length, line + LINES_AROUND);
   const width = String(last).length;
   const frame: string[] = [];
