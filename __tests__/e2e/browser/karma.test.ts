@@ -83,7 +83,7 @@ inChromium('Karma in Chromium', () => {
         it('takes done', (done) => void setTimeout(done, 3_600_000));`,
       });
       const result = project.run('mock.test.js', { JASMINE: `jasmine-core-${major}` });
-      expect(expectAllPassed(result, 3)).not.toMatch(/monkey.?patch.*clock/i);
+      expect(expectAllPassed(result, 3)).not.toContain('Monkey patching detected');
     },
   );
 
