@@ -1,7 +1,7 @@
 /** Which tests each control comment applies to. */
 import type { NodePath, types as t } from '@babel/core';
 import { lineBefore, lineFrom } from '../helpers/contract/lines';
-import type { TrialComment } from '../helpers/contract/trial';
+import type { TrialComment } from '../helpers/contract/wire/trial';
 import { directiveOf, mayMention, mentionsIn, type Directive, type Mention } from './directives';
 import type { Source, SourceTree } from './source';
 

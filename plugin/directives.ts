@@ -1,8 +1,8 @@
 /** What a control comment looks like, and what it says. */
 import { lineBefore, lineFrom } from '../helpers/contract/lines';
-import { OPTION_RULES } from '../helpers/contract/options';
-import type { Options } from '../helpers/contract/types';
-import { findProblem, show } from '../helpers/contract/validation';
+import { OPTION_RULES } from '../helpers/contract/api/options';
+import type { Options } from '../helpers/contract/api/types';
+import { findProblem, show } from '../helpers/contract/api/validation';
 
 export type Time = 'real' | 'virtual';
 

@@ -1,5 +1,5 @@
 import type { NodePath, types as t } from '@babel/core';
-import { RUNTIME_GLOBAL, RUNTIME_MODULES, type FileInfo } from '../helpers/contract/protocol';
+import { RUNTIME_GLOBAL, RUNTIME_MODULES, type FileInfo } from '../helpers/contract/wire/protocol';
 import { literalOf } from './rewriter';
 import { keyName, withoutWrappers, type Types } from './syntax';
 

@@ -1,7 +1,7 @@
 import { Script } from 'node:vm';
-import { OPTION_RULES, toEpoch } from '../helpers/contract/options';
-import type { Options } from '../helpers/contract/types';
-import { BOOLEAN_RULE, findProblem, oneOf, type Rule } from '../helpers/contract/validation';
+import { OPTION_RULES, toEpoch } from '../helpers/contract/api/options';
+import type { Options } from '../helpers/contract/api/types';
+import { BOOLEAN_RULE, findProblem, oneOf, type Rule } from '../helpers/contract/api/validation';
 import type { PluginOptions } from './types';
 
 export interface Config extends Required<Omit<PluginOptions, keyof Options>> {

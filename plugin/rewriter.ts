@@ -1,5 +1,5 @@
 import type { NodePath, types as t } from '@babel/core';
-import type { Site } from '../helpers/contract/protocol';
+import type { Site } from '../helpers/contract/wire/protocol';
 import type { PositionOf } from './source';
 import type { Survey } from './survey';
 import type { TestCall } from './test-calls';

@@ -1,5 +1,5 @@
 /** The names that runners give to tests and hooks, and how their chains continue. */
-import type { HookKind } from '../helpers/contract/protocol';
+import type { HookKind } from '../helpers/contract/wire/protocol';
 
 export const RUNNER_MODULES = [
   '@jest/globals',

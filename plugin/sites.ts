@@ -1,4 +1,4 @@
-import type { Site } from '../helpers/contract/protocol';
+import type { Site } from '../helpers/contract/wire/protocol';
 import type { Directive } from './directives';
 import type { Config } from './options';
 import type { PositionOf } from './source';

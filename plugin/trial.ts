@@ -1,5 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { ABSENT_VARIABLE, COMMENTS_VARIABLE, type TrialComment } from '../helpers/contract/trial';
+import {
+  ABSENT_VARIABLE,
+  COMMENTS_VARIABLE,
+  type TrialComment,
+} from '../helpers/contract/wire/trial';
 
 /** Whether to behave as if this package had never been added to the project. */
 export const isAbsent = (): boolean => Boolean(process.env[ABSENT_VARIABLE]);

@@ -1,4 +1,4 @@
-import type { Options } from '../helpers/contract/types';
+import type { Options } from '../helpers/contract/api/types';
 
 export interface PluginOptions extends Options {
   /** `'opt-in'` rewrites only what a `// @virtual-time` comment marks. Default: `'all'`. */

@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { RUNTIME_MODULES } from '../../helpers/contract/protocol';
-import { show } from '../../helpers/contract/validation';
+import { RUNTIME_MODULES } from '../../helpers/contract/wire/protocol';
+import { show } from '../../helpers/contract/api/validation';
 import { readOptions } from '../../plugin/options';
 import { isAbsent } from '../../plugin/trial';
 import type { PluginOptions } from '../../plugin/types';

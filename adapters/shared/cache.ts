@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import Module from 'node:module';
 import path from 'node:path';
-import { CACHE_VARIABLE } from '../../helpers/contract/trial';
+import { CACHE_VARIABLE } from '../../helpers/contract/wire/trial';
 import { BUILD_ID } from '../../plugin/build-id';
 import { isOnTrial } from '../../plugin/trial';
 import { foldersFrom, textOf } from '../../plugin/files';

@@ -1,7 +1,7 @@
 /** Brings a file to the plugin, and loads Babel only if the file may need it. */
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { RUNTIME_GLOBAL } from '../../helpers/contract/protocol';
+import { RUNTIME_GLOBAL } from '../../helpers/contract/wire/protocol';
 import { mayHoldTests } from '../../plugin/text-filter';
 import { isAbsent } from '../../plugin/trial';
 import type { PluginOptions } from '../../plugin/types';

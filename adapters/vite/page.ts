@@ -1,8 +1,8 @@
 /** What Vitest's browser mode needs: the page's runtime, and a way to this process. */
 import { appendFileSync, mkdirSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { LOCATOR_CLOCK, PAGE_COMMANDS } from '../../helpers/contract/page';
-import { RECORDS_VARIABLE } from '../../helpers/contract/records';
+import { LOCATOR_CLOCK, PAGE_COMMANDS } from '../../helpers/contract/wire/page';
+import { RECORDS_VARIABLE } from '../../helpers/contract/wire/records';
 
 export const DIST = path.join(__dirname, '../..').replaceAll(path.sep, '/');
 const TRACE_VARIABLE = 'VIRTUAL_TIME_TRACE';

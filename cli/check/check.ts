@@ -1,4 +1,4 @@
-import type { TestRecord } from '../../helpers/contract/records';
+import type { TestRecord } from '../../helpers/contract/wire/records';
 import type { Flags, Outcome } from '../command';
 import { CommandError } from '../errors';
 import { describeEnd } from '../session/output';

@@ -1,4 +1,4 @@
-import type { TrialComment } from '../../helpers/contract/trial';
+import type { TrialComment } from '../../helpers/contract/wire/trial';
 
 /** From the mildest. */
 export const COMMENTS = ['@virtual-time clock=natural', '@real-time'] as const;

@@ -1,4 +1,4 @@
-import type { TestRecord } from '../../helpers/contract/records';
+import type { TestRecord } from '../../helpers/contract/wire/records';
 import { recordsIn } from '../session/records';
 import type { Subject } from './compare';
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { RECORDS_VERSION } from '../../helpers/contract/records';
+import { RECORDS_VERSION } from '../../helpers/contract/wire/records';
 import {
   filesOfRun,
   PROBE_VARIABLE,

@@ -1,5 +1,5 @@
-import type { Plan } from '../../helpers/contract/plan';
-import type { TestRecord } from '../../helpers/contract/records';
+import type { Plan } from '../../helpers/contract/wire/plan';
+import type { TestRecord } from '../../helpers/contract/wire/records';
 import { CommandError } from '../errors';
 import type { RunnerName, Verdict } from '../probe/contract';
 import { describeEnd } from '../session/output';

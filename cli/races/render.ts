@@ -1,4 +1,4 @@
-import { REPLAY_VARIABLE, toReplay } from '../../helpers/contract/search';
+import { REPLAY_VARIABLE, toReplay } from '../../helpers/contract/wire/search';
 import type { Verdict } from '../probe/contract';
 import type { Style } from '../terminal/style';
 import { count, listed, location, number, printable, relative } from '../terminal/text';

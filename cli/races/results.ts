@@ -1,6 +1,6 @@
 /** Joins what the runtime did to each test with what the runner said of it. */
-import type { Plan } from '../../helpers/contract/plan';
-import type { EntryNote, Note } from '../../helpers/contract/search';
+import type { Plan } from '../../helpers/contract/wire/plan';
+import type { EntryNote, Note } from '../../helpers/contract/wire/search';
 import type { Verdict } from '../probe/contract';
 
 export interface Result extends Omit<EntryNote, 'version'> {

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Plan } from '../../helpers/contract/plan';
+import type { Plan } from '../../helpers/contract/wire/plan';
 import { count } from '../terminal/text';
 import type { Result } from './results';
 import type { Tries } from './tries';

@@ -5,7 +5,7 @@ import {
   SEARCH_VARIABLE,
   type Note,
   type SearchRequest,
-} from '../../helpers/contract/search';
+} from '../../helpers/contract/wire/search';
 import { recordsIn } from '../session/records';
 import type { Session } from '../session/session';
 import { Observer, type ObservedRun } from '../verdicts/observer';

@@ -1,4 +1,4 @@
-import type { TestRecord } from '../../helpers/contract/records';
+import type { TestRecord } from '../../helpers/contract/wire/records';
 import type { Command } from '../command';
 import { recordsIn } from '../session/records';
 import type { Run } from '../session/session';

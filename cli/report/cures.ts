@@ -1,4 +1,4 @@
-import type { WaitKind } from '../../helpers/contract/records';
+import type { WaitKind } from '../../helpers/contract/wire/records';
 
 export const CURES: Record<WaitKind, string> = {
   io: 'This is real work. Do less of it, or replace it with a fake.',

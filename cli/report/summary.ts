@@ -1,4 +1,4 @@
-import type { TestRecord, Wait, WaitKind } from '../../helpers/contract/records';
+import type { TestRecord, Wait, WaitKind } from '../../helpers/contract/wire/records';
 
 const SLOWEST = 10;
 /** A shorter wait is not worth anybody's work. */

@@ -1,7 +1,7 @@
 import { closeSync, existsSync, openSync, readdirSync, readSync } from 'node:fs';
 import path from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
-import { RECORDS_VERSION } from '../../helpers/contract/records';
+import { RECORDS_VERSION } from '../../helpers/contract/wire/records';
 import { CommandError } from '../errors';
 
 const CHUNK_BYTES = 64 * 1024;

@@ -1,7 +1,7 @@
 import { closeSync, existsSync, mkdirSync, mkdtempSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { RECORDS_VARIABLE } from '../../helpers/contract/records';
+import { RECORDS_VARIABLE } from '../../helpers/contract/wire/records';
 import { CommandError, Interruption, messageOf } from '../errors';
 import { Child, foldersFrom, type Exit } from './child';
 

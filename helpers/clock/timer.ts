@@ -1,5 +1,5 @@
 import type { Origin } from '../contract/host';
-import type { TimerInfo } from '../contract/types';
+import type { TimerInfo } from '../contract/api/types';
 import type { Lane } from './lane';
 
 export const NOT_QUEUED = -1;

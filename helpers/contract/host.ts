@@ -1,5 +1,5 @@
 /** What the runtime needs from the platform. Only `hosts/` knows Node or the DOM. */
-import type { Site } from './protocol';
+import type { Site } from './wire/protocol';
 
 /** What is going on outside the clock, as flags. None of them set means idle. */
 export const Activity = {

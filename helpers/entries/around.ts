@@ -1,5 +1,5 @@
 /** Vitest's fixtures and `aroundEach`: one function that sets up, hands over, and tears down. */
-import type { Callback } from '../contract/protocol';
+import type { Callback } from '../contract/wire/protocol';
 
 export interface Phases {
   /** Each runs `body` on the clock as one hook. */

@@ -1,5 +1,5 @@
 /** In the place of `boot`, where there is no host for the platform. */
-import { RUNTIME_GLOBAL } from '../contract/protocol';
+import { RUNTIME_GLOBAL } from '../contract/wire/protocol';
 import { createPlainHost, warnOfRealTimers } from '../hosts/plain/plain-host';
 import { createEntry } from './entry';
 

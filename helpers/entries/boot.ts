@@ -6,7 +6,7 @@
 import { createEntry } from './entry';
 import { NodeHost, readEnv, warn } from '../hosts/node/node-host';
 import { createRecordSink } from '../hosts/node/record-sink';
-import { RUNTIME_GLOBAL } from '../contract/protocol';
+import { RUNTIME_GLOBAL } from '../contract/wire/protocol';
 
 const entry = Object.freeze(createEntry(() => new NodeHost(), readEnv, createRecordSink, warn));
 Object.defineProperty(globalThis, RUNTIME_GLOBAL, { value: entry });

@@ -1,8 +1,8 @@
-import { isSwitchedOff } from '../contract/environment';
-import * as errors from '../contract/errors';
+import { isSwitchedOff } from '../contract/api/environment';
+import * as errors from '../contract/api/errors';
 import type { Host } from '../contract/host';
-import type { Entry } from '../contract/protocol';
-import { RECORDS_VARIABLE } from '../contract/records';
+import type { Entry } from '../contract/wire/protocol';
+import { RECORDS_VARIABLE } from '../contract/wire/records';
 import { suiteDirector } from '../explore/suite-search';
 import type { Observer } from '../reports/events';
 import { Records, type RecordSink } from '../reports/records';
@@ -11,7 +11,7 @@ import { RewrittenFile } from './test-file';
 import { createRuntime, type Platform, type Runtime } from './runtime';
 import { createAmbientScope } from '../scope/ambient-scope';
 import { delay } from '../scope/delay';
-import type { DelayOptions, Options, Scope } from '../contract/types';
+import type { DelayOptions, Options, Scope } from '../contract/api/types';
 
 export type Helpers = Pick<typeof errors, keyof typeof errors> & {
   scope: Scope;

@@ -1,5 +1,5 @@
 /** Finds the functions among the arguments of Vitest's `test.extend`. */
-import type { Callback } from '../contract/protocol';
+import type { Callback } from '../contract/wire/protocol';
 
 export interface FixtureWrappers {
   /** `({ other }, use) => …` */

@@ -1,8 +1,8 @@
 import './load';
 import type { FullEntry } from './entry';
-import type * as errors from '../contract/errors';
-import { RUNTIME_GLOBAL } from '../contract/protocol';
-import type { DelayOptions, Options, Scope } from '../contract/types';
+import type * as errors from '../contract/api/errors';
+import { RUNTIME_GLOBAL } from '../contract/wire/protocol';
+import type { DelayOptions, Options, Scope } from '../contract/api/types';
 
 export type {
   DelayOptions,
@@ -12,7 +12,7 @@ export type {
   Options,
   PendingTimer,
   Scope,
-} from '../contract/types';
+} from '../contract/api/types';
 
 const helpers = (Reflect.get(globalThis, RUNTIME_GLOBAL) as FullEntry).helpers();
 

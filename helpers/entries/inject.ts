@@ -4,6 +4,6 @@
  */
 import './load';
 import type { FullEntry } from './entry';
-import { RUNTIME_GLOBAL } from '../contract/protocol';
+import { RUNTIME_GLOBAL } from '../contract/wire/protocol';
 
 (Reflect.get(globalThis, RUNTIME_GLOBAL) as FullEntry).startUnlessOff();

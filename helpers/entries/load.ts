@@ -2,7 +2,7 @@
  * Fetches the runtime, and starts nothing. It comes from outside any sandbox, so a user's module
  * mocks cannot reach it, and a Jest worker compiles it once instead of once for each test file.
  */
-import { RUNTIME_GLOBAL } from '../contract/protocol';
+import { RUNTIME_GLOBAL } from '../contract/wire/protocol';
 import type * as plain from './boot-plain';
 
 type Boot = (realm: typeof globalThis, ownProcess: NodeJS.Process, ownRequire: unknown) => void;

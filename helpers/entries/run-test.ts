@@ -1,9 +1,9 @@
 import type { RunnerLink } from '../contract/host';
-import { DEFAULTS, OPTION_RULES, withOptions } from '../contract/options';
-import type { Site } from '../contract/protocol';
+import { DEFAULTS, OPTION_RULES, withOptions } from '../contract/api/options';
+import type { Site } from '../contract/wire/protocol';
 import type { Runtime } from './runtime';
-import type { Options, Scope } from '../contract/types';
-import { checkFunction, findProblem } from '../contract/validation';
+import type { Options, Scope } from '../contract/api/types';
+import { checkFunction, findProblem } from '../contract/api/validation';
 import { invoke } from '../run/invoke';
 
 export async function runTest(

@@ -1,9 +1,9 @@
 /** The one place that wires the parts together. It knows no platform. */
 import { Clock } from '../clock/clock';
 import { Schedule } from '../clock/schedule';
-import { readSeed } from '../contract/environment';
+import { readSeed } from '../contract/api/environment';
 import type { Host } from '../contract/host';
-import type { Scope } from '../contract/types';
+import type { Scope } from '../contract/api/types';
 import { Driver } from '../driver/driver';
 import { Disturber, type Machine } from '../explore/disturber';
 import { explore } from '../explore/explore';

@@ -1,5 +1,5 @@
 import type { RunnerLink } from '../contract/host';
-import { DEFAULTS, withOptions, type Settings } from '../contract/options';
+import { DEFAULTS, withOptions, type Settings } from '../contract/api/options';
 import type {
   Callback,
   CallbackFactory,
@@ -8,11 +8,11 @@ import type {
   HookKind,
   Site,
   TestFile,
-} from '../contract/protocol';
+} from '../contract/wire/protocol';
 import { runAround, type Phases } from './around';
 import { wrapFixtures } from './fixtures';
 import type { Runtime } from './runtime';
-import type { Scope } from '../contract/types';
+import type { Scope } from '../contract/api/types';
 import { invoke, invokeGenerator, invokeWithDone } from '../run/invoke';
 
 const UNWATCHED: Continuation = { suspendAt: (_line, _column, value) => value };

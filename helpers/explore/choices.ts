@@ -1,7 +1,7 @@
 /** Decides how much each point of a run is disturbed: by a seed, or by a stored plan. */
 import { combine, hashText } from '../clock/jitter';
-import { BOUNDARIES, costOf, dateKey, POINTS, type Plan, type Point } from '../contract/plan';
-import type { Disturbance } from '../contract/types';
+import { BOUNDARIES, costOf, dateKey, POINTS, type Plan, type Point } from '../contract/wire/plan';
+import type { Disturbance } from '../contract/api/types';
 
 /** Returns the size, or 0 to leave the point alone. `limit` is the only size, or the largest, that fits. */
 export type Choose = (point: Point, key: string, limit?: number) => number;

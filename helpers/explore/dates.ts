@@ -1,5 +1,5 @@
 /** Where the calendar turns next. Always ahead, as what a test has stored must not lie in its future. */
-import type { Boundary } from '../contract/plan';
+import type { Boundary } from '../contract/wire/plan';
 
 const DAY = 86_400_000;
 

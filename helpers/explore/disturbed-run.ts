@@ -1,5 +1,5 @@
 import type { Origin } from '../contract/host';
-import { BOUNDARIES, dateKey, type Point, type Step } from '../contract/plan';
+import { BOUNDARIES, dateKey, type Point, type Step } from '../contract/wire/plan';
 import { skips } from '../driver/pace';
 import { nameTimer } from '../reports/format';
 import type { Incident } from '../reports/race';

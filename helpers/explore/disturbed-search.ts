@@ -1,9 +1,9 @@
 /** `explore` with `disturb`. */
-import { MAX_SEED } from '../contract/environment';
+import { MAX_SEED } from '../contract/api/environment';
 import type { Host } from '../contract/host';
-import { POINTS, type Plan } from '../contract/plan';
-import { blameIo, failsByJumpAlone, shrinkPlan } from '../contract/shrink';
-import type { Disturbance } from '../contract/types';
+import { POINTS, type Plan } from '../contract/wire/plan';
+import { blameIo, failsByJumpAlone, shrinkPlan } from '../contract/wire/shrink';
+import type { Disturbance } from '../contract/api/types';
 import { describeFirstFailure, describeIncident, describeRace, type Race } from '../reports/race';
 import type { TestRun } from '../run/test-run';
 import { attemptOnce } from './attempt';

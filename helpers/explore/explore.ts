@@ -1,8 +1,8 @@
-import { MAX_SEED, SEED_RANGE } from '../contract/environment';
+import { MAX_SEED, SEED_RANGE } from '../contract/api/environment';
 import type { Host } from '../contract/host';
-import { DISTURB_RULE, kindsOf } from '../contract/plan';
-import type { ExploreOptions } from '../contract/types';
-import { checkFunction, findProblem, isCount, show } from '../contract/validation';
+import { DISTURB_RULE, kindsOf } from '../contract/wire/plan';
+import type { ExploreOptions } from '../contract/api/types';
+import { checkFunction, findProblem, isCount, show } from '../contract/api/validation';
 import type { TestRun } from '../run/test-run';
 import { DisturbedSearch } from './disturbed-search';
 import type { Disturber } from './disturber';

@@ -1,6 +1,6 @@
 /** Disturbs whole tests, with no call of `explore`. */
 import { hashText } from '../clock/jitter';
-import { kindsOf } from '../contract/plan';
+import { kindsOf } from '../contract/wire/plan';
 import type { Seeding } from '../run/context';
 import type { TestRun } from '../run/test-run';
 import { seeded } from './choices';

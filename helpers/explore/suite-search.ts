@@ -1,8 +1,8 @@
 /** The runtime's side of `virtual-time races`, and of the replay of one of its findings. */
 import { hashText } from '../clock/jitter';
 import type { Host } from '../contract/host';
-import { KINDS } from '../contract/plan';
-import { RECORDS_VERSION as version } from '../contract/records';
+import { KINDS } from '../contract/wire/plan';
+import { RECORDS_VERSION as version } from '../contract/wire/records';
 import {
   filesOfTry,
   fromReplay,
@@ -10,7 +10,7 @@ import {
   SEARCH_VARIABLE,
   type Note,
   type SearchRequest,
-} from '../contract/search';
+} from '../contract/wire/search';
 import { describeIncident } from '../reports/race';
 import type { RecordSink } from '../reports/records';
 import type { TestRun } from '../run/test-run';

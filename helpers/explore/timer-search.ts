@@ -1,8 +1,8 @@
 /** `explore` without `disturb`: each timer is late by itself, and nothing else is touched. */
 import { Jitter, seededLateness, type Lateness } from '../clock/jitter';
-import { MAX_SEED } from '../contract/environment';
+import { MAX_SEED } from '../contract/api/environment';
 import type { Host } from '../contract/host';
-import { shrink } from '../contract/shrink';
+import { shrink } from '../contract/wire/shrink';
 import {
   describeFirstFailure,
   describeLateTimer,

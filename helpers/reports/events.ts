@@ -1,6 +1,6 @@
 /** What a test tells its listeners. All of it is plain data. */
-import type { HookKind } from '../contract/protocol';
-import type { TimerInfo } from '../contract/types';
+import type { HookKind } from '../contract/wire/protocol';
+import type { TimerInfo } from '../contract/api/types';
 import type { Mode, Pace } from '../driver/pace';
 
 export interface TestInfo {

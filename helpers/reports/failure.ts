@@ -1,5 +1,5 @@
 /** The notes that go under a failure. */
-import { show } from '../contract/validation';
+import { show } from '../contract/api/validation';
 import { formatMs } from './format';
 
 export interface Circumstances {

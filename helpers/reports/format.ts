@@ -1,4 +1,4 @@
-import type { TimerInfo } from '../contract/types';
+import type { TimerInfo } from '../contract/api/types';
 
 const CALLS = { timeout: 'setTimeout', interval: 'setInterval', delay: 'delay' };
 

@@ -1,4 +1,4 @@
-import type { TimerInfo } from '../contract/types';
+import type { TimerInfo } from '../contract/api/types';
 import { formatList, formatTimer, paragraphs } from './format';
 
 export function describeLeaks(title: string, leaks: TimerInfo[]): string {

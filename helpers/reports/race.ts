@@ -1,5 +1,5 @@
-import type { Boundary, Point } from '../contract/plan';
-import type { TimerInfo } from '../contract/types';
+import type { Boundary, Point } from '../contract/wire/plan';
+import type { TimerInfo } from '../contract/api/types';
 import { formatCount, formatList, formatMs, formatTimer } from './format';
 
 export interface LateTimer {

@@ -1,6 +1,6 @@
 import { Activity } from '../contract/host';
-import type { Site } from '../contract/protocol';
-import { RECORDS_VERSION, type TestRecord, type Wait } from '../contract/records';
+import type { Site } from '../contract/wire/protocol';
+import { RECORDS_VERSION, type TestRecord, type Wait } from '../contract/wire/records';
 import type { Pace } from '../driver/pace';
 import type { HolderInfo, Listener, TestInfo } from './events';
 

@@ -1,5 +1,5 @@
 /** Says where a test waits and why nothing wakes it. */
-import type { FiredTimer, PendingTimer } from '../contract/types';
+import type { FiredTimer, PendingTimer } from '../contract/api/types';
 import { codeFrame } from './code-frame';
 import type { JobInfo } from './events';
 import { likelyCure, type Circumstances } from './failure';

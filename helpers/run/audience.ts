@@ -1,7 +1,7 @@
 import type { Clock } from '../clock/clock';
 import type { Timer } from '../clock/timer';
 import { Activity, type Host } from '../contract/host';
-import type { TimerInfo } from '../contract/types';
+import type { TimerInfo } from '../contract/api/types';
 import type { Mode, Pace } from '../driver/pace';
 import type { JobInfo, Listener, Moment } from '../reports/events';
 import type { Call } from './call';

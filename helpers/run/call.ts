@@ -1,6 +1,6 @@
 import type { RunnerLink } from '../contract/host';
-import type { Settings } from '../contract/options';
-import type { Site } from '../contract/protocol';
+import type { Settings } from '../contract/api/options';
+import type { Site } from '../contract/wire/protocol';
 import type { Mode } from '../driver/pace';
 
 /** One call of a test's or hook's callback by the runner. */

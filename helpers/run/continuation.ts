@@ -1,5 +1,5 @@
 import type { AsyncVariable, Host } from '../contract/host';
-import type { Continuation as Suspender } from '../contract/protocol';
+import type { Continuation as Suspender } from '../contract/wire/protocol';
 import type { Wait } from '../reports/stuck';
 import type { Call } from './call';
 import type { Context } from './context';

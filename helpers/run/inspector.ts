@@ -1,7 +1,7 @@
 /** Turns a test's state into plain data, and that into errors and notes. */
-import { DeadlockError, LeakedTimersError, RunawayTimersError } from '../contract/errors';
+import { DeadlockError, LeakedTimersError, RunawayTimersError } from '../contract/api/errors';
 import type { Host } from '../contract/host';
-import type { FiredTimer, PendingTimer } from '../contract/types';
+import type { FiredTimer, PendingTimer } from '../contract/api/types';
 import { describeError, failureNote, seedNote, type Circumstances } from '../reports/failure';
 import { describeLeaks } from '../reports/leaks';
 import {

@@ -1,5 +1,5 @@
 /** Calls the user's callback in each of the ways that runners do, and reports how it ends. */
-import type { Callback } from '../contract/protocol';
+import type { Callback } from '../contract/wire/protocol';
 import { failed, passed, type Continuation, type Outcome } from './continuation';
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {

@@ -1,5 +1,5 @@
 import type { Host, Origin } from '../contract/host';
-import type { Job, JobBody } from '../contract/types';
+import type { Job, JobBody } from '../contract/api/types';
 import { describeError } from '../reports/failure';
 import type { Context, OwnedTimer } from './context';
 import type { TestRun } from './test-run';

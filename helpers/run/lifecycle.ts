@@ -1,5 +1,5 @@
 import type { AsyncVariable, Host } from '../contract/host';
-import { toEpoch } from '../contract/options';
+import { toEpoch } from '../contract/api/options';
 import type { Observer } from '../reports/events';
 import { Audience } from './audience';
 import type { Calendar } from './calendar';

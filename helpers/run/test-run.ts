@@ -1,8 +1,8 @@
 import { hashText, Jitter, seededLateness } from '../clock/jitter';
 import { Lane } from '../clock/lane';
 import type { Host } from '../contract/host';
-import type { Settings } from '../contract/options';
-import type { Scope } from '../contract/types';
+import type { Settings } from '../contract/api/options';
+import type { Scope } from '../contract/api/types';
 import type { Mode, Pace, TestFacts } from '../driver/pace';
 import type { Participant } from '../driver/participant';
 import type { Audience } from './audience';

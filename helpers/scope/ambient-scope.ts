@@ -1,4 +1,4 @@
-import type { Scope } from '../contract/types';
+import type { Scope } from '../contract/api/types';
 
 const MEMBERS: Record<keyof Scope, 'value' | 'method'> = {
   currentTime: 'value',

@@ -1,8 +1,8 @@
 import { Timer } from '../clock/timer';
 import type { Context } from '../run/context';
 import type { VirtualTime } from '../run/virtual-time';
-import type { DelayOptions } from '../contract/types';
-import { checkDuration, findProblem } from '../contract/validation';
+import type { DelayOptions } from '../contract/api/types';
+import { checkDuration, findProblem } from '../contract/api/validation';
 
 class DelayTimer extends Timer<Context> {
   constructor(

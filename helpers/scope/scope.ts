@@ -1,4 +1,4 @@
-import { DATE_RULE, toEpoch } from '../contract/options';
+import { DATE_RULE, toEpoch } from '../contract/api/options';
 import type {
   ExploreOptions,
   FiredTimer,
@@ -6,8 +6,8 @@ import type {
   JobBody,
   PendingTimer,
   Scope,
-} from '../contract/types';
-import { checkDuration, checkFunction, show } from '../contract/validation';
+} from '../contract/api/types';
+import { checkDuration, checkFunction, show } from '../contract/api/validation';
 import { isForeground, type Context, type OwnedTimer } from '../run/context';
 import type { Inspector } from '../run/inspector';
 import type { TestRun } from '../run/test-run';

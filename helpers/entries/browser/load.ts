@@ -1,5 +1,5 @@
 /** What `load` is for a page. Bundlers pick this folder by the package's `browser` condition. */
-import { RUNTIME_GLOBAL } from '../../contract/protocol';
+import { RUNTIME_GLOBAL } from '../../contract/wire/protocol';
 import { native, obstacle } from '../../hosts/browser/natives';
 import { PageHost } from '../../hosts/browser/page-host';
 import { PageLoop } from '../../hosts/browser/page-loop';

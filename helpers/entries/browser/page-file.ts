@@ -1,4 +1,4 @@
-import type { FileInfo, Site, TestFile } from '../../contract/protocol';
+import type { FileInfo, Site, TestFile } from '../../contract/wire/protocol';
 
 /** Without the option `browser`, a test in a page is on the clock only if it asks to be. */
 export function forPage(info: FileInfo, file: TestFile): TestFile {

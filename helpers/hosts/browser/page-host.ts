@@ -1,5 +1,5 @@
 import type { Files, Host, Origin, RunnerLink } from '../../contract/host';
-import type { Site } from '../../contract/protocol';
+import type { Site } from '../../contract/wire/protocol';
 import type { VirtualTime } from '../../run/virtual-time';
 import { native, realNow } from './natives';
 import type { PageLoop } from './page-loop';

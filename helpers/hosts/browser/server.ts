@@ -1,6 +1,6 @@
 /** What a page gets from the runner's process, and what it sends there. */
 import type { Files } from '../../contract/host';
-import { PAGE_COMMANDS } from '../../contract/page';
+import { PAGE_COMMANDS } from '../../contract/wire/page';
 import type { RecordSink } from '../../reports/records';
 import { native, realNow } from './natives';
 import { commandSender, vitestTester } from './runners/vitest';

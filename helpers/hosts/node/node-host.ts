@@ -1,5 +1,5 @@
 import type { AsyncVariable, Host, RunnerLink } from '../../contract/host';
-import type { Site } from '../../contract/protocol';
+import type { Site } from '../../contract/wire/protocol';
 import type { Disturber, Machine } from '../../explore/disturber';
 import { describeError } from '../../reports/failure';
 import type { VirtualTime } from '../../run/virtual-time';

@@ -1,5 +1,5 @@
 import type { RunnerLink } from '../../contract/host';
-import type { Site } from '../../contract/protocol';
+import type { Site } from '../../contract/wire/protocol';
 
 /** How the runner has called a callback. */
 export interface RunnerCall {

@@ -3,7 +3,7 @@
  * must keep to the page's clock, or one would accept what comes a minute late.
  */
 import { Activity, type RunnerLink } from '../../../contract/host';
-import { LOCATOR_CLOCK } from '../../../contract/page';
+import { LOCATOR_CLOCK } from '../../../contract/wire/page';
 import type { VirtualTime } from '../../../run/virtual-time';
 import type { Method } from '../../shared/patches';
 import type { PageTimers } from '../sources/timers';

@@ -1,4 +1,4 @@
-import type { Host } from './host';
+import type { Host } from '../host';
 import { show } from './validation';
 
 export const MAX_SEED = 2 ** 32 - 1;

@@ -2,7 +2,7 @@
  * The calls that the plugin emits. Runners cache transformed files across upgrades of this package,
  * so nothing here may change its meaning: add optional fields, or a `v2` beside `v1`.
  */
-import type { Options, Scope } from './types';
+import type { Options, Scope } from '../api/types';
 
 /** A rewritten file imports one of these first. They differ in whether they start the clock. */
 export const RUNTIME_MODULES = {

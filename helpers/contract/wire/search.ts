@@ -1,7 +1,7 @@
 /** How `virtual-time races` disturbs a suite without editing a file, and how a finding is replayed. */
 import { POINTS, pointOf, type Plan, type Step } from './plan';
 import type { RECORDS_VERSION } from './records';
-import { show } from './validation';
+import { show } from '../api/validation';
 
 /** Names the folder of one try. Internal. */
 export const SEARCH_VARIABLE = 'VIRTUAL_TIME_SEARCH';

@@ -1,4 +1,4 @@
-import { DISTURB_RULE } from './plan';
+import { DISTURB_RULE } from '../wire/plan';
 import type { Options } from './types';
 import { BOOLEAN_RULE, isCount, isDuration, oneOf, type Rule } from './validation';
 

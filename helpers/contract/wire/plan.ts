@@ -1,6 +1,6 @@
 /** What a seed did to one run, in a form that can be cut down, stored and played again. */
-import type { Disturbance } from './types';
-import { show, type Rule } from './validation';
+import type { Disturbance } from '../api/types';
+import { show, type Rule } from '../api/validation';
 
 /** The places at which a run can be disturbed, and the kind that each belongs to. */
 export const POINTS = {
