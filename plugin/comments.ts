@@ -1,7 +1,7 @@
 /** Which tests each control comment applies to. */
 import type { NodePath, types as t } from '@babel/core';
 import { lineBefore, lineFrom } from '../helpers/contract/lines';
-import type { TrialComment } from '../helpers/contract/wire/trial';
+import type { ExtraComment } from '../helpers/contract/wire/overrides';
 import { directiveOf, mayMention, mentionsIn, type Directive, type Mention } from './directives';
 import type { Source, SourceTree } from './source';
 
@@ -15,7 +15,7 @@ export interface Controls {
 
 const ONLY_COMMENTS = /^(?:\s|\/\*.*?\*\/)*$/;
 
-function failOnTrial(problem: string): never {
+function failInExtra(problem: string): never {
   throw new SyntaxError(`virtual-time: ${problem}`);
 }
 
@@ -28,7 +28,7 @@ class Comments implements Controls {
   constructor(
     private readonly text: string,
     private readonly tree: SourceTree,
-    private readonly onTrial: TrialComment[],
+    private readonly extra: ExtraComment[],
     calls: Call[],
   ) {
     const { directives, body } = tree.ast.program;
@@ -43,11 +43,11 @@ class Comments implements Controls {
 
   directiveFor(call: Call): Directive {
     const said = [...this.fileLevel].map((comment) => this.directives.get(comment));
-    said.push(...this.triedAt(0));
+    said.push(...this.extraAt(0));
     let lastLine: number | undefined;
     for (const { leadingComments, loc } of this.tree.ancestryOf(call)) {
       said.push(...(leadingComments ?? []).map((comment) => this.directives.get(comment)));
-      if (loc && loc.start.line !== lastLine) said.push(...this.triedAt(loc.start.line));
+      if (loc && loc.start.line !== lastLine) said.push(...this.extraAt(loc.start.line));
       lastLine = loc?.start.line;
     }
     const merged: Directive = { options: {} };
@@ -58,10 +58,10 @@ class Comments implements Controls {
     return merged;
   }
 
-  private triedAt(line: number): Directive[] {
-    return this.onTrial
+  private extraAt(line: number): Directive[] {
+    return this.extra
       .filter((comment) => comment.line === line)
-      .map(({ text }) => directiveOf(mentionsIn(text), failOnTrial));
+      .map(({ text }) => directiveOf(mentionsIn(text), failInExtra));
   }
 
   private read(comment: t.Comment): void {
@@ -124,14 +124,14 @@ class Comments implements Controls {
   }
 }
 
-export function readControls(source: Source, calls: Call[], onTrial: TrialComment[]): Controls {
+export function readControls(source: Source, calls: Call[], extra: ExtraComment[]): Controls {
   const always = (time: Directive['time'], ...warnings: string[]): Controls => ({
     directiveFor: () => ({ time, options: {} }),
     warnings,
   });
-  if (source.text && onTrial.length === 0 && !mayMention(source.text)) return always(undefined);
+  if (source.text && extra.length === 0 && !mayMention(source.text)) return always(undefined);
   const tree = source.parse();
-  if ('ast' in tree) return new Comments(source.text, tree, onTrial, calls);
+  if ('ast' in tree) return new Comments(source.text, tree, extra, calls);
   const cause = tree.message.split('\n', 1)[0];
   return always(
     'real',

@@ -6,10 +6,10 @@ import { needsImport } from './module-format';
 import { readOptions } from './options';
 import { Recognizer } from './recognizer';
 import { Rewriter } from './rewriter';
-import { describeSite } from './sites';
+import { describeCall } from './call-info';
 import { sourceOf } from './source';
-import { surveyFile } from './survey';
-import { isAbsent, trialCommentsOf } from './trial';
+import { analyzeFile } from './analysis';
+import { isAbsent, extraCommentsOf } from './overrides';
 import type { PluginOptions } from './types';
 
 function virtualTime(babel: object, options: PluginOptions = {}): { name?: string } {
@@ -33,44 +33,50 @@ function virtualTime(babel: object, options: PluginOptions = {}): { name?: strin
         const recognizer = new Recognizer(config, filename, file.opts.root ?? cwd);
         if (!recognizer.mayFindTests(program, file.code)) return;
         if (isAlreadyRewritten(program.node, types)) return;
-        const survey = surveyFile(types, program, recognizer, config);
-        if (survey.calls.length === 0) return;
+        const analysis = analyzeFile(types, program, recognizer, config);
+        if (analysis.calls.length === 0) return;
 
         const source = sourceOf(api, file, filename);
         const { positionOf } = source;
-        const paths = survey.calls.map(({ path }) => path);
-        const controls = readControls(source, paths, trialCommentsOf(filename));
+        const paths = analysis.calls.map(({ path }) => path);
+        const controls = readControls(source, paths, extraCommentsOf(filename));
         const { warnings } = controls;
-        const tests = survey.calls
+        const tests = analysis.calls
           .filter(({ path }) => !path.node.arguments.every((node) => types.isLiteral(node)))
           .map((call) => ({
             call,
-            site: describeSite(call, controls.directiveFor(call.path), survey, config, positionOf),
+            info: describeCall(
+              call,
+              controls.directiveFor(call.path),
+              analysis,
+              config,
+              positionOf,
+            ),
           }));
-        const realTime = tests.every(({ site }) => site.time !== undefined);
+        const realTime = tests.every(({ info }) => info.time !== undefined);
         const isIdle = tests.length === 0 || (realTime && config.mode === 'opt-in');
         if (isIdle && warnings.length === 0) return;
 
         Object.assign(file.metadata, { virtualTime: true });
-        const rewriter = new Rewriter(types, program, survey, config.scopeName, positionOf);
-        for (const { call, site } of tests) rewriter.rewrite(call, site);
-        const usesScope = survey.bindsScope || tests.some(({ site }) => site.usesScope);
-        const isAsked = config.browser || tests.some(({ site }) => site.marked);
+        const rewriter = new Rewriter(types, program, analysis, config.scopeName, positionOf);
+        for (const { call, info } of tests) rewriter.rewrite(call, info);
+        const usesScope = analysis.bindsScope || tests.some(({ info }) => info.usesScope);
+        const isAsked = config.browser || tests.some(({ info }) => info.marked);
         const start = isAsked ? 'anywhere' : 'unlessOff';
         const preamble: Preamble = {
           info: {
             path: filename,
             options: Object.keys(config.runtime).length > 0 ? config.runtime : undefined,
             browser: config.browser || undefined,
-            sharesScope: survey.sharesScope || undefined,
+            sharesScope: analysis.sharesScope || undefined,
             warnings: warnings.length > 0 ? warnings : undefined,
           },
           startsClock: usesScope ? 'always' : realTime ? 'never' : start,
           fileName: rewriter.fileName,
-          scopeName: survey.bindsScopeInFile ? config.scopeName : undefined,
+          scopeName: analysis.bindsScopeInFile ? config.scopeName : undefined,
           useImport: needsImport(program, {
             filename,
-            hasModuleSyntax: survey.hasModuleSyntax,
+            hasModuleSyntax: analysis.hasModuleSyntax,
             callerSupportsImport,
           }),
           usesNodeTest: recognizer.usesNodeTest,

@@ -1,7 +1,7 @@
 import type { NodePath, types as t } from '@babel/core';
 import type { Site } from '../helpers/contract/wire/protocol';
 import type { PositionOf } from './source';
-import type { Survey } from './survey';
+import type { Analysis } from './analysis';
 import type { TestCall } from './test-calls';
 import {
   asFunctionLiteral,
@@ -30,7 +30,7 @@ export class Rewriter {
   constructor(
     private readonly types: Types,
     program: NodePath<t.Program>,
-    private readonly survey: Survey,
+    private readonly analysis: Analysis,
     private readonly scopeName: string,
     private readonly positionOf: PositionOf,
   ) {
@@ -38,37 +38,37 @@ export class Rewriter {
     this.continuationName = program.scope.generateUid('continuation');
   }
 
-  rewrite(call: TestCall, site: Site): void {
-    if (call.takesFixtures) this.wrapArguments(call.path, 'fixtures', site);
-    else if (call.inline) this.wrapInline(call, call.inline, site);
-    else this.wrapArguments(call.path, 'among', site);
+  rewrite(call: TestCall, info: Site): void {
+    if (call.takesFixtures) this.wrapArguments(call.path, 'fixtures', info);
+    else if (call.inline) this.wrapInline(call, call.inline, info);
+    else this.wrapArguments(call.path, 'among', info);
   }
 
-  private wrapInline(call: TestCall, inline: NonNullable<TestCall['inline']>, site: Site): void {
+  private wrapInline(call: TestCall, inline: NonNullable<TestCall['inline']>, info: Site): void {
     const { types } = this;
     const args = call.path.node.arguments;
     const hidden = [types.identifier(this.continuationName)];
-    if (this.survey.bindsScope && !userBinding(call.path.scope, this.scopeName)) {
+    if (this.analysis.bindsScope && !userBinding(call.path.scope, this.scopeName)) {
       hidden.push(types.identifier(this.scopeName));
     }
     for (const body of [inline.node, ...returnedBy(inline.node).flatMap(compiledBodiesIn)]) {
       this.markSuspensions(body, this.continuationName);
     }
     const factory = types.arrowFunctionExpression(hidden, args[inline.index] as t.Expression);
-    args[inline.index] = this.call(this.fileName, 'callback', [literalOf(types, site), factory]);
+    args[inline.index] = this.call(this.fileName, 'callback', [literalOf(types, info), factory]);
   }
 
   private wrapArguments(
     { node, scope }: NodePath<t.CallExpression>,
     method: 'among' | 'fixtures',
-    site: Site,
+    info: Site,
   ): void {
     for (const argument of node.arguments) {
       for (const body of this.functionsBehind(argument, scope)) {
         this.markSuspensions(body, this.fileName);
       }
     }
-    const args = [literalOf(this.types, site), ...node.arguments];
+    const args = [literalOf(this.types, info), ...node.arguments];
     node.arguments = [this.types.spreadElement(this.call(this.fileName, method, args))];
   }
 
@@ -85,7 +85,7 @@ export class Rewriter {
   }
 
   private markSuspensions(body: t.Node, continuation: string): void {
-    for (const suspension of this.survey.suspensions.get(body) ?? []) {
+    for (const suspension of this.analysis.suspensions.get(body) ?? []) {
       const start = this.positionOf(suspension);
       if (!start) continue;
       const mark = (value: t.Expression): t.Expression => {
@@ -95,7 +95,7 @@ export class Rewriter {
       if (suspension.type === 'ForOfStatement') suspension.right = mark(suspension.right);
       else if (suspension.argument) suspension.argument = mark(suspension.argument);
     }
-    this.survey.suspensions.delete(body); // several tests may share one named function
+    this.analysis.suspensions.delete(body); // several tests may share one named function
   }
 
   private call(object: string, method: string, args: t.CallExpression['arguments']): t.Expression {

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { transformSync } from '@babel/core';
 import { Source, Sources } from '../../cli/check/source';
 import { withComments, writeCures } from '../../cli/check/write';
-import { COMMENTS_VARIABLE } from '../../helpers/contract/wire/trial';
+import { COMMENTS_VARIABLE } from '../../helpers/contract/wire/overrides';
 import plugin from '../../plugin';
 import { folderWith } from './support';
 

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { RUNTIME_MODULES } from '../../helpers/contract/wire/protocol';
 import { show } from '../../helpers/contract/api/validation';
 import { readOptions } from '../../plugin/options';
-import { isAbsent } from '../../plugin/trial';
+import { isAbsent } from '../../plugin/overrides';
 import type { PluginOptions } from '../../plugin/types';
 import { SCRIPT_FILE } from '../../plugin/files';
 import type { JestConfig, Route, TransformEntry } from './config';

@@ -11,9 +11,9 @@ export function findConfigFile(): string | undefined {
   const prepare: unknown = Reflect.get(Error, 'prepareStackTrace');
   const holder: { stack?: NodeJS.CallSite[] } = {};
   Error.stackTraceLimit = Infinity;
-  Error.prepareStackTrace = (_error, sites) => sites;
+  Error.prepareStackTrace = (_error, frames) => frames;
   Error.captureStackTrace(holder);
-  const files = (holder.stack ?? []).map((site) => site.getFileName() ?? '');
+  const files = (holder.stack ?? []).map((frame) => frame.getFileName() ?? '');
   Error.stackTraceLimit = stackTraceLimit;
   Reflect.set(Error, 'prepareStackTrace', prepare);
 

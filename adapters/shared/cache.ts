@@ -2,9 +2,9 @@
 import fs from 'node:fs';
 import Module from 'node:module';
 import path from 'node:path';
-import { CACHE_VARIABLE } from '../../helpers/contract/wire/trial';
+import { CACHE_VARIABLE } from '../../helpers/contract/wire/overrides';
 import { BUILD_ID } from '../../plugin/build-id';
-import { isOnTrial } from '../../plugin/trial';
+import { isOverridden } from '../../plugin/overrides';
 import { foldersFrom, textOf } from '../../plugin/files';
 
 const NAME = 'babel-plugin-virtual-time';
@@ -35,7 +35,7 @@ function findFolder(): string | undefined {
 
 function chooseFolder(): string | undefined {
   if (process.env.BABEL_DISABLE_CACHE) return undefined;
-  return process.env[CACHE_VARIABLE] ?? (isOnTrial() ? undefined : findFolder());
+  return process.env[CACHE_VARIABLE] ?? (isOverridden() ? undefined : findFolder());
 }
 
 const CACHE_FOLDER = chooseFolder();

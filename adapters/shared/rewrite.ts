@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { RUNTIME_GLOBAL } from '../../helpers/contract/wire/protocol';
 import { mayHoldTests } from '../../plugin/text-filter';
-import { isAbsent } from '../../plugin/trial';
+import { isAbsent } from '../../plugin/overrides';
 import type { PluginOptions } from '../../plugin/types';
 import { cached } from './cache';
 import type { SourceMap } from './source-maps';

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { readOptions } from '../../plugin/options';
-import { isAbsent } from '../../plugin/trial';
+import { isAbsent } from '../../plugin/overrides';
 import type { PluginOptions } from '../../plugin/types';
 import { isDependency, SCRIPT_FILE } from '../../plugin/files';
 import { rewrite } from '../shared/rewrite';

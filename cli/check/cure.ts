@@ -1,4 +1,4 @@
-import type { TrialComment } from '../../helpers/contract/wire/trial';
+import type { ExtraComment } from '../../helpers/contract/wire/overrides';
 
 /** From the mildest. */
 export const COMMENTS = ['@virtual-time clock=natural', '@real-time'] as const;
@@ -46,7 +46,7 @@ export function withoutNeedless(cures: Cure[]): Cure[] {
   });
 }
 
-export const commentsByFile = (cures: Cure[]): Record<string, TrialComment[]> =>
+export const commentsByFile = (cures: Cure[]): Record<string, ExtraComment[]> =>
   Object.fromEntries(
     [...byFile(cures)].map(([file, ofFile]) => [
       file,

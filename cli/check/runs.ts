@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { TestRecord } from '../../helpers/contract/wire/records';
-import { ABSENT_VARIABLE, COMMENTS_VARIABLE } from '../../helpers/contract/wire/trial';
+import { ABSENT_VARIABLE, COMMENTS_VARIABLE } from '../../helpers/contract/wire/overrides';
 import { CommandError } from '../errors';
 import type { RunnerName } from '../probe/contract';
 import { describeEnd } from '../session/output';

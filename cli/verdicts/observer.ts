@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { CACHE_VARIABLE } from '../../helpers/contract/wire/trial';
+import { CACHE_VARIABLE } from '../../helpers/contract/wire/overrides';
 import {
   filesOfRun,
   PROBE_VARIABLE,

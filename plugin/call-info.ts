@@ -2,14 +2,14 @@ import type { Site } from '../helpers/contract/wire/protocol';
 import type { Directive } from './directives';
 import type { Config } from './options';
 import type { PositionOf } from './source';
-import type { Survey } from './survey';
+import type { Analysis } from './analysis';
 import type { TestCall } from './test-calls';
 
-function bodyOf({ inline }: TestCall, survey: Survey): Site['body'] {
+function bodyOf({ inline }: TestCall, analysis: Analysis): Site['body'] {
   if (!inline) return 'unknown';
   const { node } = inline;
   if (node.async || node.generator) return undefined;
-  return node.body.type === 'BlockStatement' && !survey.returning.has(node) ? 'sync' : 'unknown';
+  return node.body.type === 'BlockStatement' && !analysis.returning.has(node) ? 'sync' : 'unknown';
 }
 
 /** A wrapper may hand its callback a function of its own, which must not be taken for `done`. */
@@ -25,10 +25,10 @@ function timeOf(call: TestCall, directive: Directive, config: Config): Site['tim
   return call.declarer.hook ? 'passive' : 'real';
 }
 
-export function describeSite(
+export function describeCall(
   call: TestCall,
   directive: Directive,
-  survey: Survey,
+  analysis: Analysis,
   config: Config,
   positionOf: PositionOf,
 ): Site {
@@ -37,7 +37,7 @@ export function describeSite(
   return {
     line: positionOf(node)?.[0] ?? 0,
     hook,
-    body: bodyOf(call, survey),
+    body: bodyOf(call, analysis),
     time: timeOf(call, directive, config),
     each: each ?? (mayPassFunction(call) || undefined),
     concurrent,

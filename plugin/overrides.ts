@@ -2,19 +2,19 @@ import { readFileSync } from 'node:fs';
 import {
   ABSENT_VARIABLE,
   COMMENTS_VARIABLE,
-  type TrialComment,
-} from '../helpers/contract/wire/trial';
+  type ExtraComment,
+} from '../helpers/contract/wire/overrides';
 
 /** Whether to behave as if this package had never been added to the project. */
 export const isAbsent = (): boolean => Boolean(process.env[ABSENT_VARIABLE]);
 
 /** Whether `check` has changed what the plugin emits, so that no cache may be read or written. */
-export const isOnTrial = (): boolean => isAbsent() || Boolean(process.env[COMMENTS_VARIABLE]);
+export const isOverridden = (): boolean => isAbsent() || Boolean(process.env[COMMENTS_VARIABLE]);
 
 /** The comments that `check` is trying in a file. Each counts as the last one in its place. */
-export function trialCommentsOf(filename: string): TrialComment[] {
+export function extraCommentsOf(filename: string): ExtraComment[] {
   const list = process.env[COMMENTS_VARIABLE];
   if (!list) return [];
-  const byFile = JSON.parse(readFileSync(list, 'utf8')) as Record<string, TrialComment[]>;
+  const byFile = JSON.parse(readFileSync(list, 'utf8')) as Record<string, ExtraComment[]>;
   return byFile[filename] ?? [];
 }

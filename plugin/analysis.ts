@@ -8,7 +8,7 @@ import { Place, walk } from './walk';
 export type Suspension = t.AwaitExpression | t.YieldExpression | t.ForOfStatement;
 
 /** All that the rewrite needs to know about a file, from one walk. */
-export interface Survey {
+export interface Analysis {
   calls: TestCall[];
   /** Where each function waits, not counting the functions nested in it. */
   suspensions: Map<t.Node, Suspension[]>;
@@ -36,11 +36,11 @@ function isImported({ scope }: Place, name: t.Node): boolean {
 }
 
 /** Notes who uses the scope, given every identifier of its name. */
-function surveyScope(survey: Survey, identifiers: Place<t.Identifier>[]): void {
+function findScopeUses(analysis: Analysis, identifiers: Place<t.Identifier>[]): void {
   const callAt = new Map<t.Node | undefined, TestCall>(
-    survey.calls.map((call) => [call.path.node, call]),
+    analysis.calls.map((call) => [call.path.node, call]),
   );
-  const callbacks = new Set<t.Node | undefined>(survey.calls.map((call) => call.inline?.node));
+  const callbacks = new Set<t.Node | undefined>(analysis.calls.map((call) => call.inline?.node));
   const isFree = (place: Place<t.Identifier>): boolean =>
     !userBinding(place.scope, place.node.name);
   // Sloppy code that assigns to the name, as in `scope = nock(…)`, has a global of its own.
@@ -57,10 +57,10 @@ function surveyScope(survey: Survey, identifiers: Place<t.Identifier>[]): void {
     const free = !isMember && isFree(place) && !isUsersGlobal;
     const name = isMember ? outer.node.object : place.node;
     if (!free && !isImported(place, name)) continue;
-    survey.bindsScope ||= free;
-    survey.bindsScopeInFile ||= free && !place.findAround(({ node }) => callbacks.has(node));
+    analysis.bindsScope ||= free;
+    analysis.bindsScopeInFile ||= free && !place.findAround(({ node }) => callbacks.has(node));
     const call = callAt.get(place.findAround(({ node }) => callAt.has(node))?.node);
-    survey.sharesScope ||= !call;
+    analysis.sharesScope ||= !call;
     if (!call) continue;
     const parent = (isMember ? outer : place).parent?.node;
     call.usesScope = true;
@@ -70,13 +70,13 @@ function surveyScope(survey: Survey, identifiers: Place<t.Identifier>[]): void {
   }
 }
 
-export function surveyFile(
+export function analyzeFile(
   types: Types,
   program: NodePath<t.Program>,
   recognizer: Recognizer,
   config: Config,
-): Survey {
-  const survey: Survey = {
+): Analysis {
+  const analysis: Analysis = {
     calls: [],
     suspensions: new Map(),
     returning: new Set(),
@@ -89,9 +89,9 @@ export function surveyFile(
   const scopeIdentifiers: Place<t.Identifier>[] = [];
 
   const noteSuspension = (node: Suspension, owner: t.Node | undefined): void => {
-    if (!owner) survey.hasModuleSyntax = true;
-    else if (survey.suspensions.has(owner)) survey.suspensions.get(owner)?.push(node);
-    else survey.suspensions.set(owner, [node]);
+    if (!owner) analysis.hasModuleSyntax = true;
+    else if (analysis.suspensions.has(owner)) analysis.suspensions.get(owner)?.push(node);
+    else analysis.suspensions.set(owner, [node]);
   };
 
   walk(types, Place.of(program), (place) => {
@@ -112,15 +112,15 @@ export function surveyFile(
         if (node.await) noteSuspension(node, owner);
         break;
       case 'ReturnStatement':
-        if (node.argument && owner) survey.returning.add(owner);
+        if (node.argument && owner) analysis.returning.add(owner);
         break;
       case 'MetaProperty':
-        if (node.meta.name === 'import') survey.hasModuleSyntax = true;
+        if (node.meta.name === 'import') analysis.hasModuleSyntax = true;
         break;
     }
   });
 
-  survey.calls = findTestCalls(calls, recognizer, recognizer.looksLikeTestFile(program));
-  surveyScope(survey, scopeIdentifiers);
-  return survey;
+  analysis.calls = findTestCalls(calls, recognizer, recognizer.looksLikeTestFile(program));
+  findScopeUses(analysis, scopeIdentifiers);
+  return analysis;
 }
