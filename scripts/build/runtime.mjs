@@ -9,7 +9,13 @@ const { Array, Error, Object, Promise, RangeError, TypeError } = globalThis;
 const { BigInt, Boolean, JSON, Map, Math, Number, Proxy, Reflect, Set, String, Symbol, WeakMap, WeakRef, WeakSet } = global;`;
 
 /** Each test process and page parses the runtime. Names stay, for stacks. */
-const COMPACT = { minifyWhitespace: true, minifySyntax: true, lineLimit: 100 };
+const COMPACT = {
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 100,
+  // `LEFT_OUT=zlib` builds without that integration, to show that some test then fails.
+  define: { LEFT_OUT: JSON.stringify(process.env.LEFT_OUT ?? '') },
+};
 
 /** Jest 26 and 27 ignore `exports`, and look for an entry by its name. */
 function emitFallbacks() {

@@ -2,7 +2,9 @@ import { isNative } from './native-code';
 import type { Patches } from './patches';
 
 /** Where a patch is to be undone, if anywhere. */
-export type Setter = Pick<Patches, 'set'>;
+export interface Setter {
+  set(...args: Parameters<Patches['set']>): unknown;
+}
 
 const seen = new WeakSet<object>();
 

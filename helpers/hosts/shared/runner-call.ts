@@ -8,6 +8,13 @@ export interface RunnerCall {
   args: unknown[];
 }
 
+/** All that the runtime knows of one test runner. A host has a list of them. */
+export interface Runner<Call = RunnerCall> {
+  readonly name: string;
+  /** Returns nothing unless it is this runner that makes the call. */
+  link(call: Call): RunnerLink | undefined;
+}
+
 const latestListeners = new WeakMap<AbortSignal, () => void>();
 
 /** A test and all its hooks share one signal, and Node warns of more than ten listeners. */
