@@ -14,6 +14,7 @@ const LAYERS = [
   'reports',
   'driver',
   'clock',
+  'common',
   'contract',
 ].map((folder) => `helpers/${folder}`);
 const TOOLS = ['cli', 'adapters', 'plugin'];
@@ -21,7 +22,7 @@ const TOOLS = ['cli', 'adapters', 'plugin'];
 const zones = [...TOOLS, ...LAYERS].flatMap((target, index, all) =>
   all
     .filter(
-      (from, at) => at < index || (TOOLS.includes(target) && LAYERS.slice(0, -1).includes(from)),
+      (from, at) => at < index || (TOOLS.includes(target) && LAYERS.slice(0, -2).includes(from)),
     )
     .map((from) => ({ target, from, message: 'See the layers in docs/architecture.md.' })),
 );

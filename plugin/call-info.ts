@@ -1,11 +1,11 @@
-import type { Site } from '../helpers/contract/wire/protocol';
+import type { Declaration } from '../helpers/contract/wire/protocol';
 import type { Directive } from './directives';
 import type { Config } from './options';
 import type { PositionOf } from './source';
 import type { Analysis } from './analysis';
 import type { TestCall } from './test-calls';
 
-function bodyOf({ inline }: TestCall, analysis: Analysis): Site['body'] {
+function bodyOf({ inline }: TestCall, analysis: Analysis): Declaration['body'] {
   if (!inline) return 'unknown';
   const { node } = inline;
   if (node.async || node.generator) return undefined;
@@ -19,7 +19,7 @@ function mayPassFunction({ declarer, inline, takesFixtures }: TestCall): boolean
   return declarer.guessed !== undefined && !asksForDone && !takesFixtures;
 }
 
-function timeOf(call: TestCall, directive: Directive, config: Config): Site['time'] {
+function timeOf(call: TestCall, directive: Directive, config: Config): Declaration['time'] {
   if (directive.time) return directive.time === 'real' ? 'real' : undefined;
   if (config.mode === 'all') return undefined;
   return call.declarer.hook ? 'passive' : 'real';
@@ -31,7 +31,7 @@ export function describeCall(
   analysis: Analysis,
   config: Config,
   positionOf: PositionOf,
-): Site {
+): Declaration {
   const { node } = call.path;
   const { hook, each, concurrent, around, guessed } = call.declarer;
   return {

@@ -1,6 +1,6 @@
 /** Which tests each control comment applies to. */
 import type { NodePath, types as t } from '@babel/core';
-import { lineBefore, lineFrom } from '../helpers/contract/lines';
+import { lineBefore, lineFrom } from '../helpers/common/lines';
 import type { ExtraComment } from '../helpers/contract/wire/overrides';
 import { directiveOf, mayMention, mentionsIn, type Directive, type Mention } from './directives';
 import type { Source, SourceTree } from './source';

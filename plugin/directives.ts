@@ -1,5 +1,5 @@
 /** What a control comment looks like, and what it says. */
-import { lineBefore, lineFrom } from '../helpers/contract/lines';
+import { lineBefore, lineFrom } from '../helpers/common/lines';
 import { OPTION_RULES } from '../helpers/contract/api/options';
 import type { Options } from '../helpers/contract/api/types';
 import { findProblem, show } from '../helpers/contract/api/validation';

@@ -1,5 +1,5 @@
 import type { NodePath, types as t } from '@babel/core';
-import type { Site } from '../helpers/contract/wire/protocol';
+import type { Declaration } from '../helpers/contract/wire/protocol';
 import type { PositionOf } from './source';
 import type { Analysis } from './analysis';
 import type { TestCall } from './test-calls';
@@ -38,13 +38,17 @@ export class Rewriter {
     this.continuationName = program.scope.generateUid('continuation');
   }
 
-  rewrite(call: TestCall, info: Site): void {
+  rewrite(call: TestCall, info: Declaration): void {
     if (call.takesFixtures) this.wrapArguments(call.path, 'fixtures', info);
     else if (call.inline) this.wrapInline(call, call.inline, info);
     else this.wrapArguments(call.path, 'among', info);
   }
 
-  private wrapInline(call: TestCall, inline: NonNullable<TestCall['inline']>, info: Site): void {
+  private wrapInline(
+    call: TestCall,
+    inline: NonNullable<TestCall['inline']>,
+    info: Declaration,
+  ): void {
     const { types } = this;
     const args = call.path.node.arguments;
     const hidden = [types.identifier(this.continuationName)];
@@ -61,7 +65,7 @@ export class Rewriter {
   private wrapArguments(
     { node, scope }: NodePath<t.CallExpression>,
     method: 'among' | 'fixtures',
-    info: Site,
+    info: Declaration,
   ): void {
     for (const argument of node.arguments) {
       for (const body of this.functionsBehind(argument, scope)) {

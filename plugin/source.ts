@@ -3,7 +3,7 @@ import { SourceMap, type SourceMapPayload } from 'node:module';
 import path from 'node:path';
 import type * as Babel from '@babel/core';
 import type { BabelFile, NodePath, types as t } from '@babel/core';
-import { LINE_BREAK } from '../helpers/contract/lines';
+import { LINE_BREAK } from '../helpers/common/lines';
 import { countDirectives } from './directives';
 import { textOf } from './files';
 import { parseLeniently } from './parse';

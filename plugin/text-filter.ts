@@ -1,6 +1,6 @@
 /** Looks at a file's text alone, to spare most source files a parse or a traversal. */
 import path from 'node:path';
-import { lineBefore } from '../helpers/contract/lines';
+import { lineBefore } from '../helpers/common/lines';
 import { countDirectives } from './directives';
 import {
   GLOBAL_NAMES,

@@ -164,13 +164,13 @@ test('leftover timeouts are skipped after the last test, and later ones are not'
 
 test('a listener hears the life of a test as plain data', async () => {
   const heard = [];
-  const names = ['entered', 'paced', 'fired', 'jobEnded', 'ended'];
+  const names = ['entered', 'paceChanged', 'fired', 'jobEnded', 'ended'];
   const listener = Object.fromEntries(names.map((name) => [name, (is) => heard.push([name, is])]));
   const world = createWorld({ observers: [() => listener] });
   await world.run((scope) => scope.launch(() => world.sleep(50)));
   expect(heard).toMatchObject([
     ['entered', { at: 0 }],
-    ['paced', { pace: { motion: 'exact' }, holders: [] }],
+    ['paceChanged', { pace: { motion: 'exact' }, pending: [] }],
     ['fired', { at: 50, setAt: 0, timer: { kind: 'delay', delay: 50 } }],
     ['jobEnded', { at: 50, since: 0, wasCancelled: false }],
     ['ended', { at: 50, skippedMs: 50, usesScope: true, mode: 'virtual' }],

@@ -13,12 +13,12 @@ export function createWorld({ env = {}, observers = [], link = {} } = {}) {
   const world = {
     realTime: 0,
     /** What goes on outside the clock, until the real time `until`. */
-    outside: { activity: Activity.Idle, holder: undefined, until: Infinity },
+    outside: { activity: Activity.Idle, cause: undefined, until: Infinity },
     seesTrueDate: false,
     warnings: [],
     compute: (ms) => void (world.realTime += ms),
   };
-  const survey = () =>
+  const status = () =>
     world.realTime < world.outside.until ? world.outside : { activity: Activity.Idle };
 
   const host = {
@@ -29,11 +29,11 @@ export function createWorld({ env = {}, observers = [], link = {} } = {}) {
       clearAlarm: () => (alarm = undefined),
     },
     work: {
-      survey,
-      isStillIdle: () => survey().activity === Activity.Idle,
+      status,
+      isStillIdle: () => status().activity === Activity.Idle,
       settle() {},
-      onStir() {},
-      holders: () => [{ name: survey().holder, activity: survey().activity }],
+      onCallback() {},
+      pending: () => [{ name: status().cause, activity: status().activity }],
       noteOrigins() {},
       possibleWakers: () => [],
       seesTrueDate: () => world.seesTrueDate,

@@ -1,7 +1,7 @@
 import { Activity } from '../../helpers/contract/host';
 import { decidePace } from '../../helpers/driver/pace';
 
-const { Connected, OwnClock, Prompted, Stirring, Unknown, Working } = Activity;
+const { Connected, OwnClock, MayReply, Queued, Unknown, Working } = Activity;
 const PLAIN = {
   mode: 'virtual',
   clock: 'exact',
@@ -12,16 +12,16 @@ const PLAIN = {
   trouble: 'none',
   isShortOfTime: false,
 };
-const child = { activity: OwnClock, holder: 'a child process' };
-const connection = { activity: Connected, holder: 'a connection' };
-const prompted = { activity: Prompted, holder: 'a worker thread' };
+const child = { activity: OwnClock, cause: 'a child process' };
+const connection = { activity: Connected, cause: 'a connection' };
+const prompted = { activity: MayReply, cause: 'a worker thread' };
 
 test.each([
   [[], {}, 'free', 'no test'],
   [[{ mode: 'real' }], child, 'free', 'opted out'],
   [[{ mode: 'synchronous' }], {}, 'free', 'no waiting'],
   [[{}], {}, 'exact', 'the exact clock'],
-  [[{}], { activity: Working | Stirring }, 'exact', 'the exact clock'],
+  [[{}], { activity: Working | Queued }, 'exact', 'the exact clock'],
   [[{}, { mode: 'real' }], {}, 'exact', 'the exact clock'],
   [[{ hand: 'paused' }], child, 'paused', 'scope.pause'],
   [[{ hand: 'paused' }, {}], {}, 'exact', 'the exact clock'],

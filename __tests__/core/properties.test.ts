@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { Jitter, seededLateness } from '../../helpers/clock/jitter';
 import { TimerQueue } from '../../helpers/clock/timer-queue';
-import { shrink } from '../../helpers/contract/wire/shrink';
+import { shrink } from '../../helpers/common/shrink';
 
 const SEEDED = { seed: 2026, numRuns: 300 };
 

@@ -30,7 +30,7 @@ test('a runaway counts the timers, and names the control', () => {
 });
 
 test('a timeout leads with what had been thrown, and ends with the cure', () => {
-  const timeout = { holders: ['a child process'], possibleWakers: [], errors: ['Error: early'] };
+  const timeout = { pending: ['a child process'], possibleWakers: [], errors: ['Error: early'] };
   expect(describeTimeout(SNAPSHOT, timeout)).toMatch(
     /^.*\n\nIt had already failed: Error: early[^]*- a child process[^]*clock=natural.*$/,
   );
@@ -51,8 +51,8 @@ test('events become a whole trace', () => {
   const track = traces.track({ title: 'says "hi"', file: 'a.js' });
   track.entered({ at: 100, realAt: 0 });
   track.suspended({ at: 100, line: 4 });
-  track.paced({ at: 100, realAt: 1, holders: [{ name: 'a DNS lookup' }] });
-  track.paced({ at: 100, realAt: 8, holders: [] });
+  track.paceChanged({ at: 100, realAt: 1, pending: [{ name: 'a DNS lookup' }] });
+  track.paceChanged({ at: 100, realAt: 8, pending: [] });
   track.fired({ at: 110, setAt: 100, lateMs: 0, timer: tick });
   track.ended({ at: 110, realAt: 9 });
   expect(JSON.parse(text).traceEvents.filter(({ ph }) => ph === 'X')).toMatchObject([

@@ -1,6 +1,6 @@
 /** Finds the least that breaks one test. */
 import { POINTS, pointOf, totalMs, type Plan } from '../../helpers/contract/wire/plan';
-import { blameIo, failsByJumpAlone, shrinkPlan } from '../../helpers/contract/wire/shrink';
+import { blameIo, failsByJumpAlone, shrinkPlan } from '../../helpers/common/shrink';
 import type { Result } from './results';
 import type { Rounds } from './rounds';
 

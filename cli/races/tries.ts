@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import {
-  filesOfTry,
+  filesOfRun,
   REPLAY_VARIABLE,
   SEARCH_VARIABLE,
   type Note,
@@ -41,7 +41,7 @@ export class Tries {
   async run(label: string, request: SearchRequest, files?: string[]): Promise<Try> {
     const { cache, first } = this;
     const folder = this.session.folder('try');
-    const { request: requestFile, notes } = filesOfTry(folder);
+    const { request: requestFile, notes } = filesOfRun(folder);
     writeFileSync(requestFile, JSON.stringify(request));
     mkdirSync(notes);
 

@@ -1,11 +1,11 @@
 /** What the runtime needs from the platform. Only `hosts/` knows Node or the DOM. */
-import type { Site } from './wire/protocol';
+import type { Declaration } from './wire/protocol';
 
 /** What is going on outside the clock, as flags. None of them set means idle. */
 export const Activity = {
   Idle: 0,
   /** An immediate is queued, or a callback has just run and may have started something. */
-  Stirring: 1,
+  Queued: 1,
   /** A request is in flight. */
   Working: 2,
   /** Something with a clock of its own is alive, such as a child process. */
@@ -13,15 +13,15 @@ export const Activity = {
   /** A connection to another process is open. */
   Connected: 8,
   /** A thread or process that keeps nothing alive has just been sent something. */
-  Prompted: 16,
+  MayReply: 16,
   /** The host cannot tell. */
   Unknown: 32,
 } as const;
 
-export interface Survey {
+export interface WorkStatus {
   activity: number;
-  /** Names what is behind `OwnClock`, `Connected` or `Prompted`, such as "a child process". */
-  holder?: string;
+  /** Names what is behind `OwnClock`, `Connected` or `MayReply`, such as "a child process". */
+  cause?: string;
 }
 
 /** A place in the running code, before source maps. Unlike an error, it keeps no object alive. */
@@ -31,7 +31,7 @@ export interface Origin {
   readonly column: number;
 }
 
-export interface Holder {
+export interface PendingWork {
   name: string;
   activity: number;
   origin?: Origin;
@@ -55,16 +55,16 @@ export interface Loop {
 
 export interface RealWork {
   /** What has gone on since the last call. */
-  survey(): Survey;
-  /** Whether an idle survey still holds after user code ran, with no need for a loop turn. */
+  status(): WorkStatus;
+  /** Whether an idle status check still holds after user code ran, with no need for a loop turn. */
   isStillIdle(): boolean;
-  /** Tells it that what has run since the survey was the driver's doing. */
+  /** Tells it that what has run since the status check was the driver's doing. */
   settle(): void;
   /** Calls back once, when any callback runs. */
-  onStir(listener: (() => void) | undefined): void;
+  onCallback(listener: (() => void) | undefined): void;
   /** What is in flight or has its own clock, for reports. */
-  holders(): Holder[];
-  /** From now on, holders say where they were made. That costs a stack each. */
+  pending(): PendingWork[];
+  /** From now on, pending work says where it was started. That costs a stack each. */
   noteOrigins(): void;
   /** What holds nothing, yet could wake a waiting test. */
   possibleWakers(): string[];
@@ -78,7 +78,7 @@ export interface RealWork {
 export interface RunnerLink {
   /** Equal for a test and its `beforeEach` hooks. */
   key?: () => unknown;
-  /** Tests with this link never overlap, unless their site says so. */
+  /** Tests with this link never overlap, unless their declaration says so. */
   serial?: boolean;
   /** It may run beside others, and the host cannot tell whose code is whose. */
   overlaps?: boolean;
@@ -132,7 +132,7 @@ export interface Host {
   /** `path:line` in the source, as reports show it. */
   locate(origin: Origin | undefined): string | undefined;
   /** Call as each callback starts. */
-  linkRunner(site: Site, self: unknown, args: unknown[]): RunnerLink;
+  linkRunner(declaration: Declaration, self: unknown, args: unknown[]): RunnerLink;
   warn(text: string): void;
 }
 

@@ -2,7 +2,7 @@
 import type { Clock } from '../clock/clock';
 import type { Schedule } from '../clock/schedule';
 import type { Timer } from '../clock/timer';
-import { Activity, type Host, type Steps, type Survey } from '../contract/host';
+import { Activity, type Host, type Steps, type WorkStatus } from '../contract/host';
 import { Batch } from './batch';
 import { Controls } from './controls';
 import { Leftovers } from './leftovers';
@@ -18,14 +18,14 @@ export const RUNNER_GAP_MS = 20;
 /** Long enough for a real timer of 1 ms to be due, however the loop rounds. */
 const PAST_ONE_MS = 2;
 
-const NOTHING_SEEN: Survey = { activity: Activity.Idle };
+const NOTHING_SEEN: WorkStatus = { activity: Activity.Idle };
 
 export class Driver {
   readonly controls: Controls;
   /** Set while a seed disturbs a test. Returns whether no timer may fire in this turn. */
   holdsBack: ((activity: number) => boolean) | undefined = undefined;
   private current: Pace = decidePace({ ...NOTHING_SEEN, tests: [], isSpinning: false });
-  private survey = NOTHING_SEEN;
+  private status = NOTHING_SEEN;
   private isSpinning = false;
   private isHeldBack = false;
   /** `outdated`: in a turn, during which a test changed how time should move. */
@@ -111,7 +111,7 @@ export class Driver {
 
   private requestTurn(): void {
     this.state = 'awaitingTurn';
-    this.host.work.onStir(undefined);
+    this.host.work.onCallback(undefined);
     this.host.loop.nextTurn(this.onTurn);
   }
 
@@ -160,8 +160,8 @@ export class Driver {
   /** Applies the rule once. Returns whether there is more to do at once. */
   private *drive(): Steps<boolean> {
     const { clock, host } = this;
-    this.survey = host.work.survey();
-    const { activity } = this.survey;
+    this.status = host.work.status();
+    const { activity } = this.status;
     const realNow = host.realNow();
     for (const test of this.tests.active) test.sawRealTime(realNow);
     this.isSpinning &&= !isIdle(activity) && !this.controls.any;
@@ -171,7 +171,7 @@ export class Driver {
     if (this.isHeldBack) {
       clock.setWaiting(false);
       this.watchdog.sawLife();
-      return (activity & Activity.Stirring) !== 0;
+      return (activity & Activity.Queued) !== 0;
     }
     if (yield* this.fireWhatIsDue()) return true;
     const maySkip = skips(this.current);
@@ -180,7 +180,7 @@ export class Driver {
     if (!isIdle(activity)) {
       this.watchdog.sawLife();
       if (maySkip && (yield* this.fireOverdue())) return true;
-      return (activity & Activity.Stirring) !== 0;
+      return (activity & Activity.Queued) !== 0;
     }
     if (maySkip && (yield* this.skipAhead())) return true;
     if (activity !== Activity.Idle || (clock.flowing && this.schedule.next())) {
@@ -192,17 +192,17 @@ export class Driver {
   private setPace(): void {
     const { clock, isSpinning } = this;
     const { active } = this.tests;
-    const { activity, holder } = this.survey;
+    const { activity, cause } = this.status;
     const tests = active.map((test) => test.facts());
-    const pace = (this.current = decidePace({ tests, activity, holder, isSpinning }));
+    const pace = (this.current = decidePace({ tests, activity, cause, isSpinning }));
 
     if (pace.motion === 'exact' || pace.motion === 'paused') {
       clock.catchUp();
       clock.stop();
     } else clock.flow(pace.motion === 'private', active.length === 0 ? RUNNER_GAP_MS : 0);
     if (!skips(pace)) clock.setWaiting(false);
-    if (pace.motion === 'free') this.survey = NOTHING_SEEN;
-    for (const test of active) test.sawPace(pace, this.survey.activity);
+    if (pace.motion === 'free') this.status = NOTHING_SEEN;
+    for (const test of active) test.sawPace(pace, this.status.activity);
   }
 
   /** Fires the timers that time has already reached, busy or not, as Node's timer phase would. */
@@ -222,7 +222,7 @@ export class Driver {
     const { clock, controls, schedule, tests } = this;
     const waited = clock.waited();
     let due = schedule.takeOverdue(controls.limit(), waited);
-    if (due === undefined) return controls.finishImpatient(schedule.next(), this.survey.activity);
+    if (due === undefined) return controls.finishImpatient(schedule.next(), this.status.activity);
     const waiters = new Set(tests.active);
     while (due !== undefined) {
       clock.moveTo(due);
@@ -288,6 +288,6 @@ export class Driver {
     const keepsAlive =
       timer !== undefined || this.controls.any || this.watchdog.isDeciding || this.isHeldBack;
     this.host.loop.setAlarm(ms, keepsAlive, this.onAlarm);
-    this.host.work.onStir(this.wake);
+    this.host.work.onCallback(this.wake);
   }
 }

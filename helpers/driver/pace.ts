@@ -7,7 +7,7 @@
  * A test is idle when no microtask, tick or immediate is queued, and no real work is in flight.
  * This file says when that rule applies, and when time has to follow the real clock instead.
  */
-import { Activity, type Survey } from '../contract/host';
+import { Activity, type WorkStatus } from '../contract/host';
 
 /**
  * - `virtual`: on the timeline, and its waiting is skipped.
@@ -33,7 +33,7 @@ export interface TestFacts {
   isShortOfTime: boolean;
 }
 
-export interface Facts extends Survey {
+export interface Facts extends WorkStatus {
   tests: readonly TestFacts[];
   /** Code is reading the clock in a loop, and waits for it to move. */
   isSpinning: boolean;
@@ -58,7 +58,7 @@ export interface Pace {
   reason: string;
 }
 
-const BUSY = Activity.Stirring | Activity.Working;
+const BUSY = Activity.Queued | Activity.Working;
 
 export const isIdle = (activity: number): boolean => (activity & BUSY) === 0;
 
@@ -70,7 +70,7 @@ export const wantsRealSpeed = (test: TestFacts): boolean =>
 const isOnClock = ({ mode }: TestFacts): boolean => mode === 'virtual' || mode === 'passive';
 
 /** The first line that applies decides. */
-export function decidePace({ tests, activity, holder, isSpinning }: Facts): Pace {
+export function decidePace({ tests, activity, cause, isSpinning }: Facts): Pace {
   const onClock = tests.filter(isOnClock);
   if (onClock.length === 0) {
     if (tests.length === 0) return pace('free', 'no test');
@@ -88,9 +88,9 @@ export function decidePace({ tests, activity, holder, isSpinning }: Facts): Pace
   if (
     activity & Activity.OwnClock ||
     (activity & Activity.Connected && !moving.every((test) => test.skipWhileConnected)) ||
-    (activity & Activity.Prompted && !moving.some((test) => test.usesScope || test.isShortOfTime))
+    (activity & Activity.MayReply && !moving.some((test) => test.usesScope || test.isShortOfTime))
   ) {
-    return pace('real', holder ?? 'another clock');
+    return pace('real', cause ?? 'another clock');
   }
   if (moving.some(({ trouble }) => trouble === 'runaway')) return pace('real', 'runaway timers');
 

@@ -1,6 +1,6 @@
 import type { RunnerLink } from '../contract/host';
 import { DEFAULTS, OPTION_RULES, withOptions } from '../contract/api/options';
-import type { Site } from '../contract/wire/protocol';
+import type { Declaration } from '../contract/wire/protocol';
 import type { Runtime } from './runtime';
 import type { Options, Scope } from '../contract/api/types';
 import { checkFunction, findProblem } from '../contract/api/validation';
@@ -17,15 +17,15 @@ export async function runTest(
 
   const outer = runtime.running.contexts.get()?.test;
   const isNested = outer?.isActive === true;
-  const site: Site = { line: 0, usesScope: body.length > 0 || undefined };
+  const declaration: Declaration = { line: 0, usesScope: body.length > 0 || undefined };
   // Of the runner it needs only to know the timeout. Its leaks are judged when it ends.
   const runner: RunnerLink = isNested
     ? { title: outer.title }
-    : runtime.linkRunner(site, undefined, []);
+    : runtime.linkRunner(declaration, undefined, []);
   const { onMovedOn, explainTimeout, timeoutMs, title = 'runTest' } = runner;
   const continuation = runtime.lifecycle.begin({
-    site,
-    link: { onMovedOn, explainTimeout, timeoutMs, title, key: () => site },
+    declaration,
+    link: { onMovedOn, explainTimeout, timeoutMs, title, key: () => declaration },
     settings: withOptions(DEFAULTS, options),
     file: '',
   });

@@ -80,7 +80,7 @@ export function createRuntime(
     running,
     time,
     scopeOf,
-    linkRunner: (site, self, args) => host.linkRunner(site, self, args),
+    linkRunner: (declaration, self, args) => host.linkRunner(declaration, self, args),
     currentScope() {
       const context = running.contexts.get();
       // The body of a test that timed out may go on, and must not steer the next test's clock.

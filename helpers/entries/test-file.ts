@@ -6,7 +6,7 @@ import type {
   Continuation,
   FileInfo,
   HookKind,
-  Site,
+  Declaration,
   TestFile,
 } from '../contract/wire/protocol';
 import { runAround, type Phases } from './around';
@@ -22,12 +22,19 @@ const isFunction = (value: unknown): value is Callback => typeof value === 'func
 const isMacro = (value: unknown): value is { exec: Callback } =>
   tagOf(value) === 'Object' && isFunction((value as { exec?: unknown }).exec);
 
-function takesDone(site: Site, link: RunnerLink, declared: number, args: unknown[]): boolean {
+function takesDone(
+  declaration: Declaration,
+  link: RunnerLink,
+  declared: number,
+  args: unknown[],
+): boolean {
   const last = args.at(-1);
   if (link.neverDone || declared === 0 || declared < args.length || !isFunction(last)) return false;
-  if (!site.each) return true;
+  if (!declaration.each) return true;
   // A table may hold a function of that name too. The runner passes its own only if asked for one.
-  const isAsked = isFunction(link.testCallback) ? link.testCallback.length > 0 : !site.concurrent;
+  const isAsked = isFunction(link.testCallback)
+    ? link.testCallback.length > 0
+    : !declaration.concurrent;
   return isAsked && last.name === 'done';
 }
 
@@ -37,17 +44,20 @@ const isInTest = (runtime: Runtime | undefined): boolean =>
 /** Vitest hands no task to a fixture that serves a whole file or worker. */
 const servesOneTest = (args: unknown[]): boolean => args.some((value) => 'task' in Object(value));
 
-const SITE = Symbol('site');
+const DECLARATION = Symbol('declaration');
 
-const siteOf = (callback: unknown): Site | undefined =>
-  isFunction(callback) ? (callback as { [SITE]?: Site })[SITE] : undefined;
+const declarationOf = (callback: unknown): Declaration | undefined =>
+  isFunction(callback) ? (callback as { [DECLARATION]?: Declaration })[DECLARATION] : undefined;
 
 /** Runners read a callback's length, name and even its source, so the wrapper shows the original's. */
-function disguise(wrapper: Callback, original: Callback, site: Site): Callback {
+function disguise(wrapper: Callback, original: Callback, declaration: Declaration): Callback {
   // Redefining a property of a function is slow, and most callbacks need neither.
   if (original.length > 0) Object.defineProperty(wrapper, 'length', { value: original.length });
   if (original.name) Object.defineProperty(wrapper, 'name', { value: original.name });
-  return Object.assign(wrapper, original, { [SITE]: site, toString: () => original.toString() });
+  return Object.assign(wrapper, original, {
+    [DECLARATION]: declaration,
+    toString: () => original.toString(),
+  });
 }
 
 /** What a rewritten file calls. */
@@ -60,8 +70,10 @@ export class RewrittenFile implements TestFile {
     readonly scope: Scope,
     private readonly info: FileInfo,
     /** Runs a callback while there is no runtime. */
-    private readonly runUnwatched: (site: Site, run: () => unknown) => unknown = (_site, run) =>
-      run(),
+    private readonly runUnwatched: (declaration: Declaration, run: () => unknown) => unknown = (
+      _site,
+      run,
+    ) => run(),
   ) {
     this.settings = withOptions(DEFAULTS, info.options);
   }
@@ -73,26 +85,26 @@ export class RewrittenFile implements TestFile {
       : value;
   }
 
-  callback(site: Site, factory: CallbackFactory): Callback {
-    if (site.around) return this.around(site, factory(this, this.scope), 0);
-    if (site.guessed && isInTest(this.startedRuntime())) return factory(this, this.scope);
+  callback(declaration: Declaration, factory: CallbackFactory): Callback {
+    if (declaration.around) return this.around(declaration, factory(this, this.scope), 0);
+    if (declaration.guessed && isInTest(this.startedRuntime())) return factory(this, this.scope);
     const { startedRuntime, runUnwatched, info, scope: ambientScope } = this;
     const original = factory(UNWATCHED, this.scope);
     const tag = tagOf(original);
-    const settings = withOptions(this.settings, site.options);
-    const body = tag === 'Function' ? site.body : undefined;
+    const settings = withOptions(this.settings, declaration.options);
+    const body = tag === 'Function' ? declaration.body : undefined;
 
     function call(self: unknown, args: unknown[]): unknown {
       const runtime = startedRuntime();
-      if (!runtime) return runUnwatched(site, () => original.apply(self, args));
+      if (!runtime) return runUnwatched(declaration, () => original.apply(self, args));
       // The wrapper has declared a test of its own, which is on the clock already.
-      if (site.guessed && isInTest(runtime)) return original.apply(self, args);
+      if (declaration.guessed && isInTest(runtime)) return original.apply(self, args);
 
-      const link = runtime.linkRunner(site, self, args);
-      const hasDone = takesDone(site, link, original.length, args);
+      const link = runtime.linkRunner(declaration, self, args);
+      const hasDone = takesDone(declaration, link, original.length, args);
       const continuation = runtime.lifecycle.begin({
-        site,
-        testSite: siteOf(link.testCallback),
+        declaration,
+        testDeclaration: declarationOf(link.testCallback),
         link,
         settings,
         file: info.path,
@@ -118,53 +130,53 @@ export class RewrittenFile implements TestFile {
         : function (...args) {
             return call(this, args);
           };
-    return disguise(wrapper, original, site);
+    return disguise(wrapper, original, declaration);
   }
 
-  among(site: Site, ...args: unknown[]): unknown[] {
+  among(declaration: Declaration, ...args: unknown[]): unknown[] {
     let index = args.findIndex((value) => isFunction(value) || isMacro(value));
     // Jest and Vitest take a function or class for a title.
-    if (!site.hook && index === 0 && isFunction(args[0]) && isFunction(args[1])) index = 1;
+    if (!declaration.hook && index === 0 && isFunction(args[0]) && isFunction(args[1])) index = 1;
 
     const wrap = (callback: Callback): Callback =>
-      siteOf(callback) ? callback : this.callback(site, () => callback);
+      declarationOf(callback) ? callback : this.callback(declaration, () => callback);
     const target = args[index];
     if (isFunction(target)) args[index] = wrap(target);
     else if (isMacro(target)) args[index] = { ...target, exec: wrap(target.exec) };
     return args;
   }
 
-  fixtures(site: Site, ...args: unknown[]): unknown[] {
+  fixtures(declaration: Declaration, ...args: unknown[]): unknown[] {
     return wrapFixtures(args, {
-      using: (fixture) => this.around(site, fixture, 1),
+      using: (fixture) => this.around(declaration, fixture, 1),
       returning: (fixture) => {
         const wrapper: Callback = (context, tools) => {
-          const { setUp, tearDown } = this.phasesOf(site, [context]);
+          const { setUp, tearDown } = this.phasesOf(declaration, [context]);
           const { onCleanup } = Object(tools) as { onCleanup?: Callback };
           if (!onCleanup) return fixture(context, tools);
           const onClock = (cleanUp: Callback): unknown => onCleanup(() => tearDown(cleanUp));
           return setUp(() => fixture(context, { ...(tools as object), onCleanup: onClock }));
         };
-        return disguise(wrapper, fixture, site);
+        return disguise(wrapper, fixture, declaration);
       },
     });
   }
 
   /** Wraps a hook whose argument at `useAt` runs the test. */
-  private around(site: Site, hook: Callback, useAt: number): Callback {
-    const phasesOf = (args: unknown[]): Phases => this.phasesOf(site, args);
+  private around(declaration: Declaration, hook: Callback, useAt: number): Callback {
+    const phasesOf = (args: unknown[]): Phases => this.phasesOf(declaration, args);
     const wrapper: Callback = function (...args) {
       const use = args[useAt];
       if (!isFunction(use)) return hook.apply(this, args);
       return runAround(phasesOf(args), use, (own) => hook.apply(this, args.with(useAt, own)));
     };
-    return disguise(wrapper, hook, site);
+    return disguise(wrapper, hook, declaration);
   }
 
   /** `args` are the runner's, which tell for which test the phases run. */
-  private phasesOf(site: Site, args: unknown[]): Phases {
-    const isEach = site.hook === 'beforeEach' && servesOneTest(args);
-    const plain = { ...site, around: undefined, guessed: undefined };
+  private phasesOf(declaration: Declaration, args: unknown[]): Phases {
+    const isEach = declaration.hook === 'beforeEach' && servesOneTest(args);
+    const plain = { ...declaration, around: undefined, guessed: undefined };
     const phase = (hook: HookKind) => (body: () => unknown) =>
       this.callback({ ...plain, hook: isEach ? hook : 'suite' }, () => () => body())(...args);
     return {

@@ -2,7 +2,7 @@
 import { MAX_SEED } from '../contract/api/environment';
 import type { Host } from '../contract/host';
 import { POINTS, type Plan } from '../contract/wire/plan';
-import { blameIo, failsByJumpAlone, shrinkPlan } from '../contract/wire/shrink';
+import { blameIo, failsByJumpAlone, shrinkPlan } from '../common/shrink';
 import type { Disturbance } from '../contract/api/types';
 import { describeFirstFailure, describeIncident, describeRace, type Race } from '../reports/race';
 import type { TestRun } from '../run/test-run';

@@ -1,6 +1,6 @@
 import { MAX_SEED, SEED_RANGE } from '../contract/api/environment';
 import type { Host } from '../contract/host';
-import { DISTURB_RULE, kindsOf } from '../contract/wire/plan';
+import { DISTURB_RULE, kindsOf } from '../contract/api/options';
 import type { ExploreOptions } from '../contract/api/types';
 import { checkFunction, findProblem, isCount, show } from '../contract/api/validation';
 import type { TestRun } from '../run/test-run';

@@ -1,6 +1,6 @@
 /** Disturbs whole tests, with no call of `explore`. */
 import { hashText } from '../clock/jitter';
-import { kindsOf } from '../contract/wire/plan';
+import { kindsOf } from '../contract/api/options';
 import type { Seeding } from '../run/context';
 import type { TestRun } from '../run/test-run';
 import { seeded } from './choices';
@@ -21,7 +21,7 @@ export function seedingBy(direct: Director, disturber: () => Disturber): Seeding
   const runs = new WeakMap<TestRun, DisturbedRun>();
   return {
     entered(test) {
-      const { hook } = test.continuation.call.site;
+      const { hook } = test.continuation.call.declaration;
       const isPartOfTest = hook === undefined || hook === 'beforeEach';
       if (!isPartOfTest || test.mode === 'real' || test.mode === 'passive') return;
       const script = direct(test);

@@ -1,10 +1,10 @@
 /** The runtime's side of `virtual-time races`, and of the replay of one of its findings. */
 import { hashText } from '../clock/jitter';
 import type { Host } from '../contract/host';
-import { KINDS } from '../contract/wire/plan';
+import { KINDS } from '../contract/api/options';
 import { RECORDS_VERSION as version } from '../contract/wire/records';
 import {
-  filesOfTry,
+  filesOfRun,
   fromReplay,
   REPLAY_VARIABLE,
   SEARCH_VARIABLE,
@@ -23,7 +23,7 @@ function directorFor(host: Platform, request: SearchRequest, note: (note: Note) 
   const { seed, plans, isTraced } = request;
   const ids = new WeakMap<TestRun, string>();
   return (test) => {
-    const { file, site, testSite, link } = test.continuation.call;
+    const { file, declaration, testDeclaration, link } = test.continuation.call;
     // The test's own callback comes last, and knows the title better than a hook does.
     const { title = test.title } = link;
     // A call of `runTest` has no file, and no verdict of its own.
@@ -33,8 +33,8 @@ function directorFor(host: Platform, request: SearchRequest, note: (note: Note) 
     ids.set(test, id);
 
     // Such a test was written for the exact clock, and may count on it.
-    const usesScope = test.usesScope || testSite?.usesScope === true;
-    note({ version, id, title, file, line: site.line, usesScope });
+    const usesScope = test.usesScope || testDeclaration?.usesScope === true;
+    note({ version, id, title, file, line: declaration.line, usesScope });
     const plan = plans?.[id];
     const choose = seed
       ? seeded(hashText(id, seed.value), KINDS, seed.longestMs)
@@ -61,9 +61,9 @@ export function suiteDirector(
     });
   }
   const folder = host.env(SEARCH_VARIABLE);
-  const text = folder && host.files.read(filesOfTry(folder).request);
+  const text = folder && host.files.read(filesOfRun(folder).request);
   if (!folder || !text || !createSink) return undefined;
-  const sink = createSink(filesOfTry(folder).notes);
+  const sink = createSink(filesOfRun(folder).notes);
   return directorFor(host, JSON.parse(text) as SearchRequest, (note) => {
     try {
       sink.append(`${JSON.stringify(note)}\n`);

@@ -2,7 +2,7 @@
 import { Jitter, seededLateness, type Lateness } from '../clock/jitter';
 import { MAX_SEED } from '../contract/api/environment';
 import type { Host } from '../contract/host';
-import { shrink } from '../contract/wire/shrink';
+import { shrink } from '../common/shrink';
 import {
   describeFirstFailure,
   describeLateTimer,

@@ -1,4 +1,4 @@
-import { LINE_BREAK } from '../contract/lines';
+import { LINE_BREAK } from '../common/lines';
 
 const LINES_AROUND = 2;
 const MAX_WIDTH = 200;

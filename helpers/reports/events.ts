@@ -22,7 +22,7 @@ export interface JobInfo {
   location: string | undefined;
 }
 
-export interface HolderInfo {
+export interface WorkInfo {
   name: string;
   /** Its `Activity` flags. */
   activity: number;
@@ -36,8 +36,8 @@ export interface Listener {
   suspended?(event: { at: number; line: number }): void;
   fired?(event: { at: number; timer: TimerInfo; setAt: number; lateMs: number }): void;
   jobEnded?(event: { at: number; job: JobInfo; since: number; wasCancelled: boolean }): void;
-  /** The pace has changed, or the kinds of real work that go on. `holders` is empty for none. */
-  paced?(event: Moment & { pace: Pace; holders: HolderInfo[] }): void;
+  /** The pace has changed, or the kinds of real work that go on. `pending` is empty for none. */
+  paceChanged?(event: Moment & { pace: Pace; pending: WorkInfo[] }): void;
   /** A synchronous call has waited for something with a clock of its own. */
   blocked?(event: { name: string; ms: number; location: string | undefined }): void;
   ended?(event: Moment & { mode: Mode; usesScope: boolean; skippedMs: number }): void;

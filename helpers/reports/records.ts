@@ -1,8 +1,8 @@
 import { Activity } from '../contract/host';
-import type { Site } from '../contract/wire/protocol';
+import type { Declaration } from '../contract/wire/protocol';
 import { RECORDS_VERSION, type TestRecord, type Wait } from '../contract/wire/records';
 import type { Pace } from '../driver/pace';
-import type { HolderInfo, Listener, TestInfo } from './events';
+import type { WorkInfo, Listener, TestInfo } from './events';
 
 type Cause = Omit<Wait, 'ms'>;
 
@@ -14,7 +14,7 @@ export interface RecordSink {
   realNow(this: void): number;
 }
 
-const BUSY = Activity.Stirring | Activity.Working;
+const BUSY = Activity.Queued | Activity.Working;
 const OPTED_OUT: Cause = { kind: 'asked', name: 'opted out' };
 const UNNAMED_IO: Cause = { kind: 'io', name: 'I/O' };
 
@@ -22,18 +22,18 @@ const UNNAMED_IO: Cause = { kind: 'io', name: 'I/O' };
 const isPromise = (value: unknown): value is Promise<unknown> =>
   Object.prototype.toString.call(value) === '[object Promise]';
 
-function causeOf({ motion, reason }: Pace, holders: HolderInfo[]): Cause {
+function causeOf({ motion, reason }: Pace, pending: WorkInfo[]): Cause {
   if (reason === 'opted out' || reason === 'not opted in') return OPTED_OUT;
   if (reason === 'scope.realTime') return { kind: 'asked', name: reason };
   if (motion !== 'real' && motion !== 'private') {
-    const work = holders.find(({ activity }) => activity & Activity.Working);
+    const work = pending.find(({ activity }) => activity & Activity.Working);
     return work ? { kind: 'io', name: work.name, location: work.location } : UNNAMED_IO;
   }
-  const named = holders.filter(({ name, activity }) => name === reason && activity & ~BUSY);
-  const holder = named.findLast(({ location }) => location) ?? named.at(-1);
-  if (!holder) return { kind: 'other', name: reason };
-  const kind = holder.activity & Activity.Connected ? 'connection' : 'ownClock';
-  return { kind, name: reason, location: holder.location };
+  const named = pending.filter(({ name, activity }) => name === reason && activity & ~BUSY);
+  const cause = named.findLast(({ location }) => location) ?? named.at(-1);
+  if (!cause) return { kind: 'other', name: reason };
+  const kind = cause.activity & Activity.Connected ? 'connection' : 'ownClock';
+  return { kind, name: reason, location: cause.location };
 }
 
 /** Books the loop's idle time to what the test was waiting for. The rest was computing. */
@@ -83,7 +83,7 @@ export class Records {
         start ??= realAt;
         last = { file, line, hook: hook && true };
       },
-      paced: ({ pace, holders }) => waits.turnTo(causeOf(pace, holders)),
+      paceChanged: ({ pace, pending }) => waits.turnTo(causeOf(pace, pending)),
       ended: ({ realAt, mode, usesScope, skippedMs }) =>
         this.write({
           ...last,
@@ -98,7 +98,7 @@ export class Records {
   }
 
   /** Runs a callback while no clock is installed. Of its end, only a promise can tell. */
-  runUnwatched(file: string, { line, hook }: Site, run: () => unknown): unknown {
+  runUnwatched(file: string, { line, hook }: Declaration, run: () => unknown): unknown {
     const { idleMs, realNow } = this.sink;
     const waits = new Waits(idleMs);
     waits.turnTo(OPTED_OUT);

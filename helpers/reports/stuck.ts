@@ -23,7 +23,7 @@ export interface Snapshot extends Circumstances {
 }
 
 export interface Timeout {
-  holders: string[];
+  pending: string[];
   possibleWakers: string[];
   /** What the body and its jobs had thrown by then. */
   errors: string[];
@@ -111,13 +111,13 @@ export function describeRunaway(test: Snapshot, limit: number, control?: string)
 
 /** For a test that the runner timed out while we were in doubt. */
 export function describeTimeout(test: Snapshot, timeout: Timeout): string {
-  const { holders, possibleWakers, errors, wasRunaway, seed } = timeout;
+  const { pending, possibleWakers, errors, wasRunaway, seed } = timeout;
   return paragraphs(
     `virtual-time: "${test.title}" timed out at ${formatMs(test.currentTime)} of virtual time.`,
     ...errors.map((error) => `It had already failed: ${error}`),
     whereItWaits(test.wait),
     whyPaused(test),
-    formatList('The clock was waiting for', holders, String),
+    formatList('The clock was waiting for', pending, String),
     formatList('It was not failed sooner, as this might have woken it', possibleWakers, String),
     unfinishedJobs(test),
     wasRunaway ? firedMost(test) : lastFired(test),

@@ -57,9 +57,9 @@ export class Track implements Listener {
     this.addToRows('job', `job ${job.name}`.trim(), since, at, args);
   }
 
-  paced({ at, realAt, holders }: Told<'paced'>): void {
-    if (holders.length === 0) this.endWait({ at, realAt });
-    else this.waiting ??= { at, realAt, on: [...new Set(holders.map(({ name }) => name))] };
+  paceChanged({ at, realAt, pending }: Told<'paceChanged'>): void {
+    if (pending.length === 0) this.endWait({ at, realAt });
+    else this.waiting ??= { at, realAt, on: [...new Set(pending.map(({ name }) => name))] };
   }
 
   ended(moment: Moment): void {

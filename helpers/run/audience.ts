@@ -37,7 +37,7 @@ export class Audience {
     return this.listeners.some((listener) => listener.fired !== undefined);
   }
 
-  entered({ file, site: { line, hook } }: Call): void {
+  entered({ file, declaration: { line, hook } }: Call): void {
     this.lastPace = '';
     for (const each of this.listeners) each.entered?.({ ...this.moment(), file, line, hook });
   }
@@ -68,20 +68,20 @@ export class Audience {
     };
   }
 
-  paced(pace: Pace, activity: number): void {
+  paceChanged(pace: Pace, activity: number): void {
     const { host } = this;
-    const work = activity & ~Activity.Stirring;
+    const work = activity & ~Activity.Queued;
     // One child process can take the place of another between two turns.
-    const held = pace.motion === 'real' ? host.work.holders() : undefined;
+    const held = pace.motion === 'real' ? host.work.pending() : undefined;
     const places = held?.map(({ origin }) => origin && `${origin.file}:${origin.line}`);
     const summary = `${pace.motion} ${pace.reason} ${work} ${places?.filter(Boolean).join()}`;
     if (summary === this.lastPace) return;
     this.lastPace = summary;
-    const holders = (work ? (held ?? host.work.holders()) : []).map(({ origin, ...holder }) => ({
-      ...holder,
+    const pending = (work ? (held ?? host.work.pending()) : []).map(({ origin, ...each }) => ({
+      ...each,
       location: host.locate(origin),
     }));
-    for (const each of this.listeners) each.paced?.({ ...this.moment(), pace, holders });
+    for (const each of this.listeners) each.paceChanged?.({ ...this.moment(), pace, pending });
   }
 
   blocked(name: string, ms: number): void {

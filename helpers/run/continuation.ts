@@ -60,7 +60,7 @@ export class Continuation implements Suspender {
 
   whereItWaits(): { on: Wait['on']; line: number; column: number } {
     const { line, column } = this;
-    const start = { line: this.call.site.line, column: 1 };
+    const start = { line: this.call.declaration.line, column: 1 };
     if (this.state !== 'running') return { on: 'jobs', ...start };
     if (line === 0) return { on: this.awaitsDone ? 'done' : 'promise', ...start };
     return { on: this.awaitsDone ? 'done' : 'await', line, column };
@@ -88,7 +88,11 @@ export class Continuation implements Suspender {
     const { controlName } = test.steering;
     if (outcome.failed) jobs.fail(outcome.error);
     else if (controlName !== undefined) jobs.failIfControlIsLoose(controlName);
-    if (this.call.site.hook === 'beforeEach' && !outcome.failed && jobs.errors.length === 0) {
+    if (
+      this.call.declaration.hook === 'beforeEach' &&
+      !outcome.failed &&
+      jobs.errors.length === 0
+    ) {
       this.state = 'over';
       this.backstage.hold(test);
       return deliver(outcome);
@@ -139,8 +143,8 @@ export class Continuation implements Suspender {
 
   /** Checks after the `afterEach` hooks where the runner allows it, or else returns the error. */
   private watchForLeaks(): Error | undefined {
-    const { site, settings, link } = this.call;
-    if (site.hook || settings.leaks === 'ignore') return undefined;
+    const { declaration, settings, link } = this.call;
+    if (declaration.hook || settings.leaks === 'ignore') return undefined;
     const check = (): Error | undefined => this.backstage.inspector.checkLeaks(this.test);
     return link.afterHooks ? void link.afterHooks(check) : check();
   }

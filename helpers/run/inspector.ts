@@ -66,7 +66,7 @@ export class Inspector {
   explainTimeout(test: TestRun): string {
     const { work } = this.host;
     return describeTimeout(this.snapshot(test), {
-      holders: [...new Set(work.holders().map(({ name }) => name))],
+      pending: [...new Set(work.pending().map(({ name }) => name))],
       possibleWakers: work.possibleWakers(),
       errors: test.context.jobs.errors.map(describeError),
       wasRunaway: test.facts().trouble === 'runaway',

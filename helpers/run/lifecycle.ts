@@ -72,14 +72,14 @@ export class Lifecycle implements Backstage {
     const listeners = this.observers.map((observe) => observe({ title, file: call.file }));
     const { clock } = this.stage.timeline;
     const audience = listeners.length > 0 ? new Audience(listeners, clock, this.host) : undefined;
-    return new TestRun(this.stage, title, call.site.hook === 'suite', audience);
+    return new TestRun(this.stage, title, call.declaration.hook === 'suite', audience);
   }
 
   /** The run that this call continues, if a `beforeEach` has begun one. */
-  private claim({ site, link }: Call): TestRun | undefined {
-    if (this.held.size === 0 || (site.concurrent && link.serial)) return undefined;
+  private claim({ declaration, link }: Call): TestRun | undefined {
+    if (this.held.size === 0 || (declaration.concurrent && link.serial)) return undefined;
     const key = link.key?.();
-    const continues = !site.hook || site.hook === 'beforeEach';
+    const continues = !declaration.hook || declaration.hook === 'beforeEach';
     let claimed: TestRun | undefined;
     for (const [otherKey, test] of this.held) {
       if (otherKey !== key && !link.serial) continue;

@@ -95,7 +95,7 @@ export class TestRun implements Participant {
   }
 
   get usesScope(): boolean {
-    return this.hasUsedScope || this.latest.call.site.usesScope === true;
+    return this.hasUsedScope || this.latest.call.declaration.usesScope === true;
   }
 
   get jitter(): Jitter | undefined {
@@ -148,7 +148,7 @@ export class TestRun implements Participant {
 
   enter(continuation: Continuation, mode: Mode): void {
     const { history, stage } = this;
-    const { site, settings } = continuation.call;
+    const { declaration, settings } = continuation.call;
     this.latest = continuation;
     this.currentMode = mode;
     this.isShortOfTime = false;
@@ -158,7 +158,7 @@ export class TestRun implements Participant {
 
     history.restartLimit(settings.runawayLimit);
     history.recordsEveryOrigin ||=
-      !!site.usesTimeline || settings.leaks !== 'ignore' || !!this.audience?.wantsTimers;
+      !!declaration.usesTimeline || settings.leaks !== 'ignore' || !!this.audience?.wantsTimers;
     if (stage.seed !== undefined && settings.disturb === undefined) {
       this.seeded ??= new Jitter(seededLateness(hashText(this.title, stage.seed), settings.jitter));
     }
@@ -229,7 +229,7 @@ export class TestRun implements Participant {
   }
 
   sawPace(pace: Pace, activity: number): void {
-    this.audience?.paced(pace, activity);
+    this.audience?.paceChanged(pace, activity);
   }
 
   sawFiring(timer: OwnedTimer): void {

@@ -8,7 +8,7 @@ export const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 /** Changes with all that decides what a transform returns. */
 function buildId() {
   const hash = createHash('sha256');
-  for (const folder of ['adapters', 'plugin', 'helpers/contract']) {
+  for (const folder of ['adapters', 'plugin', 'helpers/contract', 'helpers/common']) {
     const files = readdirSync(folder, { recursive: true }).filter((file) => file.endsWith('.ts'));
     for (const file of files.sort()) hash.update(readFileSync(path.join(folder, file)));
   }

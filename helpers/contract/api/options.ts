@@ -1,6 +1,5 @@
-import { DISTURB_RULE } from '../wire/plan';
-import type { Options } from './types';
-import { BOOLEAN_RULE, isCount, isDuration, oneOf, type Rule } from './validation';
+import type { Disturbance, Options } from './types';
+import { BOOLEAN_RULE, isCount, isDuration, oneOf, show, type Rule } from './validation';
 
 export type Settings = Required<Omit<Options, 'now' | 'disturb'>> &
   Pick<Options, 'now' | 'disturb'>;
@@ -27,6 +26,21 @@ export function toEpoch(date: unknown): number {
 export const DATE_RULE: Rule = {
   expected: 'a Date, a date string such as "2030-01-31T12:00:00Z", or ms since the epoch',
   accepts: (value) => !Number.isNaN(toEpoch(value)),
+};
+
+export const KINDS: Disturbance[] = ['stalls', 'io', 'reads', 'immediates', 'clock', 'dates'];
+
+/** A comment spells a list with commas. */
+export function kindsOf(value: unknown): Disturbance[] | undefined {
+  if (value === 'all') return KINDS;
+  const list: unknown = typeof value === 'string' ? value.split(',') : value;
+  const isKind = (kind: unknown): kind is Disturbance => KINDS.includes(kind as Disturbance);
+  return Array.isArray(list) && list.length > 0 && list.every(isKind) ? list : undefined;
+}
+
+export const DISTURB_RULE: Rule = {
+  expected: `"all" or a list of some of ${KINDS.map(show).join(', ')}`,
+  accepts: (value) => kindsOf(value) !== undefined,
 };
 
 export const OPTION_RULES: Record<keyof Options, Rule> = {

@@ -1,6 +1,5 @@
 /** What a seed did to one run, in a form that can be cut down, stored and played again. */
 import type { Disturbance } from '../api/types';
-import { show, type Rule } from '../api/validation';
 
 /** The places at which a run can be disturbed, and the kind that each belongs to. */
 export const POINTS = {
@@ -20,8 +19,6 @@ export const POINTS = {
 } as const satisfies Record<string, Disturbance>;
 
 export type Point = keyof typeof POINTS;
-
-export const KINDS: Disturbance[] = ['stalls', 'io', 'reads', 'immediates', 'clock', 'dates'];
 
 /** Mildest first. */
 export const BOUNDARIES = ['second', 'day', 'utcDay', 'month', 'year', 'dstOn', 'dstOff'] as const;
@@ -50,16 +47,3 @@ export function costOf([key, size]: Step): number {
 }
 
 export const totalMs = (plan: Plan): number => plan.reduce((sum, step) => sum + costOf(step), 0);
-
-/** A comment spells a list with commas. */
-export function kindsOf(value: unknown): Disturbance[] | undefined {
-  if (value === 'all') return KINDS;
-  const list: unknown = typeof value === 'string' ? value.split(',') : value;
-  const isKind = (kind: unknown): kind is Disturbance => KINDS.includes(kind as Disturbance);
-  return Array.isArray(list) && list.length > 0 && list.every(isKind) ? list : undefined;
-}
-
-export const DISTURB_RULE: Rule = {
-  expected: `"all" or a list of some of ${KINDS.map(show).join(', ')}`,
-  accepts: (value) => kindsOf(value) !== undefined,
-};

@@ -19,7 +19,7 @@ export const RUNTIME_GLOBAL = '__virtualTime';
 export type HookKind = 'beforeEach' | 'afterEach' | 'suite';
 
 /** What the plugin knows about one call of `test` or of a hook. The usual case is short. */
-export interface Site {
+export interface Declaration {
   line: number;
   /** Absent for a test. */
   hook?: HookKind;
@@ -65,11 +65,11 @@ export type CallbackFactory = (continuation: Continuation, scope: Scope) => Call
 export interface TestFile extends Continuation {
   readonly scope: Scope;
   /** Wraps a callback that is written in the call. */
-  callback(site: Site, factory: CallbackFactory): Callback;
+  callback(declaration: Declaration, factory: CallbackFactory): Callback;
   /** Wraps the callback among arguments whose values only the running program knows. */
-  among(site: Site, ...args: unknown[]): unknown[];
+  among(declaration: Declaration, ...args: unknown[]): unknown[];
   /** Wraps the fixtures among the arguments of `test.extend`. */
-  fixtures(site: Site, ...args: unknown[]): unknown[];
+  fixtures(declaration: Declaration, ...args: unknown[]): unknown[];
 }
 
 export interface Entry {

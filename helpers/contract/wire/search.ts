@@ -8,7 +8,7 @@ export const SEARCH_VARIABLE = 'VIRTUAL_TIME_SEARCH';
 
 export const REPLAY_VARIABLE = 'VIRTUAL_TIME_REPLAY';
 
-export const filesOfTry = (folder: string): Record<'request' | 'notes', string> => ({
+export const filesOfRun = (folder: string): Record<'request' | 'notes', string> => ({
   request: `${folder}/request.json`,
   notes: `${folder}/notes`,
 });

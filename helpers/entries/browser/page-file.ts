@@ -1,18 +1,18 @@
-import type { FileInfo, Site, TestFile } from '../../contract/wire/protocol';
+import type { FileInfo, Declaration, TestFile } from '../../contract/wire/protocol';
 
 /** Without the option `browser`, a test in a page is on the clock only if it asks to be. */
 export function forPage(info: FileInfo, file: TestFile): TestFile {
   if (info.browser) return file;
-  function admit(site: Site): Site {
-    if (site.time || site.usesScope || site.marked) return site;
+  function admit(declaration: Declaration): Declaration {
+    if (declaration.time || declaration.usesScope || declaration.marked) return declaration;
     // These may turn out to serve a test that uses `scope`.
-    return { ...site, time: site.hook || info.sharesScope ? 'passive' : 'real' };
+    return { ...declaration, time: declaration.hook || info.sharesScope ? 'passive' : 'real' };
   }
   return {
     scope: file.scope,
     suspendAt: (line, column, value) => file.suspendAt(line, column, value),
-    callback: (site, factory) => file.callback(admit(site), factory),
-    among: (site, ...args) => file.among(admit(site), ...args),
-    fixtures: (site, ...args) => file.fixtures(admit(site), ...args),
+    callback: (declaration, factory) => file.callback(admit(declaration), factory),
+    among: (declaration, ...args) => file.among(admit(declaration), ...args),
+    fixtures: (declaration, ...args) => file.fixtures(admit(declaration), ...args),
   };
 }

@@ -1,5 +1,5 @@
 import type { Files, Host, Origin, RunnerLink } from '../../contract/host';
-import type { Site } from '../../contract/wire/protocol';
+import type { Declaration } from '../../contract/wire/protocol';
 import type { VirtualTime } from '../../run/virtual-time';
 import { native, realNow } from './natives';
 import type { PageLoop } from './page-loop';
@@ -59,8 +59,8 @@ export class PageHost implements Host {
     this.runners = new Runners(time, sources, work);
   }
 
-  linkRunner(site: Site, self: unknown, args: unknown[]): RunnerLink {
+  linkRunner(declaration: Declaration, self: unknown, args: unknown[]): RunnerLink {
     this.sources?.reinstall();
-    return this.runners?.link({ site, self, args }) ?? { serial: true };
+    return this.runners?.link({ declaration, self, args }) ?? { serial: true };
   }
 }

@@ -1,5 +1,5 @@
 import type { AsyncVariable, Host, RunnerLink } from '../../contract/host';
-import type { Site } from '../../contract/wire/protocol';
+import type { Declaration } from '../../contract/wire/protocol';
 import type { Disturber, Machine } from '../../explore/disturber';
 import { describeError } from '../../reports/failure';
 import type { VirtualTime } from '../../run/virtual-time';
@@ -122,13 +122,13 @@ export class NodeHost implements Host {
     return createMachine(disturber, this.patches, (step) => this.work.guarded(step));
   }
 
-  linkRunner(site: Site, self: unknown, args: unknown[]): RunnerLink {
+  linkRunner(declaration: Declaration, self: unknown, args: unknown[]): RunnerLink {
     const { sources } = this;
     this.work.guarded(() => sources?.reinstall());
     return (
       this.work.guarded(() =>
         linkRunner({
-          site,
+          declaration,
           self,
           args,
           takeDeadline: (isSetLast) => sources?.nativeTimers.takeDeadline(isSetLast),

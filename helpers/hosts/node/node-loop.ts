@@ -14,7 +14,7 @@ function runTask(task: Task): void {
   if (!steps) return;
   try {
     let step = steps.next();
-    // The survey has looked at weak references, and their targets stay alive until the next drain.
+    // The status check has read weak references, whose targets stay alive until the next drain.
     if (!step.done) runNextTicks();
     for (; !step.done; step = steps.next()) {
       step.value.fire();

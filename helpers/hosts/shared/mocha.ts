@@ -38,10 +38,10 @@ function checkAfterHooks(test: Runnable, check: () => Error | undefined): void {
   });
 }
 
-export function linkMocha({ site, self }: RunnerCall): RunnerLink | undefined {
+export function linkMocha({ declaration, self }: RunnerCall): RunnerLink | undefined {
   const { test: runnable, currentTest } = (self ?? {}) as Context;
   if (typeof runnable?.fullTitle !== 'function') return undefined;
-  const isEachHook = site.hook === 'beforeEach' || site.hook === 'afterEach';
+  const isEachHook = declaration.hook === 'beforeEach' || declaration.hook === 'afterEach';
   const test = (isEachHook && currentTest) || runnable;
   let explanation: string | undefined;
 

@@ -1,9 +1,9 @@
 import type { RunnerLink } from '../../contract/host';
-import type { Site } from '../../contract/wire/protocol';
+import type { Declaration } from '../../contract/wire/protocol';
 
 /** How the runner has called a callback. */
 export interface RunnerCall {
-  site: Site;
+  declaration: Declaration;
   self: unknown;
   args: unknown[];
 }

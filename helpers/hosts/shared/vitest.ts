@@ -28,12 +28,13 @@ async function annotate(context: TestContext, text: string): Promise<void> {
   }
 }
 
-export function linkVitest({ site, args }: RunnerCall): RunnerLink | undefined {
+export function linkVitest({ declaration, args }: RunnerCall): RunnerLink | undefined {
   const worker = vitestWorker();
   if (!worker) return undefined;
   // `.each` passes no context, and "current" is the right test only if there is one at a time.
-  const context = args.find(isContext) ?? (site.concurrent ? undefined : worker.current?.context);
-  if (site.hook === 'suite' || !context) return { neverDone: true, key: () => site };
+  const context =
+    args.find(isContext) ?? (declaration.concurrent ? undefined : worker.current?.context);
+  if (declaration.hook === 'suite' || !context) return { neverDone: true, key: () => declaration };
 
   const { task, signal } = context;
   return {

@@ -27,11 +27,11 @@ export class Runners {
   }
 
   link(call: RunnerCall): RunnerLink {
-    const { site } = call;
+    const { declaration } = call;
     const known = linkVitestPage(call) ?? linkMocha(call) ?? this.jasmine.link(call);
     const link = known ?? { serial: true };
     // `runTest` and a wrapper are called by the user's code, in the middle of a test.
-    if (site.line === 0 || site.guessed) return link;
+    if (declaration.line === 0 || declaration.guessed) return link;
 
     if (!known) this.sources.timers.keepLastTimerReal();
     this.excuseMocha(call.self);
@@ -41,7 +41,7 @@ export class Runners {
     this.lastKey = key;
     takeStrangeTimer(); // the runner's own
     const atDeadline = this.vitestTimers.movedOnAtDeadline();
-    if (atDeadline && site.hook) return { ...link, onMovedOn: atDeadline };
+    if (atDeadline && declaration.hook) return { ...link, onMovedOn: atDeadline };
     return link.serial && !link.onMovedOn ? { ...link, onMovedOn: this.movedOnByNext(link) } : link;
   }
 

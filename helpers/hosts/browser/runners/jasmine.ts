@@ -88,7 +88,7 @@ export class JasminePage {
     }
   }
 
-  link({ self, site }: RunnerCall): RunnerLink | undefined {
+  link({ self, declaration }: RunnerCall): RunnerLink | undefined {
     const jasmine = findJasmine();
     if (!jasmine) return undefined;
     const link: RunnerLink = {
@@ -98,7 +98,7 @@ export class JasminePage {
       timeoutMs: () => jasmine.DEFAULT_TIMEOUT_INTERVAL,
       isSkip: (error) => String(error).includes('marked Pending'),
     };
-    if (!this.isHooked || site.hook === 'suite') return link;
+    if (!this.isHooked || declaration.hook === 'suite') return link;
     const afterHooks = (check: () => Error | undefined): void => void this.checks.push(check);
     const explainTimeout = (text: string): void =>
       afterHooks(() => Object.assign(new Error(text), { name: 'Note', stack: '' }));

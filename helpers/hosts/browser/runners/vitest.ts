@@ -85,14 +85,15 @@ const isConcurrent = (task: Task | undefined): boolean =>
 export function linkVitestPage(call: RunnerCall): RunnerLink | undefined {
   const link = linkVitest(call);
   if (!link) return undefined;
-  const { site, args } = call;
+  const { declaration, args } = call;
   const current = vitestWorker()?.current as Task | undefined;
   const given = args
     .map((value) => Object(value) as Task & { task?: Task })
     .map((value) => (value.type === 'suite' ? value : value.task))
     .find((task) => task?.type === 'test' || task?.type === 'suite');
   // When one of several tests has ended, "current" is their block.
-  const isAmongOthers = !given && site.hook !== 'suite' && current?.type !== 'test';
-  const overlaps = site.concurrent === true || isAmongOthers || isConcurrent(given ?? current);
+  const isAmongOthers = !given && declaration.hook !== 'suite' && current?.type !== 'test';
+  const overlaps =
+    declaration.concurrent === true || isAmongOthers || isConcurrent(given ?? current);
   return overlaps ? { ...link, overlaps } : link;
 }

@@ -169,7 +169,7 @@ export class PageTimers {
         callback();
       },
     ]);
-    this.cleanUps.set(id, this.tracker.hold('a task', Activity.Stirring));
+    this.cleanUps.set(id, this.tracker.hold('a task', Activity.Queued));
     return id;
   }
 }

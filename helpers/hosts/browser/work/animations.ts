@@ -59,7 +59,7 @@ export class Animations {
         activity |= Activity.Working;
       } else if (left <= BACKDROP_MS) activity |= Activity.OwnClock;
       else if (this.startedIn.get(animation) === this.tracker.testNumber) {
-        activity |= Activity.Prompted;
+        activity |= Activity.MayReply;
       } else this.running.delete(animation);
     }
     return activity;

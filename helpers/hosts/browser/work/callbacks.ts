@@ -46,7 +46,7 @@ export function watchCallbacks(
       // Frames take real time, and code that draws them reads the clock.
       if (chain.length < CHAINED_FRAMES) return Activity.OwnClock | Activity.Working;
       const isBackdrop = chain.test !== test || realNow() - chain.since > BACKDROP_MS;
-      return isBackdrop ? Activity.Prompted : Activity.OwnClock;
+      return isBackdrop ? Activity.MayReply : Activity.OwnClock;
     },
     (stamp) => {
       if (stamp !== lastFrame.stamp) chain.length++;

@@ -95,7 +95,7 @@ export class Elements {
     const [begunBy, until] = [realNow() + 50, realNow() + PATIENCE_MS.doubtful];
     this.follow(media, 'a media element', 'error', () => {
       if (!media.paused && !media.ended && !media.error)
-        return Activity.Prompted | this.ifNew(until);
+        return Activity.MayReply | this.ifNew(until);
       const isBusy = media.networkState === media.NETWORK_LOADING || media.seeking;
       return realNow() < (isBusy || media.readyState === 0 ? until : begunBy) && hasSource(media)
         ? Activity.Working

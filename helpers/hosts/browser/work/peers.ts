@@ -88,7 +88,7 @@ export class Peers {
 
   private activityOf({ test, lastAt }: Contact): number {
     if (test === this.tracker.testNumber) return Activity.OwnClock;
-    return realNow() - lastAt < ECHO_MS ? Activity.Prompted : GONE;
+    return realNow() - lastAt < ECHO_MS ? Activity.MayReply : GONE;
   }
 
   private watchPorts(): void {

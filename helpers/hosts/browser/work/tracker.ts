@@ -1,10 +1,10 @@
 /** The real work in a page. No hook tells of it, so each kind is watched where it starts. */
 import {
   Activity,
-  type Holder,
+  type PendingWork,
   type Origin,
   type RealWork,
-  type Survey,
+  type WorkStatus,
 } from '../../../contract/host';
 import { native, realNow } from '../natives';
 import { takeStrangeTimer } from '../real-timers';
@@ -21,7 +21,7 @@ interface Work {
   origin: Origin | undefined;
 }
 
-const NAMED = Activity.OwnClock | Activity.Connected | Activity.Prompted;
+const NAMED = Activity.OwnClock | Activity.Connected | Activity.MayReply;
 /** Work that an earlier test began so long ago, such as a long poll, may never end. */
 const ABANDONED_MS = 3000;
 const STRANGE_TIMER = 'a timer set through a setTimeout that was saved before the clock started';
@@ -41,7 +41,7 @@ export class Tracker implements RealWork {
 
   startTest(): void {
     this.testNumber++;
-    this.holders(); // forgets what is gone, which on real timers nobody else asks
+    this.pending(); // forgets what is gone, which on real timers nobody else asks
   }
 
   /** For a watcher that speaks for all work of its kind, for as long as the page lasts. */
@@ -58,7 +58,7 @@ export class Tracker implements RealWork {
       poll: () => {
         const activity = poll();
         if (activity !== Activity.Working || test === this.testNumber) return activity;
-        return realNow() - since < ABANDONED_MS ? activity : Activity.Prompted;
+        return realNow() - since < ABANDONED_MS ? activity : Activity.MayReply;
       },
     };
     this.works.add(work);
@@ -96,18 +96,18 @@ export class Tracker implements RealWork {
     };
   }
 
-  survey(): Survey {
+  status(): WorkStatus {
     this.lookForStrangeTimer();
-    let activity: number = this.hasStirred || !this.loop.isQuiet ? Activity.Stirring : 0;
-    let holder: Holder | undefined;
+    let activity: number = this.hasStirred || !this.loop.isQuiet ? Activity.Queued : 0;
+    let cause: PendingWork | undefined;
     this.hasStirred = false;
-    for (const each of this.holders()) {
+    for (const each of this.pending()) {
       activity |= each.activity;
       // The firmest hold is the one to name.
       const firmness = each.activity & NAMED;
-      if (firmness && (!holder || firmness < (holder.activity & NAMED))) holder = each;
+      if (firmness && (!cause || firmness < (cause.activity & NAMED))) cause = each;
     }
-    return { activity, holder: holder?.name };
+    return { activity, cause: cause?.name };
   }
 
   isStillIdle(): boolean {
@@ -117,18 +117,18 @@ export class Tracker implements RealWork {
 
   settle(): void {}
 
-  onStir(listener: (() => void) | undefined): void {
+  onCallback(listener: (() => void) | undefined): void {
     this.listener = listener;
   }
 
-  holders(): Holder[] {
-    const holders: Holder[] = [];
+  pending(): PendingWork[] {
+    const pending: PendingWork[] = [];
     for (const work of this.works) {
       const activity = work.poll();
       if (activity === GONE) this.works.delete(work);
-      else if (activity) holders.push({ name: work.name, activity, origin: work.origin });
+      else if (activity) pending.push({ name: work.name, activity, origin: work.origin });
     }
-    return holders;
+    return pending;
   }
 
   noteOrigins(): void {
@@ -153,6 +153,6 @@ export class Tracker implements RealWork {
     const test = this.testNumber;
     if (!takeStrangeTimer() || this.runnerCalls > 0 || this.testWithStrangeTimer === test) return;
     this.testWithStrangeTimer = test;
-    this.add(STRANGE_TIMER, () => (this.testNumber === test ? Activity.Prompted : GONE));
+    this.add(STRANGE_TIMER, () => (this.testNumber === test ? Activity.MayReply : GONE));
   }
 }

@@ -11,7 +11,7 @@ interface ExecutionContext {
 
 const DEFAULT_TIMEOUT_MS = 10_000;
 
-export function linkAva({ site, args: [first] }: Invocation): RunnerLink | undefined {
+export function linkAva({ declaration, args: [first] }: Invocation): RunnerLink | undefined {
   const t = first as ExecutionContext | undefined;
   if (typeof t?.teardown !== 'function' || !t.deepEqual) return undefined;
   const note = (text: string): void => t.log(text);
@@ -21,7 +21,7 @@ export function linkAva({ site, args: [first] }: Invocation): RunnerLink | undef
     key: () => t.context,
     title: t.title.replace(/^\w+ (?:hook|function) for /, ''),
     // Only `t.timeout()` gets to the teardown of a test that is still running.
-    onMovedOn: !site.hook ? (listener) => t.teardown(() => listener(true)) : undefined,
+    onMovedOn: !declaration.hook ? (listener) => t.teardown(() => listener(true)) : undefined,
     note,
     explainTimeout: note,
   };

@@ -8,9 +8,9 @@ export interface Invocation extends RunnerCall {
 }
 
 /** All that a runner's own timer tells, for one that sets it right before the callback. */
-export function linkByDeadline({ site, takeDeadline }: Invocation): RunnerLink {
+export function linkByDeadline({ declaration, takeDeadline }: Invocation): RunnerLink {
   // `runTest` and a wrapper are called by the user's code, which may have set a timer since.
-  const deadline = takeDeadline(site.line > 0 && !site.guessed);
+  const deadline = takeDeadline(declaration.line > 0 && !declaration.guessed);
   return { ...timeoutOf(deadline), onMovedOn: movedOnBy(deadline) };
 }
 

@@ -43,14 +43,14 @@ function whenDone(entry: TestEntry, listener: () => void): void {
 }
 
 export function linkJest(call: Invocation): RunnerLink | undefined {
-  const { site } = call;
+  const { declaration } = call;
   const state = isSandboxed ? circusState() : undefined;
   if (!state) return undefined;
   const identity = (
     Reflect.get(realm, MATCHERS) as Matchers | undefined
   )?.state.currentTestIdentity?.();
-  const running = site.concurrent ? undefined : state.currentlyRunningTest;
-  const entry = site.hook === 'suite' ? undefined : identity?.errors ? identity : running;
+  const running = declaration.concurrent ? undefined : state.currentlyRunningTest;
+  const entry = declaration.hook === 'suite' ? undefined : identity?.errors ? identity : running;
   const timed = linkByDeadline(call);
   if (!entry) return { ...timed, serial: true };
 

@@ -18,7 +18,7 @@ const STRAY_ERRORS = new Set<unknown>(['uncaughtException', 'unhandledRejection'
 
 export function linkNodeTest(call: Invocation): RunnerLink | undefined {
   const {
-    site,
+    declaration,
     args: [first],
   } = call;
   const t = first as TestContext | undefined;
@@ -30,8 +30,8 @@ export function linkNodeTest(call: Invocation): RunnerLink | undefined {
     ...(deadline ? timeoutOf(deadline) : NO_TIMEOUT),
     key: () => t,
     // On Node 20, `fullName` throws in a hook of the whole file.
-    title: site.hook === 'suite' ? undefined : (t.fullName ?? t.name),
-    onMovedOn: site.hook ? undefined : movedOnAt(t.signal, hasTimedOut),
+    title: declaration.hook === 'suite' ? undefined : (t.fullName ?? t.name),
+    onMovedOn: declaration.hook ? undefined : movedOnAt(t.signal, hasTimedOut),
     afterHooks: (check) => t.after(throwing(check)),
   };
 }

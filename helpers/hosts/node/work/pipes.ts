@@ -32,7 +32,7 @@ class PipeConnection extends Connection {
 
   poll(): number {
     if (this.role === 'ownStdio' || isClosed(this.handle)) return GONE;
-    if (this.isClosing) return Activity.Stirring;
+    if (this.isClosing) return Activity.Queued;
     if (this.end.peer) return this.pollInside(this.end.peer);
     if (this.role === 'inside') return Activity.Working; // not accepted yet
     if (this.role !== 'childStdio') return this.pollOutside(this.role === 'accepted');

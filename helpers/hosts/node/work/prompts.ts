@@ -49,7 +49,7 @@ export class Prompts {
 
   private hold(key: object, mayAct: () => boolean): void {
     this.holdsUntil = realNow() + UNANSWERED_MS;
-    const poll = (): number => (realNow() < this.holdsUntil && mayAct() ? Activity.Prompted : GONE);
+    const poll = (): number => (realNow() < this.holdsUntil && mayAct() ? Activity.MayReply : GONE);
     this.addWork(key, { name: this.name, mayWake: false, poll });
   }
 }

@@ -25,7 +25,7 @@ class TcpConnection extends Connection {
 
   poll(): number {
     if (isClosed(this.handle)) return this.forget();
-    if (this.isClosing) return Activity.Stirring;
+    if (this.isClosing) return Activity.Queued;
     if (!this.end.peer) this.tcp.findRoutes();
     const { route } = this;
     const { peer } = this.end;

@@ -3,7 +3,7 @@
  * often starts before the timeout that guards it.
  */
 import type { AsyncHook } from 'node:async_hooks';
-import { Activity, type Holder, type RealWork, type Survey } from '../../../contract/host';
+import { Activity, type PendingWork, type RealWork, type WorkStatus } from '../../../contract/host';
 import { builtin, native } from '../natives';
 import type { NativeTimeout } from '../sources/adopted-timer';
 import type { NativeTimers } from '../sources/native-timers';
@@ -37,7 +37,7 @@ export class Watcher implements RealWork {
   private pruneAt = PRUNE_AT;
   private hook: AsyncHook | undefined = undefined;
   private surroundings: Surroundings | undefined = undefined;
-  /** Something other than a promise or a virtual timer has been made since the last survey. */
+  /** Something other than a promise or a virtual timer has been made since the last status check. */
   private hasNews = false;
   private hasStirred = false;
   private stirListener: (() => void) | undefined = undefined;
@@ -114,17 +114,17 @@ export class Watcher implements RealWork {
     });
   }
 
-  survey(): Survey {
-    const survey = this.guarded(() => {
+  status(): WorkStatus {
+    const status = this.guarded(() => {
       const hasRequests = this.census.requests().length > 0;
-      const found = this.works.survey();
+      const found = this.works.status();
       if (hasRequests) found.activity |= Activity.Working;
-      if (this.pruneImmediates() || this.hasStirred) found.activity |= Activity.Stirring;
+      if (this.pruneImmediates() || this.hasStirred) found.activity |= Activity.Queued;
       return found;
     }) ?? { activity: Activity.Idle };
-    if (this.isBlind) survey.activity |= Activity.Unknown;
+    if (this.isBlind) status.activity |= Activity.Unknown;
     this.hasNews = this.isBlind;
-    return survey;
+    return status;
   }
 
   isStillIdle(): boolean {
@@ -136,7 +136,7 @@ export class Watcher implements RealWork {
     this.hasStirred = false;
   }
 
-  onStir(listener: (() => void) | undefined): void {
+  onCallback(listener: (() => void) | undefined): void {
     this.stirListener = listener;
   }
 
@@ -144,12 +144,12 @@ export class Watcher implements RealWork {
     this.works.notesOrigins = true;
   }
 
-  holders(): Holder[] {
-    const find = (): Holder[] => [
+  pending(): PendingWork[] {
+    const find = (): PendingWork[] => [
       ...this.census.requests().map((name) => ({ name, activity: Activity.Working })),
-      ...this.works.holders(),
+      ...this.works.pending(),
       ...(this.pruneImmediates()
-        ? [{ name: 'a queued setImmediate', activity: Activity.Stirring }]
+        ? [{ name: 'a queued setImmediate', activity: Activity.Queued }]
         : []),
     ];
     return this.guarded(find) ?? [];
@@ -168,7 +168,7 @@ export class Watcher implements RealWork {
   seesTrueDate(countsConnections: boolean): boolean {
     const kinds = Activity.OwnClock | (countsConnections ? Activity.Connected : 0);
     const check = (): boolean =>
-      (this.works.survey().activity & kinds) !== 0 ||
+      (this.works.status().activity & kinds) !== 0 ||
       (countsConnections && this.works.some((work) => work.isPooled === true));
     return this.works.size > 0 && this.guarded(check) === true;
   }
@@ -176,7 +176,7 @@ export class Watcher implements RealWork {
   isKeptAliveByTimersAlone(): boolean {
     const adopted = this.surroundings?.nativeTimers.countAdopted() ?? 0;
     const check = (): boolean =>
-      this.works.survey().activity === Activity.Idle &&
+      this.works.status().activity === Activity.Idle &&
       this.census.hasOnlyTimers(adopted + this.ownTasks.countAlarms());
     return !this.isBlind && this.guarded(check) === true;
   }
@@ -193,7 +193,7 @@ export class Watcher implements RealWork {
     const { surroundings } = this;
     this.hasNews = true;
     if (type === 'Immediate') {
-      // One that has run still has its arguments, and only a survey would let go of it soon.
+      // One that has run still has its arguments, and only a status check would let go of it soon.
       const immediate = resource as NativeTimeout;
       const ref = surroundings?.isSurveyed() ? { deref: () => immediate } : new WeakRef(immediate);
       if (this.immediates.push(ref) > this.pruneAt) this.pruneImmediates();
@@ -213,7 +213,7 @@ export class Watcher implements RealWork {
     surroundings?.onAnyWork();
   }
 
-  /** Lets go of closed handles where no survey will. Closing takes until the turn after next. */
+  /** Lets go of closed handles where no status check will. Closing takes until the turn after next. */
   private sweepSoon(): void {
     if (this.isSweeping || this.surroundings?.isSurveyed()) return;
     this.isSweeping = true;
@@ -223,7 +223,7 @@ export class Watcher implements RealWork {
     };
     const sweep = (): void => {
       this.isSweeping = false;
-      this.guarded(() => this.works.survey());
+      this.guarded(() => this.works.status());
     };
     later(() => later(sweep));
   }

@@ -1,4 +1,4 @@
-import { Activity, type Holder, type Origin, type Survey } from '../../../contract/host';
+import { Activity, type PendingWork, type Origin, type WorkStatus } from '../../../contract/host';
 import { captureOrigin } from '../stack';
 import { GONE, type Work } from './work';
 
@@ -6,7 +6,7 @@ import { GONE, type Work } from './work';
 function firmnessOf(activity: number): number {
   if (activity & Activity.OwnClock) return 3;
   if (activity & Activity.Connected) return 2;
-  return activity & Activity.Prompted ? 1 : 0;
+  return activity & Activity.MayReply ? 1 : 0;
 }
 
 /** The work that is known, until it has ended. */
@@ -44,27 +44,27 @@ export class WorkList {
     return [...this.works.values()].some(matches);
   }
 
-  survey(): Survey {
-    const survey: Survey = { activity: Activity.Idle, holder: undefined };
+  status(): WorkStatus {
+    const status: WorkStatus = { activity: Activity.Idle, cause: undefined };
     for (const [key, work] of this.works) {
       const activity = work.poll();
       if (activity === GONE) this.delete(key);
       else {
-        if (firmnessOf(activity) > firmnessOf(survey.activity)) survey.holder = work.name;
-        survey.activity |= activity;
+        if (firmnessOf(activity) > firmnessOf(status.activity)) status.cause = work.name;
+        status.activity |= activity;
       }
     }
-    return survey;
+    return status;
   }
 
-  holders(): Holder[] {
+  pending(): PendingWork[] {
     return [...this.works.values()]
       .map((work) => ({ name: work.name, activity: work.poll(), origin: this.origins.get(work) }))
       .filter(({ activity }) => activity > Activity.Idle);
   }
 
   wakers(): string[] {
-    this.survey();
+    this.status();
     return [...this.works.values()].flatMap((work) => (work.mayWake ? work.name : []));
   }
 }

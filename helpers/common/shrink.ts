@@ -1,5 +1,12 @@
 /** Cuts a failure down. `explore` and the `races` command share this, and differ in how they try. */
-import { BOUNDARIES, dateKey, ORDINARY_DATE, POINTS, pointOf, type Plan } from './plan';
+import {
+  BOUNDARIES,
+  dateKey,
+  ORDINARY_DATE,
+  POINTS,
+  pointOf,
+  type Plan,
+} from '../contract/wire/plan';
 
 type Fails = (plan: Plan) => Promise<boolean>;
 
