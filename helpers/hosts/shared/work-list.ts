@@ -1,4 +1,10 @@
-import { Activity, type Holder, type Host, type Origin, type Survey } from '../../contract/host';
+import {
+  Activity,
+  type PendingWork,
+  type Host,
+  type Origin,
+  type WorkStatus,
+} from '../../contract/host';
 
 /** One piece of real work, or one open handle that may bring some. */
 export interface Work {
@@ -19,7 +25,7 @@ export interface Work {
 export const GONE = -1;
 
 /** These keep time to real speed. The lowest flag does so most firmly, and is the one to name. */
-const NAMED = Activity.OwnClock | Activity.Connected | Activity.Prompted;
+const NAMED = Activity.OwnClock | Activity.Connected | Activity.MayReply;
 const firmestOf = (activity: number): number => activity & NAMED & -(activity & NAMED) || Infinity;
 
 /** The real work that is going on. Integrations add to it, and the host reports it to the driver. */
@@ -73,20 +79,20 @@ export class WorkList {
   }
 
   /** Asks each work how it holds the clock, and forgets what is gone. */
-  poll(): Survey {
-    const survey: Survey = { activity: Activity.Idle, holder: undefined };
+  poll(): WorkStatus {
+    const status: WorkStatus = { activity: Activity.Idle, cause: undefined };
     for (const [key, work] of this.works) {
       const activity = work.poll();
       if (activity === GONE) this.delete(key);
       else {
-        if (firmestOf(activity) < firmestOf(survey.activity)) survey.holder = work.name;
-        survey.activity |= activity;
+        if (firmestOf(activity) < firmestOf(status.activity)) status.cause = work.name;
+        status.activity |= activity;
       }
     }
-    return survey;
+    return status;
   }
 
-  holders(): Holder[] {
+  pending(): PendingWork[] {
     return [...this.works.values()]
       .map((work) => ({ name: work.name, activity: work.poll(), origin: this.origins?.get(work) }))
       .filter(({ activity }) => activity > Activity.Idle);
