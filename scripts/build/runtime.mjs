@@ -1,12 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { bundle, manifest } from './bundle.mjs';
-
-// See helpers/entries/boot.ts. Without the brackets, V8 would parse the function twice.
-const BOOT_START = `"use strict";
-module.exports = (function boot(globalThis, process, require) {
-const { Array, Error, Object, Promise, RangeError, TypeError } = globalThis;
-const { BigInt, Boolean, JSON, Map, Math, Number, Proxy, Reflect, Set, String, Symbol, WeakMap, WeakRef, WeakSet } = global;`;
+import { bundleWithLateParts } from './late.mjs';
 
 /** Each test process and page parses the runtime. Names stay, for stacks. */
 const COMPACT = {
@@ -47,11 +42,7 @@ function bundleForPage(entry) {
 }
 
 await Promise.all([
-  bundle('helpers/entries/boot', {
-    banner: { js: BOOT_START },
-    footer: { js: '});' },
-    ...COMPACT,
-  }),
+  bundleWithLateParts('helpers/entries/boot', COMPACT),
   bundle('helpers/entries/boot-plain'),
   ...['load', 'inject', 'index'].map((entry) =>
     bundle(`helpers/entries/${entry}`, { external: ['./boot-plain.js'] }),

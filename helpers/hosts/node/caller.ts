@@ -54,7 +54,7 @@ export function findCaller(inTest: boolean): Caller {
   let through: 'housekeeping' | 'test' | undefined;
   for (const site of callSites()) {
     const file = site.getFileName();
-    if (!file || file === __filename || PLUMBING.test(file)) continue;
+    if (!file || file.startsWith(__dirname) || PLUMBING.test(file)) continue;
     if (inTest ? !through && isTimeoutOfRunner(site, file) : RUNNER.test(file)) return 'runner';
     if (!inTest && REPORTER.test(file)) return 'reporter';
     if (file === 'node:internal/http') return 'date-header';

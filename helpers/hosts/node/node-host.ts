@@ -4,7 +4,6 @@ import type { Disturber, Machine } from '../../explore/disturber';
 import { describeError } from '../../reports/failure';
 import type { VirtualTime } from '../../run/virtual-time';
 import { Patches } from '../shared/patches';
-import { createMachine } from './disturb/machine';
 import { registerFileEnd, teardownProbe } from './file-lifetime';
 import { builtin, mainProcess, native, ownProcess, realm, realNow, sleepSync } from './natives';
 import { nodeFiles } from './node-files';
@@ -119,6 +118,8 @@ export class NodeHost implements Host {
   }
 
   createMachine(disturber: Disturber): Machine {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
+    const { createMachine } = require('./disturb/machine') as typeof import('./disturb/machine');
     return createMachine(disturber, this.patches, (step) => this.work.guarded(step));
   }
 
