@@ -2,7 +2,7 @@ import { render } from '../../cli/report/render';
 import { Summary } from '../../cli/report/summary';
 import { recordsIn } from '../../cli/session/records';
 import { styleFor } from '../../cli/terminal/style';
-import { readSheet } from '../../cli/verdicts/sheets';
+import { readVerdicts } from '../../cli/suite/verdicts';
 import { folderWith, jsonLines } from './support';
 
 const record = (fields) => ({
@@ -52,7 +52,7 @@ test('a half-written record is counted, and a half-written verdict ends the chec
     tests: { virtual: 1 },
     damagedRecords: 2,
   });
-  expect(() => readSheet(folderWith({ cut: '{"ver' }), 'cut')).toThrow('only half written');
+  expect(() => readVerdicts(folderWith({ cut: '{"ver' }), 'cut')).toThrow('only half written');
 });
 
 test('records of another version are refused', () => {
@@ -62,8 +62,8 @@ test('records of another version are refused', () => {
 test('tests of one title are told apart, and an amendment replaces the last', () => {
   const verdict = (status, amends) => ({ level: 'test', titles: ['a'], status, amends });
   const lines = jsonLines([verdict('skipped'), verdict('passed'), verdict('failed', true)]);
-  const sheet = readSheet(folderWith({ lines }), 'lines');
-  expect([...sheet.values()].map(({ status }) => status)).toEqual(['skipped', 'failed']);
+  const verdicts = readVerdicts(folderWith({ lines }), 'lines');
+  expect([...verdicts.values()].map(({ status }) => status)).toEqual(['skipped', 'failed']);
 });
 
 test('a report shows shares as bars, and titles as text', () => {

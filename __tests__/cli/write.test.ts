@@ -20,8 +20,8 @@ const edit = (bytes, ...lines) =>
 function optOuts(code) {
   const parserOpts = { plugins: ['typescript', 'jsx'] };
   const options = { filename: FILE, configFile: false, plugins: [plugin], parserOpts };
-  const sites = transformSync(code, options).code.match(/\.callback\(\{[^}]*/g);
-  return sites.map((site) => site.includes('time: "real"'));
+  const declarations = transformSync(code, options).code.match(/\.callback\(\{[^}]*/g);
+  return declarations.map((declaration) => declaration.includes('time: "real"'));
 }
 
 const T = "test('a', async () => {});";

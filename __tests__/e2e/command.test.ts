@@ -108,8 +108,8 @@ test('is flaky', async () => {
 });
 
 test('tells what it meets', async () => {
-  const { VIRTUAL_TIME_PROBE, NODE_OPTIONS = '' } = process.env;
-  assert.ok(!VIRTUAL_TIME_PROBE && !NODE_OPTIONS.includes('probe'));
+  const { VIRTUAL_TIME_RUN, NODE_OPTIONS = '' } = process.env;
+  assert.ok(!VIRTUAL_TIME_RUN && !NODE_OPTIONS.includes('recorder'));
   const ours = '__virtualTime' in globalThis || /_virtualTime|suspendAt/.test(String(async () => await 0));
   fs.appendFileSync('met', ours ? 'v' : 'r');
 });

@@ -6,29 +6,29 @@ import { recordsIn } from '../session/records';
 import type { Session } from '../session/session';
 import { BROWSER_ADVICE, NOT_FOR_KARMA, setUpAdvice, usesKarma } from '../set-up/advice';
 import type { Style } from '../terminal/style';
-import type { ObservedRun } from '../verdicts/observer';
+import type { SuiteRun } from '../suite/suite';
 import { tally, type Difference } from './compare';
 import { toJson, type Findings, type Side } from './findings';
 import { Judge } from './judge';
 import { render } from './render';
 import { Runs } from './runs';
-import { CureSearch } from './search';
+import { CureSearch } from './cure-search';
 import { Sources } from './source';
 import { writeCures } from './write';
 
-const sideOf = (run: ObservedRun): Side => ({
+const sideOf = (run: SuiteRun): Side => ({
   ms: Math.round(run.ms),
   exitCode: run.exit.code,
   ...tally(run),
 });
 
-function wasRewritten({ records }: ObservedRun): boolean {
+function wasRewritten({ records }: SuiteRun): boolean {
   for (const { clock } of recordsIn<TestRecord>(records)) if (clock !== 'off') return true;
   return false;
 }
 
 /** Both runs would be on real timers, and their agreeing would prove nothing. */
-function rejectPagesOffClock({ records }: ObservedRun): void {
+function rejectPagesOffClock({ records }: SuiteRun): void {
   let usesBrowser = false;
   for (const { clock, page } of recordsIn<TestRecord>(records)) {
     if (clock === 'virtual') return;
@@ -38,7 +38,7 @@ function rejectPagesOffClock({ records }: ObservedRun): void {
 }
 
 /** A file that fails to load can end a run early. Whether we are the cause, the real run tells. */
-function rejectUnusable(run: ObservedRun, { failed, brokenFiles }: Side): void {
+function rejectUnusable(run: SuiteRun, { failed, brokenFiles }: Side): void {
   if (run.runners.length === 0) {
     throw new CommandError(
       'No verdicts came from Jest, Vitest, Mocha, Jasmine, AVA or node:test. The runner has to ' +
@@ -57,7 +57,7 @@ function sorted<T extends Difference>(differences: Iterable<T>): T[] {
 
 export async function runCheck(session: Session, flags: Flags, style: Style): Promise<Outcome> {
   const runs = new Runs(session);
-  // This one goes first. It is the quick one, and it shows that the probe gets through, without
+  // This one goes first. It is the quick one, and it shows that the recorder gets through, without
   // which the real run would leave its files in the runner's usual cache.
   const virtualRun = await runs.virtual('Running on the virtual clock');
   const virtual = sideOf(virtualRun);

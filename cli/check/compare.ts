@@ -1,6 +1,6 @@
-import { sheetOf, type Status } from '../probe/contract';
-import type { ObservedRun } from '../verdicts/observer';
-import { alignedWith, type Entry } from '../verdicts/sheets';
+import { verdictFileOf, type Status } from '../runners/protocol';
+import type { SuiteRun } from '../suite/suite';
+import { alignedWith, type Entry } from '../suite/verdicts';
 
 export interface Result {
   status: Status | 'missing';
@@ -22,7 +22,7 @@ export interface Difference {
 
 export type Tally = Record<Status, number>;
 
-export type Verdicts = Pick<ObservedRun, 'exit' | 'only' | 'sheetNames' | 'sheet'>;
+export type Verdicts = Pick<SuiteRun, 'exit' | 'only' | 'verdictFiles' | 'verdictsIn'>;
 
 function resultOf(entry: Entry | undefined, level: Entry['level']): Result {
   if (entry) return { status: entry.status, message: entry.message };
@@ -42,10 +42,10 @@ export const isKnockOn = ({ real, other }: Difference): boolean =>
 export function compare(real: Verdicts, other: Verdicts): Difference[] {
   const differences: Difference[] = [];
   let anyFailed = false;
-  const names = other.only?.map(sheetOf) ?? [...real.sheetNames, ...other.sheetNames];
+  const names = other.only?.map(verdictFileOf) ?? [...real.verdictFiles, ...other.verdictFiles];
   for (const name of new Set(names)) {
-    const before = real.sheet(name);
-    const after = alignedWith(before, other.sheet(name));
+    const before = real.verdictsIn(name);
+    const after = alignedWith(before, other.verdictsIn(name));
     for (const [key, { level, file, project, titles, repeat }] of new Map([...before, ...after])) {
       const [was, is] = [resultOf(before.get(key), level), resultOf(after.get(key), level)];
       anyFailed ||= was.status === 'failed' || is.status === 'failed';
@@ -68,21 +68,21 @@ export function compare(real: Verdicts, other: Verdicts): Difference[] {
 export function filledIn(first: Verdicts, later: Verdicts): Verdicts {
   return {
     ...first,
-    sheetNames: [...new Set([...first.sheetNames, ...later.sheetNames])],
-    sheet(name) {
-      const sheet = first.sheet(name);
-      for (const [key, entry] of alignedWith(sheet, later.sheet(name))) {
-        if (entry.level === 'test' && !sheet.has(key)) sheet.set(key, entry);
+    verdictFiles: [...new Set([...first.verdictFiles, ...later.verdictFiles])],
+    verdictsIn(name) {
+      const verdicts = first.verdictsIn(name);
+      for (const [key, entry] of alignedWith(verdicts, later.verdictsIn(name))) {
+        if (entry.level === 'test' && !verdicts.has(key)) verdicts.set(key, entry);
       }
-      return sheet;
+      return verdicts;
     },
   };
 }
 
 export function tally(run: Verdicts): Tally & { brokenFiles: number } {
   const total = { passed: 0, failed: 0, skipped: 0, brokenFiles: 0 };
-  for (const name of run.sheetNames) {
-    for (const { level, status } of run.sheet(name).values()) {
+  for (const name of run.verdictFiles) {
+    for (const { level, status } of run.verdictsIn(name).values()) {
       if (level === 'test') total[status]++;
       else if (level === 'file' && status === 'failed') total.brokenFiles++;
     }

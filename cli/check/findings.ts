@@ -1,8 +1,8 @@
-import type { RunnerName } from '../probe/contract';
+import type { RunnerName } from '../runners/protocol';
 import { relative } from '../terminal/text';
 import type { Difference, Subject, Tally } from './compare';
 import type { Cure } from './cure';
-import type { Change } from './search';
+import type { Change } from './cure-search';
 import type { Written } from './write';
 
 export type Side = Tally & { ms: number; brokenFiles: number; exitCode: number };

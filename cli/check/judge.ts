@@ -1,9 +1,9 @@
 import { count } from '../terminal/text';
-import type { ObservedRun } from '../verdicts/observer';
+import type { SuiteRun } from '../suite/suite';
 import { compare, filledIn, isKnockOn, type Difference, type Verdicts } from './compare';
 import type { Cure } from './cure';
 import type { Runs } from './runs';
-import { findSites } from './sites';
+import { findDeclarations } from './declarations';
 
 /** How often a difference is run again, on each clock. */
 const RERUNS = 2;
@@ -30,7 +30,7 @@ export class Judge {
   ) {}
 
   /** The true changes that a virtual run shows, given the cures that it was run with. */
-  async changesIn(run: ObservedRun, cures: Cure[] = []): Promise<Difference[]> {
+  async changesIn(run: SuiteRun, cures: Cure[] = []): Promise<Difference[]> {
     const differences = compare(this.real, run);
     const verdicts = [this.changed, this.flaky, this.unrepeated, this.needClock];
     const isNew = ({ id }: Difference): boolean => !verdicts.some((known) => known.has(id));
@@ -40,12 +40,13 @@ export class Judge {
     return compare(this.real, run).filter(({ id }) => this.changed.has(id));
   }
 
-  private excuseScopeUsers(differences: Difference[], run: ObservedRun): void {
+  private excuseScopeUsers(differences: Difference[], run: SuiteRun): void {
     const failing = differences.filter(({ real }) => real.status === 'failed');
     const subjects = failing.map(({ subject }) => subject);
-    const sites = findSites(run.records, subjects);
+    const declarations = findDeclarations(run.records, subjects);
     const users = failing.filter(
-      ({ subject, real }) => sites.get(subject)?.usesScope || NO_SCOPE.test(real.message ?? ''),
+      ({ subject, real }) =>
+        declarations.get(subject)?.usesScope || NO_SCOPE.test(real.message ?? ''),
     );
     const files = new Set(filesOf(users));
     const keptFromRunning = differences.filter(

@@ -3,7 +3,7 @@ import { columns, count, duration, listed, location, number, printable } from '.
 import type { Difference, Result, Subject } from './compare';
 import type { Cure } from './cure';
 import type { Findings, Side } from './findings';
-import type { Change } from './search';
+import type { Change } from './cure-search';
 
 const MOST_CHANGES = 50;
 const MOST_OTHERS = 10;

@@ -3,12 +3,12 @@ import path from 'node:path';
 import type { TestRecord } from '../../helpers/contract/wire/records';
 import { ABSENT_VARIABLE, COMMENTS_VARIABLE } from '../../helpers/contract/wire/overrides';
 import { CommandError } from '../errors';
-import type { RunnerName } from '../probe/contract';
+import type { RunnerName } from '../runners/protocol';
 import { describeEnd } from '../session/output';
 import { recordsIn } from '../session/records';
 import type { Session } from '../session/session';
 import { location } from '../terminal/text';
-import { Observer, type ObservedRun } from '../verdicts/observer';
+import { Suite, type SuiteRun } from '../suite/suite';
 import { commentsByFile, type Cure } from './cure';
 
 const REAL_ENV = { VIRTUAL_TIME: 'off', [ABSENT_VARIABLE]: '1', [COMMENTS_VARIABLE]: undefined };
@@ -21,7 +21,7 @@ const VIRTUAL_ENV = {
 /** These keep test files apart, so leaving some out changes no verdict in the others. */
 const ISOLATING: RunnerName[] = ['Jest', 'Vitest', 'node:test'];
 
-function rejectRewritten(run: ObservedRun): void {
+function rejectRewritten(run: SuiteRun): void {
   for (const { file, line } of recordsIn<TestRecord>(run.records)) {
     // `runTest` is the user's own call, and has no line.
     if (!line) continue;
@@ -34,20 +34,20 @@ function rejectRewritten(run: ObservedRun): void {
 
 /** Runs the suite on either clock. Each way of transforming it has a fresh cache of its own. */
 export class Runs {
-  private readonly observer: Observer;
+  private readonly suite: Suite;
   private readonly realCache: string;
   private readonly variants = new Map<string, { cache: string; env: NodeJS.ProcessEnv }>();
   private mayNarrow: boolean | undefined;
 
   constructor(private readonly session: Session) {
-    this.observer = new Observer(session);
+    this.suite = new Suite(session);
     this.realCache = session.folder('cache');
   }
 
-  async real(label: string, files?: string[]): Promise<ObservedRun> {
+  async real(label: string, files?: string[]): Promise<SuiteRun> {
     const only = this.narrowed(files);
     const cache = this.realCache;
-    const run = await this.observer.run({ label, env: REAL_ENV, cache, only, endsLingering: true });
+    const run = await this.suite.run({ label, env: REAL_ENV, cache, only, endsLingering: true });
     if (!run.isComplete || run.runners.length === 0) {
       throw new CommandError(`The runner did not finish on real timers. ${describeEnd(run)}`);
     }
@@ -55,9 +55,9 @@ export class Runs {
     return run;
   }
 
-  async virtual(label: string, files?: string[], cures: Cure[] = []): Promise<ObservedRun> {
+  async virtual(label: string, files?: string[], cures: Cure[] = []): Promise<SuiteRun> {
     const only = this.narrowed(files);
-    const run = await this.observer.run({ label, only, ...this.variantFor(cures) });
+    const run = await this.suite.run({ label, only, ...this.variantFor(cures) });
     // In `jest a && jest b`, a first runner that is left with no files would keep the second from running.
     const isOneRunner = run.runners.length === 1 || run.runners.every((r) => r === 'node:test');
     this.mayNarrow ??= isOneRunner && run.runners.every((runner) => ISOLATING.includes(runner));

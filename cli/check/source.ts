@@ -5,7 +5,7 @@ import type { types as t } from '@babel/core';
 import { parseLeniently } from '../../plugin/parse';
 import type { Subject } from './compare';
 import type { Place } from './cure';
-import type { Site } from './sites';
+import type { Declaration } from './declarations';
 
 const BOM = Buffer.from('\ufeff');
 const HOOK = /^(?:before|after|around)(?:Each|All)?$/;
@@ -122,8 +122,8 @@ export class Sources {
   }
 
   /** Where a comment could help, from the narrowest. */
-  placesFor(subject: Subject, site?: Site): Place[] {
-    const source = this.get(site?.file ?? subject.file);
-    return source ? [...source.placesAround(subject, site?.line), source.whole] : [];
+  placesFor(subject: Subject, declaration?: Declaration): Place[] {
+    const source = this.get(declaration?.file ?? subject.file);
+    return source ? [...source.placesAround(subject, declaration?.line), source.whole] : [];
   }
 }

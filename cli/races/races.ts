@@ -1,16 +1,16 @@
 import type { Plan } from '../../helpers/contract/wire/plan';
 import type { TestRecord } from '../../helpers/contract/wire/records';
 import { CommandError } from '../errors';
-import type { RunnerName, Verdict } from '../probe/contract';
+import type { RunnerName, Verdict } from '../runners/protocol';
 import { describeEnd } from '../session/output';
 import { recordsIn } from '../session/records';
 import type { Session } from '../session/session';
 import { setUpAdvice } from '../set-up/advice';
 import { count, number } from '../terminal/text';
-import { explain, type Culprit } from './culprit';
+import { explain, type Cause } from './explain';
 import type { Result } from './results';
 import { Rounds } from './rounds';
-import { Tries, type Try } from './tries';
+import { DisturbedRuns, type DisturbedRun } from './runs';
 
 /** Longer delays than those that count find a race sooner, and then shrink. */
 const OVERSHOOT = 2.5;
@@ -23,7 +23,7 @@ export interface Limits {
   maxDelayMs: number;
 }
 
-export interface Finding extends Culprit {
+export interface Finding extends Cause {
   test: Result;
   /** Under how many of the seeds it failed. */
   failures: number;
@@ -44,10 +44,10 @@ export interface Findings extends Limits {
 const keyOf = ({ level, file, project, titles }: Verdict): string =>
   JSON.stringify([level, file, project, titles]);
 
-const failuresOf = ({ verdicts }: Try): Verdict[] =>
+const failuresOf = ({ verdicts }: DisturbedRun): Verdict[] =>
   verdicts.filter(({ status }) => status === 'failed');
 
-function rejectUnusable({ run, tests, verdicts }: Try, testCommand: string[]): void {
+function rejectUnusable({ run, tests, verdicts }: DisturbedRun, testCommand: string[]): void {
   if (!verdicts.some(({ level, status }) => level === 'test' && status !== 'skipped')) {
     throw new CommandError(
       `No test ran under Jest, Vitest, Mocha, Jasmine, AVA or node:test. ${describeEnd(run)}`,
@@ -67,13 +67,13 @@ interface Sightings {
   failures: Map<string, Verdict>;
 }
 
-async function trySeeds(tries: Tries, tests: Result[], limits: Limits): Promise<Sightings> {
+async function trySeeds(runs: DisturbedRuns, tests: Result[], limits: Limits): Promise<Sightings> {
   const { plans, failures }: Sightings = { plans: new Map(), failures: new Map() };
   const longestMs = limits.maxDelayMs * OVERSHOOT;
   for (let value = 1; value <= limits.runs; value++) {
     const found = plans.size > 0 ? ` (${count(plans.size, 'suspect')})` : '';
     const label = `Seed ${number(value)} of ${number(limits.runs)}${found}`;
-    const tried = await tries.run(label, { seed: { value, longestMs } });
+    const tried = await runs.run(label, { seed: { value, longestMs } });
     for (const verdict of failuresOf(tried)) failures.set(keyOf(verdict), verdict);
     for (const test of tests) {
       const result = tried.tests.get(test.id);
@@ -85,8 +85,8 @@ async function trySeeds(tries: Tries, tests: Result[], limits: Limits): Promise<
 }
 
 export async function findRaces(session: Session, limits: Limits): Promise<Findings> {
-  const tries = new Tries(session);
-  const calm = await tries.run('Running undisturbed', {});
+  const runs = new DisturbedRuns(session);
+  const calm = await runs.run('Running undisturbed', {});
   rejectUnusable(calm, session.testCommand);
   const tests = [...calm.tests.values()].filter(
     ({ verdict, usesScope }) => verdict?.status === 'passed' && !usesScope,
@@ -96,10 +96,10 @@ export async function findRaces(session: Session, limits: Limits): Promise<Findi
       `There is nothing to disturb: each test fails, opts out or uses scope. ${describeEnd(calm.run)}`,
     );
   }
-  const { plans, failures } = await trySeeds(tries, tests, limits);
+  const { plans, failures } = await trySeeds(runs, tests, limits);
   for (const verdict of failuresOf(calm)) failures.delete(keyOf(verdict));
 
-  const rounds = new Rounds(tries);
+  const rounds = new Rounds(runs);
   const findings: Finding[] = [];
   const explaining = [...plans].map(async ([test, failed]) => {
     const explanation = await explain(rounds, test, failed, limits.maxDelayMs);

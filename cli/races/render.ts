@@ -1,5 +1,5 @@
 import { REPLAY_VARIABLE, toReplay } from '../../helpers/contract/wire/search';
-import type { Verdict } from '../probe/contract';
+import type { Verdict } from '../runners/protocol';
 import type { Style } from '../terminal/style';
 import { count, listed, location, number, printable, relative } from '../terminal/text';
 import type { Finding, Findings } from './races';

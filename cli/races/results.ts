@@ -1,7 +1,7 @@
 /** Joins what the runtime did to each test with what the runner said of it. */
 import type { Plan } from '../../helpers/contract/wire/plan';
 import type { EntryNote, Note } from '../../helpers/contract/wire/search';
-import type { Verdict } from '../probe/contract';
+import type { Verdict } from '../runners/protocol';
 
 export interface Result extends Omit<EntryNote, 'version'> {
   plan: Plan;

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Plan } from '../../helpers/contract/wire/plan';
 import { count } from '../terminal/text';
 import type { Result } from './results';
-import type { Tries } from './tries';
+import type { DisturbedRuns } from './runs';
 
 interface Question {
   test: Result;
@@ -11,11 +11,11 @@ interface Question {
   answer: (result: Result | undefined) => void;
 }
 
-/** Lets all the failing tests shrink side by side: one run of the suite tries a plan for each. */
+/** Lets all the failing tests shrink side by side: one run of the suite runs a plan for each. */
 export class Rounds {
   private questions: Question[] = [];
 
-  constructor(private readonly tries: Tries) {}
+  constructor(private readonly runs: DisturbedRuns) {}
 
   /** Gives nothing if the test did not run. */
   ask(test: Result, plan: Plan, isTraced = false): Promise<Result | undefined> {
@@ -28,7 +28,7 @@ export class Rounds {
       await nextTurn();
       const asked = this.questions.splice(0);
       if (asked.length === 0) return;
-      const { tests } = await this.tries.run(
+      const { tests } = await this.runs.run(
         `Shrinking ${count(asked.length, 'failure')}, round ${round}`,
         {
           plans: Object.fromEntries(asked.map(({ test, plan }) => [test.id, plan])),

@@ -1,4 +1,4 @@
-import type { RunnerName } from '../probe/contract';
+import type { RunnerName } from '../runners/protocol';
 import { printable } from '../terminal/text';
 import { Project } from './project';
 
@@ -100,7 +100,7 @@ export const NOT_FOR_KARMA =
 export const usesKarma = (testCommand: string[], folder = process.cwd()): boolean =>
   /\bkarma(?:\.cmd)? (?:start|run)\b/.test(new Project(testCommand, folder).commands);
 
-/** What to add so that tests get on the clock. `seen` is the runner, where a probe has met it. */
+/** What to add so that tests get on the clock. `seen` is the runner, where a recorder has met it. */
 export function setUpAdvice(
   testCommand: string[],
   seen?: RunnerName,

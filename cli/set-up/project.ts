@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-import type { RunnerName } from '../probe/contract';
+import type { RunnerName } from '../runners/protocol';
 import { foldersFrom } from '../session/child';
 
 interface Manifest {

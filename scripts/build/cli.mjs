@@ -3,6 +3,6 @@ import { bundle } from './bundle.mjs';
 
 await Promise.all([
   bundle('cli/main', { banner: { js: '#!/usr/bin/env node' } }),
-  bundle('cli/probe/main', { outfile: 'dist/cli/probe.js' }),
+  bundle('cli/runners/preload', { outfile: 'dist/cli/recorder.js' }),
 ]);
 chmodSync('dist/cli/main.js', 0o755);

@@ -4,13 +4,13 @@ import { stripVTControlCharacters } from 'node:util';
 import { RECORDS_VERSION } from '../../helpers/contract/wire/records';
 import {
   filesOfRun,
-  PROBE_VARIABLE,
-  sheetOf,
-  type ProbeRequest,
+  RUN_VARIABLE,
+  verdictFileOf,
+  type RunRequest,
   type RunnerEvent,
   type RunnerName,
   type Verdict,
-} from './contract';
+} from './protocol';
 
 // Tests in this process may stub these.
 const { closeSync, openSync, readFileSync, writeSync } = fs;
@@ -29,8 +29,8 @@ function summarize(error: unknown): string | undefined {
 }
 
 /** Writes down what a runner says. */
-export class Probe {
-  readonly request: ProbeRequest;
+export class Recorder {
+  readonly request: RunRequest;
   onStart: (() => void) | undefined;
   private runner: RunnerName | undefined;
   private readonly files: ReturnType<typeof filesOfRun>;
@@ -39,15 +39,15 @@ export class Probe {
 
   constructor(readonly folder: string) {
     this.files = filesOfRun(folder);
-    this.request = JSON.parse(readFileSync(this.files.request, 'utf8')) as ProbeRequest;
+    this.request = JSON.parse(readFileSync(this.files.request, 'utf8')) as RunRequest;
     this.only = this.request.only && new Set(this.request.only);
   }
 
-  /** This process is a runner. What it starts gets no probe: a test may run a runner of its own. */
+  /** This process is a runner. What it starts gets no recorder: a test may run a runner of its own. */
   start(runner: RunnerName): void {
     const { env } = process;
     const { nodeOption, pathEntry } = this.request;
-    delete env[PROBE_VARIABLE];
+    delete env[RUN_VARIABLE];
     env.NODE_OPTIONS = env.NODE_OPTIONS?.replaceAll(nodeOption, '').trim() ?? '';
     if (!env.NODE_OPTIONS) delete env.NODE_OPTIONS;
     if (env.PATH) env.PATH = env.PATH.replace(pathEntry, '');
@@ -79,7 +79,10 @@ export class Probe {
   record(verdict: Verdict, error?: unknown): void {
     if (verdict.level === 'test') this.backlog.push([this.files.progress, '.']);
     const message = verdict.status === 'failed' ? summarize(error) : undefined;
-    this.append(path.join(this.files.verdicts, sheetOf(verdict.file)), { ...verdict, message });
+    this.append(path.join(this.files.verdicts, verdictFileOf(verdict.file)), {
+      ...verdict,
+      message,
+    });
   }
 
   /** A failure outside any test: in a block, or with no titles in the file itself. */

@@ -1,10 +1,10 @@
 import { count } from '../terminal/text';
-import type { ObservedRun } from '../verdicts/observer';
+import type { SuiteRun } from '../suite/suite';
 import { isKnockOn, type Difference } from './compare';
 import { COMMENTS, includes, withoutNeedless, type Cure, type Place } from './cure';
 import type { Judge } from './judge';
 import type { Runs } from './runs';
-import { findSites } from './sites';
+import { findDeclarations } from './declarations';
 import type { Sources } from './source';
 
 /** On the natural clock a test can pass by luck, so cures have to hold for this many runs. */
@@ -38,7 +38,7 @@ export class CureSearch {
     private readonly sources: Sources,
   ) {}
 
-  async search(first: ObservedRun): Promise<{ changes: Change[]; cures: Cure[] }> {
+  async search(first: SuiteRun): Promise<{ changes: Change[]; cures: Cure[] }> {
     const { judge } = this;
     let cures: Cure[] = [];
     let run = first;
@@ -64,7 +64,7 @@ export class CureSearch {
   }
 
   /** Gives what still differs its next cure. Returns whether there was any such. */
-  private moveOn(differences: Difference[], run: ObservedRun): boolean {
+  private moveOn(differences: Difference[], run: SuiteRun): boolean {
     const isHopeless = ({ id }: Difference): boolean => this.cases.get(id)?.cures.length === 0;
     const hopelessFiles = new Set(
       differences.filter(isHopeless).map(({ subject }) => subject.file),
@@ -84,11 +84,14 @@ export class CureSearch {
     return due.length > 0;
   }
 
-  private open(differences: Difference[], run: ObservedRun): void {
+  private open(differences: Difference[], run: SuiteRun): void {
     const subjects = differences.map(({ subject }) => subject);
-    const sites = findSites(run.records, subjects);
+    const declarations = findDeclarations(run.records, subjects);
     for (const difference of differences) {
-      const places = this.sources.placesFor(difference.subject, sites.get(difference.subject));
+      const places = this.sources.placesFor(
+        difference.subject,
+        declarations.get(difference.subject),
+      );
       const cures = places.flatMap((place) => COMMENTS.map((comment) => ({ ...place, comment })));
       this.cases.set(difference.id, { difference, place: places[0], cures });
     }

@@ -8,7 +8,7 @@ import {
 } from '../../helpers/contract/wire/search';
 import { recordsIn } from '../session/records';
 import type { Session } from '../session/session';
-import { Observer, type ObservedRun } from '../verdicts/observer';
+import { Suite, type SuiteRun } from '../suite/suite';
 import { joinResults, type Results } from './results';
 
 /** A disturbed test can hang a runner that has no timeout, or leave a server open in it. */
@@ -20,32 +20,32 @@ const UNSET = {
   [REPLAY_VARIABLE]: undefined,
 };
 
-export interface Try extends Results {
-  run: ObservedRun;
+export interface DisturbedRun extends Results {
+  run: SuiteRun;
 }
 
 /**
  * Each try is a whole run of the user's command. Repeating a test within one process would be
  * quicker, but only a new run gives it fresh hooks, modules, mocks and timeouts under every runner.
  */
-export class Tries {
-  private readonly observer: Observer;
+export class DisturbedRuns {
+  private readonly suite: Suite;
   private readonly cache: string;
-  private first: ObservedRun | undefined;
+  private first: SuiteRun | undefined;
 
   constructor(private readonly session: Session) {
-    this.observer = new Observer(session);
+    this.suite = new Suite(session);
     this.cache = session.folder('cache');
   }
 
-  async run(label: string, request: SearchRequest, files?: string[]): Promise<Try> {
+  async run(label: string, request: SearchRequest, files?: string[]): Promise<DisturbedRun> {
     const { cache, first } = this;
     const folder = this.session.folder('try');
     const { request: requestFile, notes } = filesOfRun(folder);
     writeFileSync(requestFile, JSON.stringify(request));
     mkdirSync(notes);
 
-    const run = await this.observer.run({
+    const run = await this.suite.run({
       label,
       cache,
       env: { ...UNSET, [SEARCH_VARIABLE]: folder },
@@ -55,10 +55,10 @@ export class Tries {
       limitMs: first && first.ms * PATIENCE.times + PATIENCE.plusMs,
     });
     this.first ??= run;
-    const verdicts = run.sheetNames.flatMap((name) => [...run.sheet(name).values()]);
+    const verdicts = run.verdictFiles.flatMap((name) => [...run.verdictsIn(name).values()]);
     return { run, ...joinResults(recordsIn<Note>(notes), verdicts) };
   }
 }
 
-const isOneRunner = ({ runners }: ObservedRun): boolean =>
+const isOneRunner = ({ runners }: SuiteRun): boolean =>
   runners.length === 1 || runners.every((runner) => runner === 'node:test');

@@ -1,6 +1,6 @@
-import type { Status } from './contract';
+import type { Status } from './protocol';
 import { replacing, whenLoaded } from './modules';
-import type { Probe } from './probe';
+import type { Recorder } from './recorder';
 
 interface FileResult {
   testFilePath: string;
@@ -38,13 +38,13 @@ interface SequencerModule {
 const statusOf = (status: string): Status =>
   status === 'passed' || status === 'failed' ? status : 'skipped';
 
-function recordFile(probe: Probe, result: FileResult): void {
+function recordFile(recorder: Recorder, result: FileResult): void {
   const { testFilePath: file, displayName, testExecError: error } = result;
   const project = displayName?.name;
-  if (error) probe.recordFailure(file, [], error.message || error.stack, project);
+  if (error) recorder.recordFailure(file, [], error.message || error.stack, project);
   for (const { ancestorTitles, title, status, failureMessages } of result.testResults) {
     const titles = [...ancestorTitles, title];
-    probe.record(
+    recorder.record(
       { level: 'test', file, project, titles, status: statusOf(status) },
       failureMessages[0],
     );
@@ -52,13 +52,13 @@ function recordFile(probe: Probe, result: FileResult): void {
 }
 
 /** By its modules and not its arguments, since other programs, such as react-scripts, start Jest. */
-export function watchJest(probe: Probe): void {
+export function watchJest(recorder: Recorder): void {
   whenLoaded<ConfigModule>(/\/jest-config\/build\/index\.js$/, (exports) =>
     replacing(exports, {
       async readConfigs(...args) {
-        if (!probe.hasStarted) probe.start('Jest');
+        if (!recorder.hasStarted) recorder.start('Jest');
         const { globalConfig, configs, ...rest } = await exports.readConfigs(...args);
-        const cacheDirectory = probe.request.cache;
+        const cacheDirectory = recorder.request.cache;
         return {
           ...rest,
           globalConfig: Object.freeze({ ...globalConfig, bail: 0, watch: false, watchAll: false }),
@@ -72,8 +72,8 @@ export function watchJest(probe: Probe): void {
     replacing(exports, {
       addResult(totals, result) {
         exports.addResult(totals, result);
-        recordFile(probe, result);
-        if (totals.testResults.length === totals.numTotalTestSuites) probe.finish();
+        recordFile(recorder, result);
+        if (totals.testResults.length === totals.numTotalTestSuites) recorder.finish();
       },
     }),
   );
@@ -82,7 +82,7 @@ export function watchJest(probe: Probe): void {
     replacing(exports, {
       async runCLI(...args) {
         const outcome = await exports.runCLI(...args);
-        if (!outcome.results.success) probe.expectExit();
+        if (!outcome.results.success) recorder.expectExit();
         return outcome;
       },
     }),
@@ -92,7 +92,7 @@ export function watchJest(probe: Probe): void {
     const { prototype } = exports.default;
     const { sort } = prototype;
     prototype.sort = function (tests) {
-      const wanted = tests.filter(({ path }) => probe.wants(path));
+      const wanted = tests.filter(({ path }) => recorder.wants(path));
       return sort.call(this, wanted);
     };
   });

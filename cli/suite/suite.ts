@@ -4,17 +4,17 @@ import path from 'node:path';
 import { CACHE_VARIABLE } from '../../helpers/contract/wire/overrides';
 import {
   filesOfRun,
-  PROBE_VARIABLE,
-  type ProbeRequest,
+  RUN_VARIABLE,
+  type RunRequest,
   type RunnerEvent,
   type RunnerName,
-} from '../probe/contract';
+} from '../runners/protocol';
 import { recordsOf } from '../session/records';
 import { PATH, type Run, type Session } from '../session/session';
 import { showProgress } from '../terminal/progress';
-import { readSheet, rejectDamage, type Sheet } from './sheets';
+import { readVerdicts, rejectDamage, type FileVerdicts } from './verdicts';
 
-export interface Observation extends Pick<ProbeRequest, 'only' | 'endsLingering'> {
+export interface SuiteOptions extends Pick<RunRequest, 'only' | 'endsLingering'> {
   /** What the progress line calls this run. */
   label: string;
   env: NodeJS.ProcessEnv;
@@ -23,15 +23,15 @@ export interface Observation extends Pick<ProbeRequest, 'only' | 'endsLingering'
   cache: string;
 }
 
-export interface ObservedRun extends Run {
+export interface SuiteRun extends Run {
   /** One for each runner that started. Under `node --test`, one for each file. */
   runners: RunnerName[];
   /** Whether each of them came to its end. */
   isComplete: boolean;
   /** The test files that it was limited to, if it was. */
   only: string[] | undefined;
-  sheetNames: string[];
-  sheet(name: string): Sheet;
+  verdictFiles: string[];
+  verdictsIn(name: string): FileVerdicts;
 }
 
 /**
@@ -39,7 +39,7 @@ export interface ObservedRun extends Run {
  * it finds is this one, which puts the option back and makes way for the true one.
  */
 const NODE_SHIM = `#!/bin/sh
-if [ -n "$${PROBE_VARIABLE}" ]; then
+if [ -n "$${RUN_VARIABLE}" ]; then
   case "$NODE_OPTIONS" in
     *"$VIRTUAL_TIME_PRELOAD"*) ;;
     *) export NODE_OPTIONS="$NODE_OPTIONS $VIRTUAL_TIME_PRELOAD" ;;
@@ -54,21 +54,21 @@ function nodeOnPath(env: NodeJS.ProcessEnv): string {
   return files.find(isProgram) ?? process.execPath;
 }
 
-/** Runs the user's command with the probe in it, to get the runner's own verdicts. */
-export class Observer {
-  private readonly request: Omit<ProbeRequest, 'cache'>;
+/** Runs the user's command with the recorder in it, to get the runner's own verdicts. */
+export class Suite {
+  private readonly request: Omit<RunRequest, 'cache'>;
   private readonly env: NodeJS.ProcessEnv;
 
   constructor(private readonly session: Session) {
     // A copy, because under Yarn PnP the package is a zip file that Node cannot preload from.
-    const folder = session.folder('probe');
+    const folder = session.folder('recorder');
     // What looks for the user's files on a stack passes over a folder of this name.
-    const probe = path.join(folder, 'node_modules', 'probe.cjs');
-    fs.mkdirSync(path.dirname(probe));
-    fs.writeFileSync(probe, fs.readFileSync(path.join(__dirname, 'probe.js')));
+    const recorder = path.join(folder, 'node_modules', 'recorder.cjs');
+    fs.mkdirSync(path.dirname(recorder));
+    fs.writeFileSync(recorder, fs.readFileSync(path.join(__dirname, 'recorder.js')));
     fs.writeFileSync(path.join(folder, 'node'), NODE_SHIM, { mode: 0o755 });
 
-    const nodeOption = `--require ${JSON.stringify(probe)}`;
+    const nodeOption = `--require ${JSON.stringify(recorder)}`;
     const pathEntry = folder + path.delimiter;
     this.request = { nodeOption, pathEntry, seed: randomInt(1, 100_000) };
     this.env = {
@@ -81,7 +81,7 @@ export class Observer {
     };
   }
 
-  async run({ label, env, limitMs, ...request }: Observation): Promise<ObservedRun> {
+  async run({ label, env, limitMs, ...request }: SuiteOptions): Promise<SuiteRun> {
     const { cache, only } = request;
     const folder = this.session.folder('run');
     const files = filesOfRun(folder);
@@ -93,7 +93,7 @@ export class Observer {
     const stopProgress = showProgress(label, () => fs.statSync(files.progress).size);
     const run = await this.session
       .run({
-        env: { ...this.env, ...env, ...caches, [PROBE_VARIABLE]: folder },
+        env: { ...this.env, ...env, ...caches, [RUN_VARIABLE]: folder },
         quiet: true,
         limitMs,
       })
@@ -106,8 +106,8 @@ export class Observer {
       runners,
       isComplete: !run.exit.signal && events.length === 2 * runners.length,
       only,
-      sheetNames: fs.readdirSync(files.verdicts),
-      sheet: (name) => readSheet(files.verdicts, name),
+      verdictFiles: fs.readdirSync(files.verdicts),
+      verdictsIn: (name) => readVerdicts(files.verdicts, name),
     };
   }
 }

@@ -2,8 +2,8 @@ import childProcess from 'node:child_process';
 import type { EventEmitter } from 'node:events';
 import { syncBuiltinESMExports } from 'node:module';
 import threads from 'node:worker_threads';
-import type { Status } from './contract';
-import type { Probe } from './probe';
+import type { Status } from './protocol';
+import type { Recorder } from './recorder';
 
 interface Failure {
   message?: string;
@@ -36,12 +36,15 @@ function describe({ message, assertion, formattedDetails = [] }: Failure): strin
   return [message || assertion, ...details].join('\n');
 }
 
-function listen(probe: Probe, worker: EventEmitter, fileOf: () => string | undefined): void {
+function listen(recorder: Recorder, worker: EventEmitter, fileOf: () => string | undefined): void {
   const selected: string[] = [];
   const running = new Set<string>();
   const judge = (title: string, status: Status, error?: unknown, amends?: boolean): void => {
     running.delete(title);
-    probe.record({ level: 'test', file: fileOf() ?? '', titles: [title], status, amends }, error);
+    recorder.record(
+      { level: 'test', file: fileOf() ?? '', titles: [title], status, amends },
+      error,
+    );
   };
   worker.on('message', (message: Message | undefined) => {
     if (!message?.ava) return;
@@ -55,7 +58,7 @@ function listen(probe: Probe, worker: EventEmitter, fileOf: () => string | undef
     else if (type === 'selected-test' && (skip || todo)) judge(title, 'skipped');
     else if (type === 'selected-test') selected.push(title);
     else if (hookedTest) judge(hookedTest, 'failed', error, true);
-    else if (FILE_FAILURES.has(type)) probe.recordFailure(fileOf() ?? '', [], error);
+    else if (FILE_FAILURES.has(type)) recorder.recordFailure(fileOf() ?? '', [], error);
   });
   worker.on('exit', () => {
     for (const title of running) judge(title, 'failed', 'It did not finish.');
@@ -63,15 +66,15 @@ function listen(probe: Probe, worker: EventEmitter, fileOf: () => string | undef
 }
 
 /** AVA takes no reporters, so this listens to what its workers tell it. */
-export function watchAva(probe: Probe): void {
-  probe.start('AVA');
-  process.on('exit', () => probe.finish());
+export function watchAva(recorder: Recorder): void {
+  recorder.start('AVA');
+  process.on('exit', () => recorder.finish());
 
   threads.Worker = class extends threads.Worker {
     constructor(script: string | URL, options?: threads.WorkerOptions) {
       super(script, options);
       const file = (options?.workerData as Message['ava'])?.options?.file;
-      if (file) listen(probe, this, () => file);
+      if (file) listen(recorder, this, () => file);
     }
   };
 
@@ -85,7 +88,7 @@ export function watchAva(probe: Probe): void {
           return Reflect.apply(send, child, sent) as boolean;
         },
       });
-      listen(probe, child, () => file);
+      listen(recorder, child, () => file);
       return child;
     },
   });

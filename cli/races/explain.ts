@@ -10,7 +10,7 @@ const MOST_SUSPECTS = 3;
 /** A test that fails at random must not pass for one that the plan breaks. */
 const CONFIRMATIONS = 3;
 
-export interface Culprit {
+export interface Cause {
   plan: Plan;
   ms: number;
   causes: string[];
@@ -18,7 +18,7 @@ export interface Culprit {
 }
 
 /** `jump`: it only minds that the date is another than when its file loaded. */
-export type Explanation = Culprit | 'unrepeated' | 'jump';
+export type Explanation = Cause | 'unrepeated' | 'jump';
 
 /** The I/O that was most often late when the test failed. */
 function suspectsIn(plans: Plan[]): string[] {

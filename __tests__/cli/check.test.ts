@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { Judge } from '../../cli/check/judge';
-import { CureSearch } from '../../cli/check/search';
+import { CureSearch } from '../../cli/check/cure-search';
 import { Sources } from '../../cli/check/source';
-import { sheetOf } from '../../cli/probe/contract';
-import { readSheet } from '../../cli/verdicts/sheets';
+import { verdictFileOf } from '../../cli/runners/protocol';
+import { readVerdicts } from '../../cli/suite/verdicts';
 import { folderWith, jsonLines } from './support';
 
 const CODE = `describe('block', () => {
@@ -35,12 +35,12 @@ async function check(suite) {
       status: result === true ? 'passed' : 'failed',
       message: result || undefined,
     }));
-    const folder = folderWith({ [sheetOf(file)]: jsonLines(verdicts) });
+    const folder = folderWith({ [verdictFileOf(file)]: jsonLines(verdicts) });
     return {
       exit: { code: exitCode },
       records: folderWith(),
-      sheetNames: [sheetOf(file)],
-      sheet: (name) => readSheet(folder, name),
+      verdictFiles: [verdictFileOf(file)],
+      verdictsIn: (name) => readVerdicts(folder, name),
     };
   }
   const runs = {

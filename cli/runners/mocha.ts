@@ -1,8 +1,8 @@
 import path from 'node:path';
-import type { Status } from './contract';
+import type { Status } from './protocol';
 import { watchLoading } from './loading';
 import { whenLoaded } from './modules';
-import type { Probe } from './probe';
+import type { Recorder } from './recorder';
 
 interface Runnable {
   type?: 'test' | 'hook';
@@ -22,15 +22,15 @@ interface Mocha {
   _reporter: new (runner: Runner, options: unknown) => object;
 }
 
-function listen(probe: Probe, runner: Runner): void {
+function listen(recorder: Recorder, runner: Runner): void {
   const judged = new WeakSet<Runnable>();
   let running: Runnable | undefined;
   const judge = (status: Status, runnable: Runnable, error?: unknown): void => {
     const file = runnable.file ? path.resolve(runnable.file) : '';
     const titles = runnable.titlePath?.() ?? [];
-    if (runnable.type !== 'test') return probe.recordFailure(file, titles.slice(0, -1), error);
+    if (runnable.type !== 'test') return recorder.recordFailure(file, titles.slice(0, -1), error);
     // A test that has passed can still fail, as by calling `done` again.
-    probe.record({ level: 'test', file, titles, status, amends: judged.has(runnable) }, error);
+    recorder.record({ level: 'test', file, titles, status, amends: judged.has(runnable) }, error);
     judged.add(runnable);
   };
   const onExit = (): void => {
@@ -44,18 +44,18 @@ function listen(probe: Probe, runner: Runner): void {
   runner.on('fail', (runnable, error) => judge('failed', runnable, error));
   runner.on('end', () => {
     process.off('exit', onExit);
-    probe.finish();
+    recorder.finish();
   });
 }
 
-export function watchMocha(probe: Probe): void {
+export function watchMocha(recorder: Recorder): void {
   // A test may make a Mocha of its own.
   let outermost: Mocha | undefined;
   let loading = '';
   const isOutermost = (mocha: Mocha): boolean => {
-    if (!probe.hasStarted) {
+    if (!recorder.hasStarted) {
       outermost = mocha;
-      probe.start('Mocha');
+      recorder.start('Mocha');
       mocha.bail(false);
       mocha.suite.on('pre-require', (_context, file) => (loading = path.resolve(file)));
     }
@@ -67,25 +67,25 @@ export function watchMocha(probe: Probe): void {
     prototype.loadFilesAsync = function (...args) {
       const load = (): Promise<void> => loadFilesAsync.apply(this, args);
       if (!isOutermost(this)) return load();
-      return watchLoading(probe, () => loading, load);
+      return watchLoading(recorder, () => loading, load);
     };
     prototype.run = function (done) {
       if (!isOutermost(this)) return run.call(this, done);
       // The reporter is the first to get the runner, before any event.
       this._reporter = new Proxy(this._reporter, {
         construct(Reporter, [runner, options]: [Runner, unknown]) {
-          listen(probe, runner);
+          listen(recorder, runner);
           return new Reporter(runner, options);
         },
       });
       try {
         return run.call(this, (failures) => {
-          if (failures > 0) probe.expectExit();
+          if (failures > 0) recorder.expectExit();
           done?.(failures);
         });
       } catch (error) {
         // Started from a script, or before version 7.1, it loads the files here.
-        probe.recordFailure(loading, [], error);
+        recorder.recordFailure(loading, [], error);
         throw error;
       }
     };

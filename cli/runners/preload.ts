@@ -5,12 +5,12 @@
 import { realpathSync } from 'node:fs';
 import { isMainThread } from 'node:worker_threads';
 import { watchAva } from './ava';
-import { PROBE_VARIABLE } from './contract';
+import { RUN_VARIABLE } from './protocol';
 import { watchJasmine } from './jasmine';
 import { watchJest } from './jest';
 import { watchMocha } from './mocha';
 import { watchNodeTest } from './node-test';
-import { Probe } from './probe';
+import { Recorder } from './recorder';
 import { watchVitest } from './vitest';
 
 function entryFile(): string {
@@ -21,17 +21,17 @@ function entryFile(): string {
   }
 }
 
-const folder = process.env[PROBE_VARIABLE];
+const folder = process.env[RUN_VARIABLE];
 if (folder && isMainThread) {
-  const probe = new Probe(folder);
+  const recorder = new Recorder(folder);
   const entry = entryFile();
   const vitest = /^(.*[\\/]vitest)[\\/](?:vitest\.mjs|dist[\\/]cli\.js)$/.exec(entry)?.[1];
-  if (vitest) watchVitest(probe, vitest);
-  else if (/[\\/]ava[\\/]entrypoints[\\/]cli\.m?js$/.test(entry)) watchAva(probe);
+  if (vitest) watchVitest(recorder, vitest);
+  else if (/[\\/]ava[\\/]entrypoints[\\/]cli\.m?js$/.test(entry)) watchAva(recorder);
   else {
-    watchJest(probe);
-    watchMocha(probe);
-    watchJasmine(probe);
-    watchNodeTest(probe, entry);
+    watchJest(recorder);
+    watchMocha(recorder);
+    watchJasmine(recorder);
+    watchNodeTest(recorder, entry);
   }
 }

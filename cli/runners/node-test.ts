@@ -1,6 +1,6 @@
 import { createHook } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
-import type { Probe } from './probe';
+import type { Recorder } from './recorder';
 
 interface TestEvent {
   name: string;
@@ -15,7 +15,7 @@ interface TestEvent {
  * A reporter cannot be added by a flag without knowing the user's own. But each test is an async
  * resource, the first is the root, and by the second the root has the stream that reporters read.
  */
-function whenTestsBegin(probe: Probe, listener: (events: EventEmitter) => void): void {
+function whenTestsBegin(recorder: Recorder, listener: (events: EventEmitter) => void): void {
   let root: { reporter?: EventEmitter } | undefined;
   const hook = createHook({
     init(_id, type, _trigger, resource: object) {
@@ -27,11 +27,11 @@ function whenTestsBegin(probe: Probe, listener: (events: EventEmitter) => void):
       root ??= resource;
     },
   }).enable();
-  probe.onStart = () => hook.disable();
+  recorder.onStart = () => hook.disable();
 }
 
 /** Returns whether any test has failed. */
-function listen(probe: Probe, events: EventEmitter, ownFile?: string): () => boolean {
+function listen(recorder: Recorder, events: EventEmitter, ownFile?: string): () => boolean {
   const open: string[] = [];
   let hasFailure = false;
   const judge = ({ name, nesting, skip, todo, details, ...event }: TestEvent): void => {
@@ -43,8 +43,8 @@ function listen(probe: Probe, events: EventEmitter, ownFile?: string): () => boo
     hasFailure ||= error !== undefined && !isSkipped;
     if (details?.type !== 'suite') {
       const status = isSkipped ? 'skipped' : error ? 'failed' : 'passed';
-      probe.record({ level: 'test', file, titles, status }, error?.cause ?? error);
-    } else if (error) probe.recordFailure(file, titles, error.cause ?? error);
+      recorder.record({ level: 'test', file, titles, status }, error?.cause ?? error);
+    } else if (error) recorder.recordFailure(file, titles, error.cause ?? error);
   };
   events.on('test:start', ({ name, nesting }: TestEvent) => (open[nesting] = name));
   events.on('test:pass', judge).on('test:fail', judge);
@@ -62,30 +62,30 @@ function atVeryEnd(listener: (code: number) => void): void {
 }
 
 /** A process of `node --test` that runs one file. If it dies, that file has failed, not the run. */
-function watchFile(probe: Probe, file: string): void {
-  if (!probe.wants(file)) process.exit(0);
-  probe.start('node:test');
-  probe.finish();
-  probe.recordFailure(file, [], 'Its process was killed.');
+function watchFile(recorder: Recorder, file: string): void {
+  if (!recorder.wants(file)) process.exit(0);
+  recorder.start('node:test');
+  recorder.finish();
+  recorder.recordFailure(file, [], 'Its process was killed.');
 
   let hasFailure = (): boolean => false;
   let uncaught: unknown;
-  whenTestsBegin(probe, (events) => (hasFailure = listen(probe, events, file)));
+  whenTestsBegin(recorder, (events) => (hasFailure = listen(recorder, events, file)));
   process.on('uncaughtExceptionMonitor', (error) => (uncaught ??= error));
   atVeryEnd((code) => {
-    if (code === 0 || hasFailure()) probe.acquit(file);
-    else probe.recordFailure(file, [], uncaught ?? `Its process exited with code ${code}.`);
+    if (code === 0 || hasFailure()) recorder.acquit(file);
+    else recorder.recordFailure(file, [], uncaught ?? `Its process exited with code ${code}.`);
   });
 }
 
-export function watchNodeTest(probe: Probe, entry: string): void {
-  if (process.env.NODE_TEST_CONTEXT) return watchFile(probe, entry);
+export function watchNodeTest(recorder: Recorder, entry: string): void {
+  if (process.env.NODE_TEST_CONTEXT) return watchFile(recorder, entry);
   const flags = process.execArgv.join(' ');
   const startsChildren = process.execArgv.includes('--test') && !/-isolation[= ]none/.test(flags);
   if (startsChildren) return;
-  whenTestsBegin(probe, (events) => {
-    probe.start('node:test');
-    listen(probe, events);
-    atVeryEnd(() => probe.finish());
+  whenTestsBegin(recorder, (events) => {
+    recorder.start('node:test');
+    listen(recorder, events);
+    atVeryEnd(() => recorder.finish());
   });
 }

@@ -1,14 +1,14 @@
-/** What the command and its probe, which runs inside the runner's process, agree on. */
+/** What the command and its recorder, which runs inside the runner's process, agree on. */
 import { createHash } from 'node:crypto';
 import path from 'node:path';
 
 /** Names the folder of one run. */
-export const PROBE_VARIABLE = 'VIRTUAL_TIME_PROBE';
+export const RUN_VARIABLE = 'VIRTUAL_TIME_RUN';
 
 export type RunnerName = 'Jest' | 'Vitest' | 'Mocha' | 'Jasmine' | 'AVA' | 'node:test';
 
-export interface ProbeRequest {
-  /** What was added to NODE_OPTIONS and to the path, for the probe to take out again. */
+export interface RunRequest {
+  /** What was added to NODE_OPTIONS and to the path, for the recorder to take out again. */
   nodeOption: string;
   pathEntry: string;
   /** Where the runner is to keep transformed files. */
@@ -53,5 +53,5 @@ export const filesOfRun = (
 });
 
 /** Each test file's verdicts are kept apart, so that runs can be compared a file at a time. */
-export const sheetOf = (file: string): string =>
+export const verdictFileOf = (file: string): string =>
   `${createHash('sha256').update(file).digest('hex').slice(0, 24)}.jsonl`;

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import type { Probe } from './probe';
+import type { Recorder } from './recorder';
 
 interface Task {
   name: string;
@@ -41,49 +41,49 @@ interface Vitest {
 
 const REPORTER = 'virtual-time.reporter';
 
-function recordTask(probe: Probe, root: FileTask, task: Task, titles: string[]): void {
+function recordTask(recorder: Recorder, root: FileTask, task: Task, titles: string[]): void {
   const { filepath: file, projectName: project } = root;
   const { state, errors = [] } = task.result ?? {};
   if (!task.tasks) {
     const status = state === 'pass' ? 'passed' : state === 'fail' ? 'failed' : 'skipped';
-    probe.record({ level: 'test', file, project, titles, status }, errors[0]);
+    recorder.record({ level: 'test', file, project, titles, status }, errors[0]);
     return;
   }
-  if (errors.length > 0) probe.recordFailure(file, titles, errors[0], project);
-  for (const child of task.tasks) recordTask(probe, root, child, [...titles, child.name]);
+  if (errors.length > 0) recorder.recordFailure(file, titles, errors[0], project);
+  for (const child of task.tasks) recordTask(recorder, root, child, [...titles, child.name]);
 }
 
-function configure(probe: Probe, { config, projects = [], _fsCache }: Vitest): void {
+function configure(recorder: Recorder, { config, projects = [], _fsCache }: Vitest): void {
   for (const each of [config, ...projects.map((project) => project.config)]) {
-    Object.assign(each, { watch: false, bail: 0, fsModuleCachePath: probe.request.cache });
-    if (each.experimental) each.experimental.fsModuleCachePath = probe.request.cache;
+    Object.assign(each, { watch: false, bail: 0, fsModuleCachePath: recorder.request.cache });
+    if (each.experimental) each.experimental.fsModuleCachePath = recorder.request.cache;
   }
   // Vitest 4 has settled on the usual folder while it loaded this reporter.
   if (_fsCache) _fsCache.fsCacheRoots = new WeakMap();
   config.sequence.sequencer = class extends config.sequence.sequencer {
     override sort(files: Specification[]): Promise<Specification[]> {
-      return super.sort(files.filter((file) => probe.wants(file.moduleId ?? file[1] ?? '')));
+      return super.sort(files.filter((file) => recorder.wants(file.moduleId ?? file[1] ?? '')));
     }
   };
 }
 
-function createReporter(probe: Probe): new () => object {
+function createReporter(recorder: Recorder): new () => object {
   const recorded = new WeakSet<FileTask>();
   const recordFile = (file: FileTask): void => {
-    if (!recorded.has(file)) recordTask(probe, file, file, []);
+    if (!recorded.has(file)) recordTask(recorder, file, file, []);
     recorded.add(file);
   };
   let vitest: Vitest;
   const end = (): void => {
-    if (!probe.hasStarted) return;
+    if (!recorder.hasStarted) return;
     vitest.state.getFiles().forEach(recordFile);
     for (const error of vitest.state.getUnhandledErrors()) {
-      probe.recordFailure(error.VITEST_TEST_PATH ?? '', [], error);
+      recorder.recordFailure(error.VITEST_TEST_PATH ?? '', [], error);
     }
-    probe.finish();
+    recorder.finish();
   };
   return class {
-    onInit = (instance: Vitest): void => configure(probe, (vitest = instance));
+    onInit = (instance: Vitest): void => configure(recorder, (vitest = instance));
     onTestModuleEnd = ({ task }: { task: FileTask }): void => recordFile(task);
     onTestRunEnd = end;
     /** Its name before Vitest 3. */
@@ -96,15 +96,16 @@ function majorVersionIn(folder: string): number {
   return parseInt((JSON.parse(manifest) as { version: string }).version);
 }
 
-export function watchVitest(probe: Probe, packageFolder: string): void {
-  probe.start('Vitest');
+export function watchVitest(recorder: Recorder, packageFolder: string): void {
+  recorder.start('Vitest');
   // Vitest takes a reporter by its path, and runs it through Vite. This leaves little to transform.
-  const file = path.join(probe.folder, `reporter-${process.pid}.mjs`);
-  Reflect.set(globalThis, Symbol.for(REPORTER), createReporter(probe));
+  const file = path.join(recorder.folder, `reporter-${process.pid}.mjs`);
+  Reflect.set(globalThis, Symbol.for(REPORTER), createReporter(recorder));
   writeFileSync(file, `export default globalThis[Symbol.for('${REPORTER}')];\n`);
   const { argv } = process;
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
   const flags = ['--reporter=default', `--reporter=${file}`];
-  if (majorVersionIn(packageFolder) >= 5) flags.push(`--fsModuleCachePath=${probe.request.cache}`);
+  if (majorVersionIn(packageFolder) >= 5)
+    flags.push(`--fsModuleCachePath=${recorder.request.cache}`);
   argv.splice(end, 0, ...flags);
 }

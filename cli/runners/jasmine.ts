@@ -2,7 +2,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { watchLoading } from './loading';
 import { whenLoaded } from './modules';
-import type { Probe } from './probe';
+import type { Recorder } from './recorder';
 
 interface Result {
   id: string;
@@ -32,7 +32,7 @@ interface Jasmine {
   loadSpecs: (this: Jasmine) => Promise<void>;
 }
 
-function createReporter(probe: Probe, filesById: Map<string, string>): object {
+function createReporter(recorder: Recorder, filesById: Map<string, string>): object {
   const blocks = new Map<unknown, string[]>();
   const titlesOf = ({ parentSuiteId, description, fullName }: Result): string[] => {
     // In a parallel run the ids do not match, and the blocks' titles come only as one.
@@ -48,20 +48,20 @@ function createReporter(probe: Probe, filesById: Map<string, string>): object {
     specDone(spec: Result) {
       const status = spec.status === 'passed' || spec.status === 'failed' ? spec.status : 'skipped';
       const [error] = spec.failedExpectations ?? [];
-      probe.record({ level: 'test', file: fileOf(spec), titles: titlesOf(spec), status }, error);
+      recorder.record({ level: 'test', file: fileOf(spec), titles: titlesOf(spec), status }, error);
     },
     suiteDone(suite: Result) {
       const [error] = suite.failedExpectations ?? [];
-      if (error) probe.recordFailure(fileOf(suite), titlesOf(suite), error);
+      if (error) recorder.recordFailure(fileOf(suite), titlesOf(suite), error);
     },
     jasmineDone({ failedExpectations: [error] = [] }: Result) {
-      if (error) probe.recordFailure('', [], error);
-      probe.finish();
+      if (error) recorder.recordFailure('', [], error);
+      recorder.finish();
     },
   };
 }
 
-export function watchJasmine(probe: Probe): void {
+export function watchJasmine(recorder: Recorder): void {
   /** Jasmine's own `filename` comes from a stack, which a transform may change. */
   const filesById = new Map<string, string>();
   let outermost: Jasmine | undefined;
@@ -75,7 +75,7 @@ export function watchJasmine(probe: Probe): void {
   }
 
   function loadWatched({ env, loader }: Jasmine, loadSpecs: () => Promise<void>): Promise<void> {
-    const seed = env?.configuration().seed ?? probe.request.seed;
+    const seed = env?.configuration().seed ?? recorder.request.seed;
     env?.configure({ seed, stopOnSpecFailure: false });
     const { load } = loader;
     let current = '';
@@ -85,7 +85,7 @@ export function watchJasmine(probe: Probe): void {
       noteDeclared(env?.topSuite().children ?? [], current);
       return loaded;
     };
-    return watchLoading(probe, () => current, loadSpecs);
+    return watchLoading(recorder, () => current, loadSpecs);
   }
 
   whenLoaded<{ prototype: Jasmine }>(
@@ -93,11 +93,11 @@ export function watchJasmine(probe: Probe): void {
     ({ prototype }) => {
       const { execute, loadSpecs } = prototype;
       prototype.execute = function (...args) {
-        if (!probe.hasStarted) {
+        if (!recorder.hasStarted) {
           // eslint-disable-next-line @typescript-eslint/no-this-alias -- a spec may make another
           outermost = this;
-          probe.start('Jasmine');
-          this.addReporter(createReporter(probe, filesById));
+          recorder.start('Jasmine');
+          this.addReporter(createReporter(recorder, filesById));
         }
         return execute.apply(this, args);
       };
