@@ -2,9 +2,9 @@
 import { RUNTIME_GLOBAL } from '../../contract/wire/protocol';
 import { native, obstacle } from '../../hosts/browser/natives';
 import { PageHost } from '../../hosts/browser/page-host';
-import { PageLoop } from '../../hosts/browser/page-loop';
-import { PageSources } from '../../hosts/browser/page-sources';
-import { vitestTester } from '../../hosts/browser/runners/vitest';
+import { PageLoop } from '../../hosts/browser/loop';
+import { SourceMaps } from '../../hosts/browser/source-maps';
+import { vitestTester } from '../../hosts/browser/integrations/vitest';
 import { connectToServer, readEnv } from '../../hosts/browser/server';
 import { createPlainHost } from '../../hosts/plain/plain-host';
 import { createEntry, type FullEntry } from '../entry';
@@ -14,10 +14,11 @@ import { forPage } from './page-file';
 function createPageEntry(): FullEntry {
   const loop = new PageLoop();
   const server = connectToServer(() => loop.idleMs());
-  const sources = new PageSources(vitestTester()?.config.root);
+  const sources = new SourceMaps(vitestTester()?.config.root);
   function createHost(): Platform {
     const reason = obstacle();
-    if (!reason) return new PageHost(loop, server, sources);
+    const files = { read: sources.read, display: sources.display, create: server.createFile };
+    if (!reason) return new PageHost(loop, files, sources.locate);
     native.warn(`virtual-time: tests run on real timers, because ${reason}.`);
     return createPlainHost();
   }

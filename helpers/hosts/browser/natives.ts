@@ -1,11 +1,8 @@
 /** The page's own functions, taken before any test can stub them. */
 import { isNative, unfaked } from '../shared/native-code';
 
-export interface Scheduler {
-  postTask(
-    callback: () => unknown,
-    options?: { priority?: string; delay?: number; signal?: AbortSignal },
-  ): Promise<unknown>;
+interface Scheduler {
+  postTask(callback: () => unknown, options: { priority: string }): Promise<unknown>;
 }
 
 type Page = typeof globalThis;
@@ -19,9 +16,6 @@ function own<Name extends keyof Page>(name: Name): Page[Name] {
 
 const realPerformance = own('performance');
 const scheduler = Reflect.get(page, 'scheduler') as Scheduler | undefined;
-const { addEventListener } = Object.create(page.EventTarget?.prototype ?? null) as {
-  addEventListener: (this: EventTarget, ...args: unknown[]) => void;
-};
 
 export const native = {
   setTimeout: own('setTimeout'),
@@ -54,13 +48,6 @@ const resolved = native.Promise.resolve();
 const enqueue = resolved.then.bind(resolved);
 
 export const microtask = (callback: () => void): void => void enqueue(callback);
-
-/** Listens ahead of the user's listeners, and unseen by spies. */
-export function listen(target: unknown, types: string, listener: (event: Event) => void): void {
-  for (const type of types.split(' ')) {
-    addEventListener.call(target as EventTarget, type, listener, { capture: true, passive: true });
-  }
-}
 
 /** Why the clock cannot work here, if it cannot. */
 export function obstacle(): string | undefined {

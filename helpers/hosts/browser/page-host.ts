@@ -1,23 +1,20 @@
-import type { Files, Host, Origin, RunnerLink } from '../../contract/host';
-import type { Declaration } from '../../contract/wire/protocol';
+import type { Files, Host, Origin } from '../../contract/host';
 import type { VirtualTime } from '../../run/virtual-time';
+import { Installer, type Kit } from '../shared/integration';
+import { createPageVariable } from './async-variable';
+import { INTEGRATIONS, RUNNERS } from './integrations';
+import { timers } from './integrations/timers';
+import { Hooks, type PageKit } from './kit';
+import type { PageLoop } from './loop';
 import { native, realNow } from './natives';
-import type { PageLoop } from './page-loop';
-import type { PageSources } from './page-sources';
-import { createPageVariable } from './page-variable';
+import { PageWork } from './page-work';
 import { realTimeout } from './real-timers';
-import { Runners } from './runners';
-import { watchVitest } from './runners/vitest';
-import { readEnv, type Server } from './server';
-import { Sources } from './sources';
+import { createLinker } from './runners';
+import { readEnv } from './server';
 import { StackOrigin } from './stack';
-import { watchWork } from './work';
-import { Tracker } from './work/tracker';
 
 export class PageHost implements Host {
-  readonly work: Tracker;
-  readonly files: Files;
-  readonly locate: Host['locate'];
+  readonly work: PageWork;
   readonly restsBetweenTests = true;
   readonly realNow = realNow;
   readonly realDate = native.dateNow;
@@ -25,42 +22,33 @@ export class PageHost implements Host {
   readonly env = readEnv;
   readonly warn = native.warn;
   readonly createVariable = createPageVariable;
-  private sources: Sources | undefined = undefined;
-  private runners: Runners | undefined = undefined;
+  readonly createAbortController = (): AbortController => new native.AbortController();
+  readonly captureOrigin = (): Origin => new StackOrigin();
+  linkRunner: Host['linkRunner'] = () => ({ serial: true });
 
   constructor(
     readonly loop: PageLoop,
-    server: Server,
-    { read, display, locate }: PageSources,
+    readonly files: Files,
+    readonly locate: Host['locate'],
   ) {
-    this.work = new Tracker(loop);
-    this.files = { read, display, create: server.createFile };
-    this.locate = locate;
+    this.work = new PageWork(loop);
   }
 
   block(ms: number): void {
     for (const until = realNow() + ms; realNow() < until;);
   }
 
-  createAbortController(): AbortController {
-    return new native.AbortController();
-  }
-
-  captureOrigin(): Origin {
-    return new StackOrigin();
-  }
-
   install(time: VirtualTime): void {
     const { loop, work } = this;
-    loop.firing = { fire: (timer) => time.fireInContext(timer), hasMore: () => time.hasTimerDue() };
-    const sources = (this.sources = new Sources(time, work, loop));
-    const onChange = watchWork(work, loop, sources.frameTime);
-    watchVitest(work, onChange);
-    this.runners = new Runners(time, sources, work);
-  }
-
-  linkRunner(declaration: Declaration, self: unknown, args: unknown[]): RunnerLink {
-    this.sources?.reinstall();
-    return this.runners?.link({ declaration, self, args }) ?? { serial: true };
+    loop.time = time;
+    const extend = (kit: Kit): PageKit => Object.assign(new Hooks(kit), kit, { work, loop });
+    const installer = new Installer({ time, work }, extend, (text) => native.warn(text));
+    INTEGRATIONS.forEach(installer.use);
+    const runners = RUNNERS.flatMap((runner) => installer.use(runner) ?? []);
+    const link = createLinker(runners, work, installer.use(timers));
+    this.linkRunner = (declaration, self, args) => {
+      installer.beforeCallback();
+      return link({ declaration, self, args });
+    };
   }
 }

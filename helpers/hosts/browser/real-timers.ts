@@ -22,8 +22,8 @@ export function realTimeout(callback: () => void, ms: number): () => void {
   return () => clearTimeout(id);
 }
 
-/** Whether a real timer has been set behind our back since the last call. */
-export function takeStrangeTimer(): boolean {
+/** Whether a real timer that is not ours has been set since the last call. */
+export function takeUnseenTimer(): boolean {
   clearTimeout(noteRealTimer(setTimeout(ignore, MAX_DELAY)));
   const wasSet = hasSeenGap;
   hasSeenGap = false;

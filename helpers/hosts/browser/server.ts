@@ -2,8 +2,9 @@
 import type { Files } from '../../contract/host';
 import { PAGE_COMMANDS } from '../../contract/wire/page';
 import type { RecordSink } from '../../reports/records';
+import { vitestWorker } from '../shared/vitest';
 import { native, realNow } from './natives';
-import { commandSender, vitestTester } from './runners/vitest';
+import { vitestTester } from './integrations/vitest';
 
 type Variables = Record<string, string | undefined>;
 
@@ -21,10 +22,13 @@ export interface Server {
 
 /** Only our plugin for Vitest takes records and traces. */
 export function connectToServer(idleMs: () => number): Server {
-  const sendCommand = vitestTester() && commandSender();
+  const tester = vitestTester();
+  // Taken before it is watched, so that our own commands hold no clock.
+  const rpc = vitestWorker()?.rpc as { triggerCommand(...args: unknown[]): Promise<unknown> };
   function send(name: string, ...args: unknown[]): void {
-    if (!sendCommand) throw new Error('Only Vitest can write files for a page.');
-    sendCommand(name, ...args).catch((error: unknown) => native.warn('virtual-time:', error));
+    if (!tester) throw new Error('Only Vitest can write files for a page.');
+    const sent = rpc.triggerCommand(tester.sessionId, name, undefined, args);
+    sent.catch((error: unknown) => native.warn('virtual-time:', error));
   }
   return {
     createSink: () => ({

@@ -1,8 +1,7 @@
 /** Stacks as text, which is all that every engine gives. */
 import type { Origin } from '../../contract/host';
+import { STACK_FRAMES } from './limits';
 
-/** Enough to get through our own frames and a library's, to the user's. */
-const FRAMES = 20;
 const FRAME = /([a-z][\w+.-]*:\/\/\S+?):(\d+):(\d+)\)?$/gm;
 const LIBRARY = /\/node_modules\/|\/__vitest_browser__\//;
 
@@ -10,18 +9,11 @@ const PageError = Error;
 
 export function stackText(): string {
   const limit: unknown = Reflect.get(PageError, 'stackTraceLimit');
-  if (typeof limit === 'number') Reflect.set(PageError, 'stackTraceLimit', FRAMES);
+  if (typeof limit === 'number') Reflect.set(PageError, 'stackTraceLimit', STACK_FRAMES);
   const { stack } = new PageError();
   if (typeof limit === 'number') Reflect.set(PageError, 'stackTraceLimit', limit);
   return String(stack);
 }
-
-export const framesOf = (stack: string): Origin[] =>
-  Array.from(stack.matchAll(FRAME), ([, file = '', line, column]) => ({
-    file,
-    line: Number(line),
-    column: Number(column),
-  }));
 
 export const isLibrary = (file: string): boolean => LIBRARY.test(file);
 
@@ -33,7 +25,11 @@ export class StackOrigin implements Origin {
   private readonly stack = stackText();
 
   get frames(): Origin[] {
-    return framesOf(this.stack);
+    return Array.from(this.stack.matchAll(FRAME), ([, file = '', line, column]) => ({
+      file,
+      line: Number(line),
+      column: Number(column),
+    }));
   }
 
   get file(): string {

@@ -1,0 +1,60 @@
+/** The page's other ways to wait: `AbortSignal.timeout`, and `postTask` with a delay. */
+import { Timer } from '../../../clock/timer';
+import type { VirtualTime } from '../../../run/virtual-time';
+import type { PageIntegration } from '../kit';
+import { native } from '../natives';
+
+class Delay extends Timer {
+  constructor(
+    ms: number,
+    readonly fire: () => void,
+    private readonly time: VirtualTime,
+    private readonly isAwaited = true,
+  ) {
+    super('timeout', Math.max(1, Math.trunc(ms)));
+    time.start(this);
+  }
+
+  override hasRef(): boolean {
+    return this.isAwaited;
+  }
+
+  clear(): void {
+    this.time.stop(this);
+  }
+}
+
+export const delays: PageIntegration = {
+  name: 'delays',
+  install({ time, work, around, after, listen }) {
+    // The page itself rejects what is no delay.
+    const isVirtual = (ms: unknown): ms is number =>
+      typeof ms === 'number' && ms >= 0 && ms <= Number.MAX_SAFE_INTEGER && !time.wantsRealTimers();
+
+    around(AbortSignal, 'timeout', (proceed, _self, [ms]) => {
+      if (!isVirtual(ms)) return proceed();
+      const controller = new native.AbortController();
+      const abort = (): void =>
+        controller.abort(new DOMException('signal timed out', 'TimeoutError'));
+      // It cannot be cleared, so it is no leak.
+      new Delay(ms, abort, time, false);
+      return controller.signal;
+    });
+
+    after('Scheduler', 'yield', work.stir);
+    around('Scheduler', 'postTask', (proceed, _self, args) => {
+      const { delay, priority, signal } = Object(args[1]) as Record<string, unknown> & {
+        signal?: AbortSignal;
+      };
+      const post = (): unknown => (work.stir(), proceed());
+      if (!delay || !isVirtual(delay) || signal?.aborted || typeof args[0] !== 'function') {
+        return post();
+      }
+      args[1] = { priority, signal };
+      return new native.Promise((resolve, reject) => {
+        const timer = new Delay(delay, () => resolve(post()), time);
+        if (signal) listen(signal, 'abort', () => (timer.clear(), reject(signal.reason)));
+      });
+    });
+  },
+};

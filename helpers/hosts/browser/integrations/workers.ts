@@ -1,0 +1,103 @@
+/**
+ * Workers, and other peers with a clock of their own: frames, windows, audio and WebRTC. Nothing
+ * makes a test end them, so most outlive it. A peer therefore holds the clock only for a test that
+ * makes it or contacts it, and for a moment after it last spoke.
+ */
+import { Activity } from '../../../contract/host';
+import { GONE } from '../../shared/work-list';
+import type { PageIntegration } from '../kit';
+import { NO_ANSWER_MS } from '../limits';
+import { realNow } from '../natives';
+
+interface Peer {
+  readonly name: string;
+  /** The last test that contacted it. */
+  test: number;
+  lastSpokeAt: number;
+  isListed?: boolean;
+}
+
+const CLASSES = {
+  Worker: 'a worker',
+  SharedWorker: 'a shared worker',
+  AudioContext: 'an AudioContext',
+  MediaRecorder: 'a MediaRecorder',
+  RTCPeerConnection: 'an RTCPeerConnection',
+  WebTransport: 'a WebTransport',
+};
+
+/** Returns what to call when a test makes or uses a peer. */
+export const workers: PageIntegration<(target: object, name: string) => void> = {
+  name: 'workers',
+  install({ work, after, afterNew, listen }) {
+    const peers = new WeakMap<object, Peer>();
+    const ended = new WeakSet<object>();
+    /** The peer at the far end of a port. */
+    const farEnds = new WeakMap<object, object>();
+    const twins = new WeakMap<object, MessagePort>();
+
+    function activityOf(target: object, { test, lastSpokeAt }: Peer): number {
+      if (ended.has(target) || (target as Window).closed === true) return GONE;
+      if (target instanceof Node && !target.isConnected) return GONE;
+      if (test === work.testNumber) return Activity.OwnClock;
+      return realNow() - lastSpokeAt < NO_ANSWER_MS ? Activity.MayReply : GONE;
+    }
+
+    function keepListed(target: object, peer: Peer): void {
+      peer.lastSpokeAt = realNow();
+      if (peer.isListed) return work.stir();
+      peer.isListed = true;
+      const release = (): void => void (peer.isListed = false);
+      work.add({ name: peer.name, poll: () => activityOf(target, peer), release });
+    }
+
+    function contact(target: object, name = CLASSES.Worker): void {
+      const known = peers.get(target);
+      const peer = known ?? { name, test: 0, lastSpokeAt: 0 };
+      peers.set(target, peer);
+      peer.test = work.testNumber;
+      keepListed(target, peer);
+      if (known || !(target instanceof EventTarget)) return;
+      listen(target, 'message', (event) => {
+        keepListed(target, peer);
+        for (const port of (event as MessageEvent).ports ?? []) farEnds.set(port, target);
+      });
+    }
+
+    function sent(target: object | undefined, [, options]: unknown[]): void {
+      if (!target) return;
+      contact(target);
+      // What is sent through the twin of a port that has left now reaches the peer.
+      const ports = (Object(options) as StructuredSerializeOptions).transfer ?? options;
+      for (const port of Array.isArray(ports) ? ports : []) {
+        const twin = twins.get(port as object);
+        if (twin) farEnds.set(twin, target);
+      }
+    }
+
+    for (const [kind, name] of Object.entries(CLASSES)) {
+      afterNew<object>(kind, (target) => contact(target, name));
+      after<object>(kind, 'terminate close stop', (target) => (ended.add(target), work.stir()));
+    }
+    afterNew<MessageChannel>('MessageChannel', ({ port1, port2 }) =>
+      twins.set(port1, port2).set(port2, port1),
+    );
+    after('Worker', 'postMessage', sent);
+    after<object>('MessagePort', 'postMessage', (port, args) => sent(farEnds.get(port), args));
+    after<object, object>(
+      'SharedWorker',
+      'port',
+      (it, _args, port) => farEnds.set(port, it),
+      'get',
+    );
+    const onWindowRead = (frame: object, _args: unknown, inner: unknown): unknown =>
+      inner && contact(frame, 'a frame');
+    after('HTMLIFrameElement', 'contentWindow', onWindowRead, 'get');
+    after(
+      globalThis,
+      'open',
+      (_self, _args, opened?: Window) => opened && contact(opened, 'a window'),
+    );
+    return contact;
+  },
+};

@@ -1,0 +1,80 @@
+import { Activity, type RealWork, type WorkStatus } from '../../contract/host';
+import { GONE, WorkList, type Work } from '../shared/work-list';
+import { BACKDROP_MS } from './limits';
+import { realNow } from './natives';
+import { takeUnseenTimer } from './real-timers';
+import { StackOrigin } from './stack';
+
+const UNSEEN_TIMER = 'a timer set through a setTimeout that was saved before the clock started';
+
+/** The real work in a page. No hook tells of it, so each integration watches where its own starts. */
+export class PageWork extends WorkList implements RealWork {
+  /** Changes with each test. A test and its hooks share it. */
+  testNumber = 0;
+  /** While the runner is at work, real timers are its own. */
+  private runnerCalls = 0;
+
+  constructor(private readonly loop: { readonly isQuiet: boolean }) {
+    super({ realNow, captureOrigin: () => new StackOrigin() });
+  }
+
+  startTest(): void {
+    this.testNumber++;
+    // This forgets what is gone. On real timers, nobody else asks.
+    this.poll();
+  }
+
+  /** A request that an earlier test began long ago may never end, and holds less firmly. */
+  override add(work: Work, key?: unknown): () => void {
+    const [test, since] = [this.testNumber, realNow()];
+    const isStale = (): boolean => test !== this.testNumber && realNow() - since >= BACKDROP_MS;
+    function poll(): number {
+      const activity = work.poll();
+      return activity === Activity.Working && isStale() ? Activity.MayReply : activity;
+    }
+    const end = super.add({ ...work, poll }, key);
+    this.stir();
+    return end;
+  }
+
+  /** For what speaks for all work of its kind, for as long as the page lasts. */
+  addForGood(work: Work): void {
+    super.add(work);
+  }
+
+  /** Takes real timers for the runner's own, until the returned function is called. */
+  enterRunner(): () => void {
+    this.lookForUnseenTimer();
+    this.runnerCalls++;
+    return () => void (takeUnseenTimer(), this.runnerCalls--);
+  }
+
+  status(): WorkStatus {
+    const queued = this.isStillIdle() ? 0 : Activity.Queued;
+    this.hasStirred = false;
+    const { activity, cause } = this.poll();
+    return { activity: activity | queued, cause };
+  }
+
+  isStillIdle(): boolean {
+    this.lookForUnseenTimer();
+    return this.loop.isQuiet && !this.hasStirred;
+  }
+
+  settle(): void {}
+
+  readonly onCallback = this.onStir.bind(this);
+
+  /** There is always one, so no test in a page is failed for a deadlock. */
+  readonly possibleWakers = (): string[] => ['an event from outside the page'];
+  readonly seesTrueDate = (): boolean => false;
+  readonly isKeptAliveByTimersAlone = (): boolean => false;
+
+  /** Its delay is unknown, so it holds for the rest of the test. */
+  private lookForUnseenTimer(): void {
+    if (!takeUnseenTimer() || this.runnerCalls > 0) return;
+    const test = this.testNumber;
+    const poll = (): number => (this.testNumber === test ? Activity.MayReply : GONE);
+    this.add({ name: UNSEEN_TIMER, poll }, UNSEEN_TIMER);
+  }
+}
