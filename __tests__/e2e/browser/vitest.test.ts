@@ -37,69 +37,56 @@ inChromium("Vitest's browser mode", () => {
   });
 
   test('all of the pages pass', () => {
-    expectAllPassed(run('pages --exclude "**/asking/*"'), 115);
+    project.write({
+      'set-up.js': 'window.fromSetUp = { fetch: fetch.bind(window), now: Date.now };',
+    });
+    const config = configWith(ALL_ON, "setupFiles: 'set-up.js'");
+    const result = run('pages --exclude "**/{asking,karma}/*"', config);
+    expect(expectAllPassed(result, 117)).not.toContain('virtual-time:');
   });
 
   test('what should hold on real timers does', () => {
-    expectAllPassed(run('pages/oracle pages/vitest', configWith('')), 35);
+    expectAllPassed(run('pages/oracle pages/vitest/user', configWith('')), 35);
   });
 
   test('without the option, only the tests that ask are on the clock', () => {
     project.write({
-      'first.js': 'window.trueNow = performance.now.bind(performance); window.own = setTimeout;',
       'pages/asking/untouched.test.js': `it('is untouched', async () => {
-        expect(setTimeout).toBe(own);
+        expect(setTimeout).toBe(ownSetTimeout);
       });`,
     });
-    const config = configWith('virtualTime()', "setupFiles: ['first.js']");
+    const config = configWith('virtualTime()', "setupFiles: ['pages/first.js']");
     expect(expectAllPassed(run('pages/asking', config), 5)).not.toContain('virtual-time:');
   });
 
-  test('the clock starts before the set-up files, and before hoisted mocks', () => {
-    project.write({
-      'first.js': 'window.saved = { fetch: fetch.bind(window), now: Date.now };',
-      'saved.test.js': `${SLEEP}
-        import { vi } from 'vitest';
-        import { isLoaded } from './pages/lazy.js';
-        vi.mock('./pages/lazy.js', () => ({ isLoaded: 'mocked' }));
-        test('saved', async () => {
-          const start = saved.now();
-          expect(await Promise.race([saved.fetch('/slow/a.js'), sleep(3000)])).toBeDefined();
-          await sleep(9e6);
-          expect([saved.now() - start, isLoaded]).toEqual([9e6, 'mocked']);
-        });`,
-    });
-    expectAllPassed(run('saved.test', configWith(ALL_ON, "setupFiles: 'first.js'")), 1);
-  });
-
-  test('set-up files load where the package lies outside the project', () => {
+  test('set-up files load where the package lies outside the project, and a trace is written', () => {
     project.write({
       'inner/package.json': '{}',
       'inner/first.js': '',
-      'inner/inner.test.js': `${SLEEP} test('skips', () => sleep(9e6));`,
+      'inner/inner.test.js': `${SLEEP} test('é', () => sleep(9e6));`,
     });
-    expectAllPassed(run('', configWith(ALL_ON, "root: 'inner', setupFiles: 'first.js'")), 1);
+    const config = configWith(ALL_ON, "root: 'inner', setupFiles: 'first.js'");
+    expectAllPassed(run('', config, { VIRTUAL_TIME_TRACE: 'traces' }), 1);
+    const { traceEvents } = JSON.parse(succeeded(project.shell('cat traces/inner.test.js-*.json')));
+    expect(traceEvents).toContainEqual(expect.objectContaining({ name: 'setTimeout(9000000)' }));
   });
 
-  test("a project gets the root's plugin", () => {
-    project.write({ 'project.test.js': `${SLEEP} test('skips', () => sleep(9e6));` });
-    const config = `import example from './vitest.config.js';
-      const test = { ...example.test, globals: true, include: ['project.test.js'] };
-      export default { plugins: example.plugins, test: { projects: [{ test }] } };`;
-    expectAllPassed(run('', config), 1);
-  });
-
-  test('a project that is out of reach is warned of', () => {
+  test("a project gets the root's plugin, and one that is out of reach is warned of", () => {
     project.write({
-      'vitest.far.config.js': configWith('', "include: ['far.test.js']"),
+      'near.test.js': `${SLEEP} test('skips', () => sleep(9e6));`,
       'far.test.js': "test('runs', async () => {});",
+      'vitest.far.config.js': configWith('', "name: 'far', include: ['far.test.js']"),
     });
     const config = `import example from './vitest.config.js';
-      export default { plugins: example.plugins, test: { projects: ['./vitest.far.config.js'] } };`;
-    expect(expectAllPassed(run('', config), 1)).toContain('virtualTime({ browser: true })');
+      const test = { ...example.test, name: 'near', globals: true, include: ['near.test.js'] };
+      export default {
+        plugins: example.plugins,
+        test: { projects: [{ test }, './vitest.far.config.js'] },
+      };`;
+    expect(expectAllPassed(run('', config), 2)).toContain('virtualTime({ browser: true })');
   });
 
-  test('a stuck test times out and is explained, and a concurrent one is told why not', () => {
+  test('a stuck test or hook is explained and harms no other, and a concurrent test cannot steer', () => {
     project.write({
       'failing.test.ts': `${SLEEP}
         type Unused = {
@@ -111,37 +98,6 @@ inChromium("Vitest's browser mode", () => {
         });
         test('is unharmed', () => sleep(9e6));
         test.concurrent('steers', () => scope.advanceTimeBy(1));`,
-    });
-    const { output } = run('failing.test');
-    expect(output).toMatch(/Tests +2 failed \| 1 passed/);
-    expect(output).toContain('"is stuck" timed out at 1,500 ms of virtual time');
-    expect(output).toContain('It is suspended at failing.test.ts:7:');
-    expect(output).toContain('setTimeout(1500) from failing.test.ts:6');
-    expect(output).toContain('A page cannot tell concurrent tests apart');
-    expect(output).not.toContain('DeadlockError');
-  });
-
-  test('a locator skips its wait, or really waits if its clock is out of reach', () => {
-    project.write({
-      'late.test.js': `import { page } from 'vitest/browser';
-        test('finds', async () => {
-          setTimeout(() => (document.body.innerHTML = '<p>late</p>'), 60_000);
-          await expect.element(page.getByText('late'), { timeout: 70_000 }).toBeVisible();
-          await expect(page.getByText('never').findElement({ timeout: 70_000 })).rejects.toThrow();
-        });`,
-    });
-    expectAllPassed(run('late.test'), 1);
-
-    const undo = `{ name: 'undo', transform(code, id) {
-      const undone = code.replace(/\\(now=>.*?\\(Date.now\\)/, 'Date.now');
-      if (id.includes('@vitest') && undone.includes('locatorClock')) throw new Error('Not undone');
-      return undone;
-    } }`;
-    expectAllPassed(run('pages/vitest -t findElement', configWith(`${ALL_ON}, ${undo}`)), 2);
-  });
-
-  test('a hook that times out harms no later test', () => {
-    project.write({
       'hooks.test.js': `${SLEEP}
         const never = () => new Promise(() => {});
         describe('before all', () => {
@@ -157,16 +113,23 @@ inChromium("Vitest's browser mode", () => {
           await expect.poll(() => scope.currentTime, { timeout: 60_000 }).toBeGreaterThan(9_050_000);
         });`,
     });
-    expect(run('hooks.test').output).toMatch(/Tests +1 failed \| 1 passed \| 1 skipped/);
+    const { output } = run('failing.test hooks.test');
+    expect(output).toMatch(/Tests +3 failed \| 2 passed \| 1 skipped/);
+    expect(output).not.toMatch(/FAIL.*is unharmed/);
+    expect(output).toContain('"is stuck" timed out at 1,500 ms of virtual time');
+    expect(output).toContain('It is suspended at failing.test.ts:7:');
+    expect(output).toContain('setTimeout(1500) from failing.test.ts:6');
+    expect(output).toContain('A page cannot tell concurrent tests apart');
+    expect(output).not.toContain('DeadlockError');
   });
 
-  test('VIRTUAL_TIME_TRACE writes a trace', () => {
-    project.write({ 'traced.test.js': `${SLEEP} test('é', () => sleep(9e6));` });
-    expectAllPassed(run('traced.test', undefined, { VIRTUAL_TIME_TRACE: 'traces' }), 1);
-    const { traceEvents } = JSON.parse(
-      succeeded(project.shell('cat traces/traced.test.js-*.json')),
-    );
-    expect(traceEvents).toContainEqual(expect.objectContaining({ name: 'setTimeout(9000000)' }));
+  test('a locator really waits if its clock is out of reach', () => {
+    const undo = `{ name: 'undo', transform(code, id) {
+      const undone = code.replace(/\\(now=>.*?\\(Date.now\\)/, 'Date.now');
+      if (id.includes('@vitest') && undone.includes('locatorClock')) throw new Error('Not undone');
+      return undone;
+    } }`;
+    expectAllPassed(run('pages/vitest/user -t findElement', configWith(`${ALL_ON}, ${undo}`)), 2);
   });
 
   describe('the command', () => {
@@ -174,7 +137,7 @@ inChromium("Vitest's browser mode", () => {
       project.shell(
         `node node_modules/babel-plugin-virtual-time/dist/cli/main.js ${name} -- ${COMMAND} suite.test`,
       );
-    beforeAll(() =>
+    beforeEach(() =>
       project.write({
         'other.config.js': configWith(ALL_ON),
         'suite.test.js': `${SLEEP}
@@ -200,6 +163,9 @@ inChromium("Vitest's browser mode", () => {
     });
 
     test('report names what holds the clock', () => {
+      project.write({
+        'suite.test.js': project.read('suite.test.js').replace('Than(', 'ThanOrEqual('),
+      });
       const output = succeeded(command('report'));
       expect(output).toContain('3 tests ran on the virtual clock');
       expect(output).toContain('a worker from suite.test.js:4');

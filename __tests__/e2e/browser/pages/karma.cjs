@@ -2,7 +2,8 @@
 const example = require('../karma.conf.js');
 const slowServer = require('./slow-server.cjs');
 
-const { FILES, FIRST, FRAMEWORK = 'jasmine', BROWSER = 'ChromeHeadless', PLUGIN } = process.env;
+const { FILES, FIRST = 'pages/first.js', JASMINE, PLUGIN } = process.env;
+const { FRAMEWORK = 'jasmine', BROWSER = 'ChromeHeadless' } = process.env;
 
 /** Firefox may reach nothing but this machine. */
 const prefs = {
@@ -13,9 +14,9 @@ const prefs = {
 
 /** karma-jasmine brings a Jasmine of its own, which projects override. */
 function swapJasmine(files) {
-  const { JASMINE } = process.env;
   const core = files.find(({ pattern }) => pattern.endsWith('/jasmine-core/jasmine.js'));
-  if (JASMINE) core.pattern = require.resolve(JASMINE).replace(/\.js$/, '/jasmine.js');
+  if (JASMINE)
+    core.pattern = require.resolve(`jasmine-core-${JASMINE}`).replace(/\.js$/, '/jasmine.js');
 }
 swapJasmine.$inject = ['config.files'];
 
@@ -38,10 +39,10 @@ module.exports = (config) => {
     ],
     // Webpack's chunks, for `import()`.
     webpack: { stats: 'errors-warnings', output: { path: `${__dirname}/../built` } },
-    client: { jasmine: { random: false } },
+    client: { jasmine: { random: false }, jasmineMajor: Number(JASMINE) },
   });
   config.files = [
-    ...(FIRST ? [FIRST] : []),
+    FIRST,
     ...FILES.split(' '),
     { pattern: 'built/*', included: false, watched: false },
   ];
