@@ -23,9 +23,9 @@ export class Patches {
   /** Changes the given parts of a property. Returns false if it is frozen. */
   define(owner: object, key: PropertyKey, parts: PropertyDescriptor): boolean {
     const before = Reflect.getOwnPropertyDescriptor(owner, key);
-    if (!Reflect.defineProperty(owner, key, before ? parts : { configurable: true, ...parts })) {
-      return false;
-    }
+    // The global object of a `vm` context takes an attribute that is left out as false.
+    const { configurable = true, enumerable = false } = before ?? {};
+    if (!Reflect.defineProperty(owner, key, { configurable, enumerable, ...parts })) return false;
     this.onUndo(() => {
       // What somebody else has put there since is theirs to remove.
       const now = Reflect.getOwnPropertyDescriptor(owner, key);
