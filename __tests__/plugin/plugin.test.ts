@@ -190,6 +190,7 @@ test('a Date for `now` travels as a number', () => {
 });
 
 test('the call that the first release emitted still runs', async () => {
+  require('babel-plugin-virtual-time/helpers/inject');
   const file = globalThis.__virtualTime.v1({
     path: __filename,
     usesScope: true,

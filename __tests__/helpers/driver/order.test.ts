@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
+import { inBothModes } from '../../support/modes';
 import { guaranteedPairs, run } from '../../support/programs.js';
 
 const { step } = fc.letrec((tie) => ({
@@ -30,31 +31,33 @@ const programs = fc.sample(fc.array(step, { minLength: 2, maxLength: 12, size: '
 
 const inOrder = (log, [first, second]) => log.indexOf(first) < log.indexOf(second);
 
-test("random programs run in real Node's order, wherever it guarantees one", async () => {
-  const oracle = path.join(__dirname, '../../support/programs.js');
-  const real = JSON.parse(
-    execFileSync(process.execPath, [oracle], { input: JSON.stringify(programs) }),
-  );
+inBothModes(() => {
+  test("random programs run in real Node's order, wherever it guarantees one", async () => {
+    const oracle = path.join(__dirname, '../../support/programs.js');
+    const real = JSON.parse(
+      execFileSync(process.execPath, [oracle], { input: JSON.stringify(programs) }),
+    );
 
-  let compared = 0;
-  for (const [index, program] of programs.entries()) {
-    const virtual = await run(program);
-    // Each callback, with the ticks and microtasks that follow it, in their order.
-    expect(virtual.toSorted()).toEqual(real[index].toSorted());
-    const [virtualLog, realLog] = [virtual.flat(), real[index].flat()];
-    const pairs = guaranteedPairs(program);
-    expect(pairs.filter((pair) => !inOrder(realLog, pair))).toEqual([]);
-    expect(pairs.filter((pair) => !inOrder(virtualLog, pair))).toEqual([]);
-    compared += pairs.length;
-  }
-  expect(compared).toBeGreaterThan(500);
-}, 30_000);
+    let compared = 0;
+    for (const [index, program] of programs.entries()) {
+      const virtual = await run(program);
+      // Each callback, with the ticks and microtasks that follow it, in their order.
+      expect(virtual.toSorted()).toEqual(real[index].toSorted());
+      const [virtualLog, realLog] = [virtual.flat(), real[index].flat()];
+      const pairs = guaranteedPairs(program);
+      expect(pairs.filter((pair) => !inOrder(realLog, pair))).toEqual([]);
+      expect(pairs.filter((pair) => !inOrder(virtualLog, pair))).toEqual([]);
+      compared += pairs.length;
+    }
+    expect(compared).toBeGreaterThan(500);
+  }, 30_000);
 
-test('timers of one instant run before an immediate that the first of them queued', async () => {
-  const seen = [];
-  setTimeout(() => setImmediate(() => seen.push('immediate')), 10);
-  setTimeout(() => seen.push('second'), 10);
-  setTimeout(() => seen.push('third'), 10);
-  await new Promise((resolve) => setTimeout(resolve, 11));
-  expect(seen).toEqual(['second', 'third', 'immediate']);
+  test('timers of one instant run before an immediate that the first of them queued', async () => {
+    const seen = [];
+    setTimeout(() => setImmediate(() => seen.push('immediate')), 10);
+    setTimeout(() => seen.push('second'), 10);
+    setTimeout(() => seen.push('third'), 10);
+    await new Promise((resolve) => setTimeout(resolve, 11));
+    expect(seen).toEqual(['second', 'third', 'immediate']);
+  });
 });

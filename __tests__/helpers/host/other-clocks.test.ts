@@ -19,20 +19,130 @@ import {
   trueNow,
   withDeadline,
 } from '../../support';
+import { expectElapsed, inBothModes } from '../../support/modes';
 
 jest.setTimeout(30_000);
 const directory = scratchDirectory();
+let count = 0;
+
+/** Starting a process takes back what earlier tests have skipped. */
+const returnToTrueDate = async () => void execFileSync('true');
+
+const sqlite = process.getBuiltinModule('node:sqlite');
+
+inBothModes(() => {
+  (sqlite ? describe : describe.skip)('node:sqlite', () => {
+    const open = () => {
+      const database = new sqlite.DatabaseSync(':memory:');
+      database.exec('CREATE TABLE note (made TEXT DEFAULT CURRENT_TIMESTAMP, day TEXT)');
+      database.exec('CREATE INDEX by_day ON note (date(day))');
+      return database;
+    };
+
+    test('sees a short sleep pass', async () => {
+      const now = open().prepare("SELECT unixepoch('now', 'subsec') * 1000 AS ms");
+      const before = now.get().ms;
+      await sleep(300);
+      expect(now.get().ms - before).toBeGreaterThanOrEqual(299);
+    });
+
+    test('costs no waiting if it never asks the time', async () => {
+      const database = new sqlite.DatabaseSync(':memory:');
+      const start = trueNow();
+      await sleep(20_000);
+      database.exec('CREATE TABLE plain (a)');
+      expect(trueNow() - start).toBeLessThan(19_000);
+    });
+
+    // @virtual-time now=2030-01-01T00:00:00Z
+    test("follows the test's clock", async () => {
+      const database = open();
+      const add = database.prepare("INSERT INTO note (day) VALUES (date('now', '+1 day'))");
+      add.run();
+      await sleep(25 * HOUR);
+      add.run();
+      const query =
+        "SELECT made, day, typeof(unixepoch()) AS type, strftime('%Y') AS year FROM note";
+      expect(database.prepare(query).all().map(Object.values)).toEqual([
+        ['2030-01-01 00:00:00', '2030-01-02', 'integer', '2030'],
+        ['2030-01-02 01:00:00', '2030-01-03', 'integer', '2030'],
+      ]);
+    });
+
+    test('a backup holds the clock', async () => {
+      const database = open();
+      database.exec('INSERT INTO note (made) VALUES (randomblob(3000000))');
+      await withDeadline(sqlite.backup(database, path.join(directory, `copy-${count++}.db`)), HOUR);
+      expectElapsed(0);
+    });
+  });
+
+  test('a sleeping loop is idle', async () => {
+    const start = performance.eventLoopUtilization();
+    await sleep(HOUR);
+    const { idle, utilization } = performance.eventLoopUtilization(start);
+    expect([idle >= HOUR - 1, utilization < 0.01]).toEqual([true, true]);
+  });
+
+  test('a new context has our date, and stays a realm of its own', async () => {
+    const sandbox = {};
+    const context = vm.createContext(sandbox);
+    const read = () => [...vm.runInContext('[Date.now(), +new Date()]', context)];
+    read();
+    await sleep(HOUR);
+    expect(read()).toEqual([Date.now(), Date.now()]);
+    expectElapsed(HOUR);
+    expect(
+      vm.runInContext('Date.now instanceof Function && new Date() instanceof Object', context),
+    ).toBe(true);
+    expect(Object.keys(sandbox)).toEqual([]);
+  });
+
+  test.each([
+    ['a recursive mkdir', (to) => fs.mkdirSync(path.join(to, 'a/b'), { recursive: true })],
+    ['cpSync', (to) => fs.cpSync(__dirname, to, { recursive: true })],
+    ['cp', (to) => fs.promises.cp(__dirname, to, { recursive: true })],
+    ['a write by URL', (to) => fs.promises.writeFile(new URL(`file://${to}`), 'text')],
+  ])('what %s makes is dated exactly, right after a skip too', async (_name, make) => {
+    const made = [1, 2, 3].map(() => path.join(directory, `made-${count++}`));
+    for (const to of made) {
+      await make(to);
+      await sleep(1000);
+    }
+    expect(made.map((to) => Date.now() - fs.statSync(to).birthtimeMs)).toEqual([3000, 2000, 1000]);
+    expectElapsed(3000);
+  });
+
+  test('watchFile and stat agree', async () => {
+    const file = path.join(directory, `watched-${count++}`);
+    fs.writeFileSync(file, '');
+    await sleep(HOUR);
+    const changed = new Promise((resolve) =>
+      fs.watchFile(file, { interval: 10 }, (...stats) => resolve(stats)),
+    );
+    await sleep(200);
+    fs.appendFileSync(file, 'more');
+    const [current, previous] = await changed;
+    fs.unwatchFile(file);
+    expect(current.mtimeMs).toBe(fs.statSync(file).mtimeMs);
+    expect(current.mtimeMs - previous.mtimeMs).toBeGreaterThan(HOUR);
+  });
+});
 
 describe("another process's stamp", () => {
   const stamp = () => Number(execFileSync(process.execPath, ['-p', 'Date.now()']));
 
-  test('an earlier test skips a little', () => sleep(800));
+  describe('after a short skip', () => {
+    beforeAll(returnToTrueDate);
 
-  test('lies between two readings', async () => {
-    const before = Date.now();
-    const stamped = stamp();
-    expect(stamped).toBeGreaterThanOrEqual(before - 2);
-    expect(stamped).toBeLessThanOrEqual(Date.now() + 50);
+    // Whichever round runs second comes after a test that has skipped.
+    test.each([1, 2])('lies between two readings (round %i)', async () => {
+      const before = Date.now();
+      const stamped = stamp();
+      expect(stamped).toBeGreaterThanOrEqual(before - 2);
+      expect(stamped).toBeLessThanOrEqual(Date.now() + 50);
+      await sleep(800);
+    });
   });
 
   test("has seen the test's own sleep pass", async () => {
@@ -41,10 +151,9 @@ describe("another process's stamp", () => {
     expect(stamp() - before).toBeGreaterThanOrEqual(600);
   });
 
-  test('an earlier test skips an hour', () => sleep(HOUR));
-
-  test('is of the same minute', async () => {
+  test.each([1, 2])('is of the same minute, after a long skip (round %i)', async () => {
     expect(Math.abs(stamp() - Date.now())).toBeLessThan(60_000);
+    await sleep(HOUR);
   });
 });
 
@@ -63,14 +172,13 @@ describe('after a test that worked for long', () => {
   const offset = () => Date.now() - performance.now();
   let before;
 
-  test('which did', async () => {
-    before = offset();
-    compute(300);
-  });
+  beforeAll(returnToTrueDate);
 
-  test('the date is not behind, and the stopwatch is in step with it', async () => {
+  test.each([1, 2])('the date is not behind, and the stopwatch is in step (round %i)', async () => {
+    before ??= offset();
     expect(Math.abs(offset() - before)).toBeLessThan(2);
     expect(Date.now()).toBeGreaterThan(trueNow() - 250);
+    compute(300);
   });
 });
 
@@ -154,73 +262,6 @@ describe('an unreferenced', () => {
   });
 });
 
-const sqlite = process.getBuiltinModule('node:sqlite');
-
-(sqlite ? describe : describe.skip)('node:sqlite', () => {
-  const open = () => {
-    const database = new sqlite.DatabaseSync(':memory:');
-    database.exec('CREATE TABLE note (made TEXT DEFAULT CURRENT_TIMESTAMP, day TEXT)');
-    database.exec('CREATE INDEX by_day ON note (date(day))');
-    return database;
-  };
-
-  test('sees a short sleep pass', async () => {
-    const now = open().prepare("SELECT unixepoch('now', 'subsec') * 1000 AS ms");
-    const before = now.get().ms;
-    await sleep(300);
-    expect(now.get().ms - before).toBeGreaterThanOrEqual(299);
-  });
-
-  test('costs no waiting if it never asks the time', async () => {
-    const database = new sqlite.DatabaseSync(':memory:');
-    const start = trueNow();
-    await sleep(20_000);
-    database.exec('CREATE TABLE plain (a)');
-    expect(trueNow() - start).toBeLessThan(19_000);
-  });
-
-  test("follows the test's clock", async () => {
-    scope.setSystemTime('2030-01-01T00:00:00Z');
-    const database = open();
-    const add = database.prepare("INSERT INTO note (day) VALUES (date('now', '+1 day'))");
-    add.run();
-    await sleep(25 * HOUR);
-    add.run();
-    const query = "SELECT made, day, typeof(unixepoch()) AS type, strftime('%Y') AS year FROM note";
-    expect(database.prepare(query).all().map(Object.values)).toEqual([
-      ['2030-01-01 00:00:00', '2030-01-02', 'integer', '2030'],
-      ['2030-01-02 01:00:00', '2030-01-03', 'integer', '2030'],
-    ]);
-  });
-
-  test('a backup holds the clock', async () => {
-    const database = open();
-    database.exec('INSERT INTO note (made) VALUES (randomblob(3000000))');
-    await withDeadline(sqlite.backup(database, path.join(directory, 'copy.db')), HOUR);
-    expect(scope.currentTime).toBe(0);
-  });
-});
-
-test('a sleeping loop is idle', async () => {
-  const start = performance.eventLoopUtilization();
-  await sleep(HOUR);
-  const { idle, utilization } = performance.eventLoopUtilization(start);
-  expect([idle >= HOUR - 1, utilization < 0.01]).toEqual([true, true]);
-});
-
-test('a new context has our date, and stays a realm of its own', async () => {
-  const sandbox = {};
-  const context = vm.createContext(sandbox);
-  const read = () => [...vm.runInContext('[Date.now(), +new Date()]', context)];
-  read();
-  await sleep(HOUR);
-  expect([...read(), scope.currentTime]).toEqual([Date.now(), Date.now(), HOUR]);
-  expect(
-    vm.runInContext('Date.now instanceof Function && new Date() instanceof Object', context),
-  ).toBe(true);
-  expect(Object.keys(sandbox)).toEqual([]);
-});
-
 test('a JSDOM that runs scripts has our date', async () => {
   const source = `const { runTest, delay } = require('babel-plugin-virtual-time/helpers');
     const { window } = new (require('jsdom').JSDOM)('', { runScripts: 'outside-only' });
@@ -231,34 +272,4 @@ test('a JSDOM that runs scripts has our date', async () => {
   expect(
     Math.abs(execFileSync(process.execPath, ['-e', source], { encoding: 'utf8' })),
   ).toBeLessThan(1000);
-});
-
-test.each([
-  ['a recursive mkdir', (to) => fs.mkdirSync(path.join(to, 'a/b'), { recursive: true })],
-  ['cpSync', (to) => fs.cpSync(__dirname, to, { recursive: true })],
-  ['cp', (to) => fs.promises.cp(__dirname, to, { recursive: true })],
-  ['a write by URL', (to) => fs.promises.writeFile(new URL(`file://${to}`), 'text')],
-])('what %s makes is dated exactly, right after a skip too', async (name, make) => {
-  const made = [1, 2, 3].map((round) => path.join(directory, name.replaceAll(' ', '-') + round));
-  for (const to of made) {
-    await make(to);
-    await sleep(1000);
-  }
-  expect(made.map((to) => Date.now() - fs.statSync(to).birthtimeMs)).toEqual([3000, 2000, 1000]);
-  expect(scope.currentTime).toBe(3000);
-});
-
-test('watchFile and stat agree', async () => {
-  const file = path.join(directory, 'watched');
-  fs.writeFileSync(file, '');
-  await sleep(HOUR);
-  const changed = new Promise((resolve) =>
-    fs.watchFile(file, { interval: 10 }, (...stats) => resolve(stats)),
-  );
-  await sleep(200);
-  fs.appendFileSync(file, 'more');
-  const [current, previous] = await changed;
-  fs.unwatchFile(file);
-  expect(current.mtimeMs).toBe(fs.statSync(file).mtimeMs);
-  expect(current.mtimeMs - previous.mtimeMs).toBeGreaterThan(HOUR);
 });

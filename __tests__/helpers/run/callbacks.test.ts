@@ -53,7 +53,10 @@ const sleeping = (ms) => () => sleep(ms).then(() => expect(importedScope.current
 test('a callback made by a call', sleeping(HOUR), 1000);
 
 test.each([[HOUR], [DAY]])('each row %i gets its done', (ms, done) => {
-  setTimeout(() => done(scope.currentTime === ms ? undefined : new Error('wrong time')), ms);
+  setTimeout(() => {
+    expect(scope.currentTime).toBe(ms);
+    done();
+  }, ms);
 });
 
 test.each([[() => HOUR]])('a function in a row is not taken for done', async (getMs) => {
@@ -75,7 +78,7 @@ test.failing('a failure stays a failure', async () => {
 });
 
 test.failing('so does one given to done', (done) => {
-  setTimeout(done, HOUR, new Error('no'));
+  expect(setTimeout(done, HOUR, new Error('no'))).toBeDefined();
 });
 
 test('a marked await takes no extra tick', async () => {
@@ -124,6 +127,9 @@ describe('hooks', () => {
 
 describe('a test that opts out', () => {
   let hookDate;
+  beforeAll(() => sleep(2 * DAY));
+  // It leaves the timeline where it was.
+  afterAll(async () => expect(Date.now() - trueNow()).toBeGreaterThan(DAY));
   beforeEach(async () => {
     hookDate = Date.now();
   });
@@ -137,10 +143,6 @@ describe('a test that opts out', () => {
     await delay(30);
     expect(trueNow() - start).toBeGreaterThanOrEqual(58);
     expect(() => scope.pause()).toThrow('runs on real timers');
-  });
-
-  test('leaves the timeline where it was', async () => {
-    expect(Date.now() - trueNow()).toBeGreaterThan(DAY);
   });
 });
 

@@ -132,8 +132,9 @@ describe('setSystemTime', () => {
     ]);
   });
 
-  test('until the test ends', () => {
+  test.each([1, 2])('until the test ends (round %i)', () => {
     expect(Date.now()).toBeGreaterThan(trueNow() - HOUR);
+    scope.setSystemTime(0);
   });
 
   test('rejects what is not a date', () => {
