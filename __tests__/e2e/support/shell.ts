@@ -17,16 +17,19 @@ export function shell(command, cwd, env = {}) {
         name,
       ),
   );
+  const isInstall = command.includes('install');
   const bins = [cwd, path.dirname(cwd)].map((base) => path.join(base, 'node_modules/.bin'));
   const PATH = [...bins, path.dirname(process.execPath), process.env.PATH].join(path.delimiter);
   const { stdout, status, error } = spawnSync(`${command} 2>&1`, {
     cwd,
     shell: true,
     encoding: 'utf8',
-    timeout: /install| check /.test(command) ? 300_000 : 120_000,
+    timeout: isInstall || command.includes(' check ') ? 300_000 : 120_000,
     env: {
       ...Object.fromEntries(inherited),
       PATH,
+      // Reading certificates slows the start of each process, and only installs need them.
+      ...(!isInstall && { NODE_EXTRA_CA_CERTS: undefined }),
       BABEL_DISABLE_CACHE: '1',
       NO_COLOR: '1',
       npm_config_before: PINNED_AT,
@@ -40,10 +43,17 @@ export function shell(command, cwd, env = {}) {
   return { status, output: stripVTControlCharacters(stdout) };
 }
 
+expect.extend({
+  toHaveSucceeded: ({ status, output }) => ({
+    pass: status === 0,
+    message: () => `Exit code ${status}:\n${output}`,
+  }),
+});
+
 /** Returns the output of a command that has to succeed. */
-export function succeeded({ status, output }) {
-  if (status !== 0) throw new Error(`Exit code ${status}:\n${output}`);
-  return output;
+export function succeeded(result) {
+  expect(result).toHaveSucceeded();
+  return result.output;
 }
 
 export function writeFiles(directory, files) {
