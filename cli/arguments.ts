@@ -10,10 +10,10 @@ const SHARED_FLAGS: Record<string, Flag> = {
 };
 
 export type Request =
-  | { wants: 'help' | 'version' }
+  | { wants: 'help' | 'version' | 'serve' }
   | { wants: 'run'; command: Command; flags: Flags; testCommand: [string, ...string[]] };
 
-export function helpText(commands: Command[]): string {
+export function helpText(commands: Omit<Command, 'run'>[]): string {
   const rows = (flags: Record<string, Flag>, prefix = ''): string[][] =>
     Object.entries(flags).map(([name, { value = '', help }]) => [
       `--${name} ${value}`,
@@ -41,6 +41,7 @@ export function helpText(commands: Command[]): string {
     ...section('Examples', [
       ['virtual-time check --write -- npm test'],
       ['virtual-time report -- npx jest src/api'],
+      ['virtual-time serve -- redis-server --port 6380'],
     ]),
   ].join('\n');
 }
@@ -83,10 +84,11 @@ export function readArguments(argv: string[], commands: Command[]): Request {
   if (own.includes('--version') || own.includes('-v')) return { wants: 'version' };
 
   const [name, ...args] = own;
+  if (name === 'serve') return { wants: 'serve' };
   const command = commands.find((candidate) => candidate.name === name);
   if (!command) {
     const problem = name === undefined ? 'Name a command' : `Unknown command ${quoted(name)}`;
-    const names = commands.map((candidate) => candidate.name).join(', ');
+    const names = [...commands.map((candidate) => candidate.name), 'serve'].join(', ');
     throw new CommandError(`${problem}. The commands are: ${names}. See virtual-time --help.`);
   }
   const flags = readFlags(args, command);

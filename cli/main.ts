@@ -5,6 +5,7 @@ import { check } from './check/command';
 import { CommandError, Interruption } from './errors';
 import { races } from './races/command';
 import { report } from './report/command';
+import { serve } from './serve/serve';
 import { jsonWriter } from './session/json';
 import { Session } from './session/session';
 import { styleFor } from './terminal/style';
@@ -19,8 +20,9 @@ function version(): string {
 
 async function main(argv: string[]): Promise<number> {
   const request = readArguments(argv, COMMANDS);
+  if (request.wants === 'serve') return serve.run(argv.slice(1));
   if (request.wants !== 'run') {
-    console.log(request.wants === 'help' ? helpText(COMMANDS) : version());
+    console.log(request.wants === 'help' ? helpText([...COMMANDS, serve]) : version());
     return 0;
   }
   const { command, flags, testCommand } = request;

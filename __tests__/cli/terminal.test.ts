@@ -19,7 +19,7 @@ describe('arguments', () => {
   });
 
   test.each([
-    ['', 'Name a command. The commands are: check, report.'],
+    ['', 'Name a command. The commands are: check, report, serve.'],
     ['chek -- jest', 'Unknown command "chek"'],
     ['check', 'Give your test command after --'],
     ['check --', 'Give your test command after --'],

@@ -1,4 +1,4 @@
-import { chmodSync } from 'node:fs';
+import { chmodSync, copyFileSync } from 'node:fs';
 import { bundle } from './bundle.mjs';
 
 await Promise.all([
@@ -6,3 +6,4 @@ await Promise.all([
   bundle('cli/runners/preload', { outfile: 'dist/cli/recorder.js' }),
 ]);
 chmodSync('dist/cli/main.js', 0o755);
+for (const file of ['clock.c', 'frames.h']) copyFileSync(`cli/serve/${file}`, `dist/cli/${file}`);
