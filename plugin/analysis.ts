@@ -1,126 +1,106 @@
-import type { NodePath, types as t } from '@babel/core';
+/** All that the rewrite needs to know about a file. */
+import type { types as t } from '@babel/core';
 import type { Config } from './options';
+import { Recognizer, type FileLocation } from './recognizer';
+import { Scopes } from './scopes';
+import { keyName, withoutWrappers } from './syntax';
 import { findTestCalls, type TestCall } from './test-calls';
-import type { Recognizer } from './recognizer';
-import { keyName, userBinding, withoutWrappers, type Types } from './syntax';
-import { Place, walk } from './walk';
+import { pathsIn, type CallPath, type Path } from './tree';
 
 export type Suspension = t.AwaitExpression | t.YieldExpression | t.ForOfStatement;
 
-/** All that the rewrite needs to know about a file, from one walk. */
-export interface Analysis {
-  calls: TestCall[];
-  /** Where each function waits, not counting the functions nested in it. */
-  suspensions: Map<t.Node, Suspension[]>;
-  /** Functions with a `return` that has a value. */
-  returning: Set<t.Node>;
+interface ScopeUses {
   /** Whether the scope's name is free in the file, and ours to bind. */
   bindsScope: boolean;
   /** Whether it also stands outside inline callbacks, as in a helper function. */
   bindsScopeInFile: boolean;
   /** Whether the scope, free or imported, is used outside all tests and hooks. */
   sharesScope: boolean;
+}
+
+export interface Analysis extends ScopeUses {
+  scopes: Scopes;
+  calls: TestCall[];
+  /** Where each function waits, not counting the functions nested in it. */
+  suspensions: Map<t.Node | undefined, Suspension[]>;
+  /** The functions that return a value. */
+  returning: Set<t.Node | undefined>;
+  /** Whether it has `import.meta` or a top-level `await`. */
   hasModuleSyntax: boolean;
+  usesNodeTest: boolean;
 }
 
 const isOurs = (source: t.Node | undefined): boolean =>
   source?.type === 'StringLiteral' && source.value.startsWith('babel-plugin-virtual-time/');
 
-/** Whether the name is bound to an import of this package, compiled or not. */
-function isImported({ scope }: Place, name: t.Node): boolean {
-  const binding = name.type === 'Identifier' ? scope.getBinding(name.name) : undefined;
-  const { node, parent } = binding?.path ?? {};
-  if (parent?.type === 'ImportDeclaration') return isOurs(parent.source);
-  const value = node?.type === 'VariableDeclarator' && node.init && withoutWrappers(node.init);
+/** Whether the declaration imports this package, compiled or not. */
+function importsUs({ node, parent }: Path): boolean {
+  if (parent?.is('ImportDeclaration')) return isOurs(parent.node.source);
+  const value = node.type === 'VariableDeclarator' && node.init && withoutWrappers(node.init);
   return Boolean(value && value.type === 'CallExpression' && isOurs(value.arguments[0]));
 }
 
-/** Notes who uses the scope, given every identifier of its name. */
-function findScopeUses(analysis: Analysis, identifiers: Place<t.Identifier>[]): void {
-  const callAt = new Map<t.Node | undefined, TestCall>(
-    analysis.calls.map((call) => [call.path.node, call]),
-  );
-  const callbacks = new Set<t.Node | undefined>(analysis.calls.map((call) => call.inline?.node));
-  const isFree = (place: Place<t.Identifier>): boolean =>
-    !userBinding(place.scope, place.node.name);
-  // Sloppy code that assigns to the name, as in `scope = nock(…)`, has a global of its own.
-  const isUsersGlobal = identifiers.some(
-    (place) =>
-      place.key === 'left' && place.parent?.node.type === 'AssignmentExpression' && isFree(place),
+const memberAround = ({ parent }: Path): string | undefined =>
+  parent?.is('MemberExpression') ? keyName(parent.node.property, parent.node.computed) : undefined;
+
+/** Also marks each call that uses the scope. */
+function findScopeUses(paths: Path[], scopes: Scopes, calls: TestCall[], name: string): ScopeUses {
+  const uses = { bindsScope: false, bindsScopeInFile: false, sharesScope: false };
+  const callAt = new Map<Path | undefined, TestCall>(calls.map((call) => [call.path, call]));
+  const callbacks = new Set<t.Node | undefined>(calls.map((call) => call.inline?.node));
+  // A compiler turns the imported name into a member, as in `helpers.scope`.
+  const modules = paths.filter(
+    (path): path is Path<t.Identifier> =>
+      path.key === 'object' && path.is('Identifier') && memberAround(path) === name,
   );
 
-  for (const place of identifiers) {
-    const outer = place.parent;
-    const isMember =
-      place.key === 'property' && outer?.node.type === 'MemberExpression' && !outer.node.computed;
-    if (!isMember && !(place.toPath() as NodePath).isReferencedIdentifier()) continue;
-    const free = !isMember && isFree(place) && !isUsersGlobal;
-    const name = isMember ? outer.node.object : place.node;
-    if (!free && !isImported(place, name)) continue;
-    analysis.bindsScope ||= free;
-    analysis.bindsScopeInFile ||= free && !place.findAround(({ node }) => callbacks.has(node));
-    const call = callAt.get(place.findAround(({ node }) => callAt.has(node))?.node);
-    analysis.sharesScope ||= !call;
+  for (const path of [...scopes.readsOf(name), ...modules]) {
+    const binding = scopes.bindingOf(path.node.name, path);
+    const isMember = path.node.name !== name;
+    // Sloppy code that assigns to the name, as in `scope = nock(…)`, has a global of its own.
+    const isFree = !binding && !isMember && !scopes.assignsGlobal(name);
+    if (!isFree && !(binding && importsUs(binding.declaration))) continue;
+    const call = callAt.get(path.findParent((outer) => callAt.has(outer)));
+    uses.bindsScope ||= isFree;
+    uses.bindsScopeInFile ||= isFree && !path.findParent(({ node }) => callbacks.has(node));
+    uses.sharesScope ||= !call;
     if (!call) continue;
-    const parent = (isMember ? outer : place).parent?.node;
     call.usesScope = true;
-    call.usesTimeline ||=
-      parent?.type === 'MemberExpression' &&
-      keyName(parent.property, parent.computed) === 'timeline';
+    call.usesTimeline ||= memberAround((isMember && path.parent) || path) === 'timeline';
   }
+  return uses;
 }
 
-export function analyzeFile(
-  types: Types,
-  program: NodePath<t.Program>,
-  recognizer: Recognizer,
-  config: Config,
-): Analysis {
-  const analysis: Analysis = {
-    calls: [],
-    suspensions: new Map(),
-    returning: new Set(),
-    bindsScope: false,
-    bindsScopeInFile: false,
-    sharesScope: false,
-    hasModuleSyntax: false,
+const isSuspension = (node: t.Node): node is Suspension =>
+  node.type === 'AwaitExpression' ||
+  node.type === 'YieldExpression' ||
+  (node.type === 'ForOfStatement' && node.await);
+
+export function analyzeFile(program: t.Program, file: FileLocation, config: Config): Analysis {
+  const paths = pathsIn(program);
+  const scopes = new Scopes(paths);
+  const recognizer = new Recognizer(config, file, scopes);
+  const suspensions: Analysis['suspensions'] = new Map();
+  const returning: Analysis['returning'] = new Set();
+  const allCalls: CallPath[] = [];
+  let usesImportMeta = false;
+
+  for (const path of paths) {
+    const { node } = path;
+    const owner = path.owner?.node;
+    if (path.is('CallExpression')) allCalls.push(path);
+    if (isSuspension(node) && !suspensions.get(owner)?.push(node)) suspensions.set(owner, [node]);
+    if (node.type === 'ReturnStatement' && node.argument) returning.add(owner);
+    usesImportMeta ||= node.type === 'MetaProperty' && node.meta.name === 'import';
+  }
+  const calls = findTestCalls(allCalls, recognizer, scopes, recognizer.looksLikeTestFile(program));
+  return {
+    ...findScopeUses(paths, scopes, calls, config.scopeName),
+    scopes,
+    calls,
+    suspensions,
+    returning,
+    hasModuleSyntax: usesImportMeta || suspensions.has(undefined),
+    usesNodeTest: recognizer.usesNodeTest,
   };
-  const calls: Place<t.CallExpression>[] = [];
-  const scopeIdentifiers: Place<t.Identifier>[] = [];
-
-  const noteSuspension = (node: Suspension, owner: t.Node | undefined): void => {
-    if (!owner) analysis.hasModuleSyntax = true;
-    else if (analysis.suspensions.has(owner)) analysis.suspensions.get(owner)?.push(node);
-    else analysis.suspensions.set(owner, [node]);
-  };
-
-  walk(types, Place.of(program), (place) => {
-    const { node } = place;
-    const owner = place.owner?.node;
-    switch (node.type) {
-      case 'CallExpression':
-        calls.push(place as Place<typeof node>);
-        break;
-      case 'Identifier':
-        if (node.name === config.scopeName) scopeIdentifiers.push(place as Place<typeof node>);
-        break;
-      case 'AwaitExpression':
-      case 'YieldExpression':
-        noteSuspension(node, owner);
-        break;
-      case 'ForOfStatement':
-        if (node.await) noteSuspension(node, owner);
-        break;
-      case 'ReturnStatement':
-        if (node.argument && owner) analysis.returning.add(owner);
-        break;
-      case 'MetaProperty':
-        if (node.meta.name === 'import') analysis.hasModuleSyntax = true;
-        break;
-    }
-  });
-
-  analysis.calls = findTestCalls(calls, recognizer, recognizer.looksLikeTestFile(program));
-  findScopeUses(analysis, scopeIdentifiers);
-  return analysis;
 }

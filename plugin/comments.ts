@@ -1,15 +1,14 @@
 /** Which tests each control comment applies to. */
-import type { NodePath, types as t } from '@babel/core';
-import { lineBefore, lineFrom } from '../helpers/common/lines';
+import type { types as t } from '@babel/core';
+import { LINE_BREAK, lineBefore, lineFrom } from '../helpers/common/lines';
 import type { ExtraComment } from '../helpers/contract/wire/overrides';
 import { directiveOf, mayMention, mentionsIn, type Directive, type Mention } from './directives';
 import type { Source, SourceTree } from './source';
-
-type Call = NodePath<t.CallExpression>;
+import type { CallPath } from './tree';
 
 export interface Controls {
-  /** What the file and every statement round a call say; the nearest wins. */
-  directiveFor(call: Call): Directive;
+  /** What the file and every statement around a call say; the nearest wins. */
+  directiveFor(this: void, call: CallPath): Directive;
   warnings: string[];
 }
 
@@ -29,7 +28,7 @@ class Comments implements Controls {
     private readonly text: string,
     private readonly tree: SourceTree,
     private readonly extra: ExtraComment[],
-    calls: Call[],
+    calls: CallPath[],
   ) {
     const { directives, body } = tree.ast.program;
     const firstLine = (body[0] ?? directives[0])?.loc?.start.line ?? Infinity;
@@ -41,7 +40,7 @@ class Comments implements Controls {
     if (this.directives.size > 0) this.assign(calls);
   }
 
-  directiveFor(call: Call): Directive {
+  readonly directiveFor = (call: CallPath): Directive => {
     const said = [...this.fileLevel].map((comment) => this.directives.get(comment));
     said.push(...this.extraAt(0));
     let lastLine: number | undefined;
@@ -56,7 +55,7 @@ class Comments implements Controls {
       Object.assign(merged.options, directive?.options);
     }
     return merged;
-  }
+  };
 
   private extraAt(line: number): Directive[] {
     return this.extra
@@ -96,7 +95,7 @@ class Comments implements Controls {
   }
 
   /** A comment at the top of the file that touches a test or `describe` belongs to that alone. */
-  private assign(calls: Call[]): void {
+  private assign(calls: CallPath[]): void {
     const applied = new Set(this.fileLevel);
     for (const node of new Set(calls.flatMap((call) => this.tree.ancestryOf(call)))) {
       let line = node.loc?.start.line ?? 0;
@@ -119,12 +118,14 @@ class Comments implements Controls {
     }
   }
 
-  private fail(comment: t.Comment, problem: string): never {
-    throw this.tree.errorAt(comment, `virtual-time: ${problem}`);
+  private fail({ loc }: t.Comment, problem: string): never {
+    const line = loc?.start.line ?? 1;
+    const text = this.text.split(LINE_BREAK)[line - 1] ?? '';
+    throw new SyntaxError(`virtual-time: ${problem}\n\n> ${line} | ${text}`);
   }
 }
 
-export function readControls(source: Source, calls: Call[], extra: ExtraComment[]): Controls {
+export function readControls(source: Source, calls: CallPath[], extra: ExtraComment[]): Controls {
   const always = (time: Directive['time'], ...warnings: string[]): Controls => ({
     directiveFor: () => ({ time, options: {} }),
     warnings,

@@ -18,3 +18,20 @@ export function foldersFrom(folder: string): string[] {
   const parent = path.dirname(folder);
   return parent === folder ? [folder] : [folder, ...foldersFrom(parent)];
 }
+
+/** Returns nothing for a `package.json` that is missing or is no JSON, which Node reports itself. */
+export function manifestIn(folder: string): Record<string, unknown> | undefined {
+  const text = textOf(path.join(folder, 'package.json'));
+  try {
+    return text ? (JSON.parse(text.trimStart()) as Record<string, unknown>) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The `type` of the nearest `package.json`. */
+export function packageTypeOf(file: string): unknown {
+  const folder = path.dirname(file);
+  const manifest = manifestIn(folder);
+  return manifest || folder === file ? manifest?.type : packageTypeOf(folder);
+}

@@ -1,6 +1,7 @@
-import type { NodePath, types as t } from '@babel/core';
+import type { types as t } from '@babel/core';
+import type { Scopes } from './scopes';
 import { keyName } from './syntax';
-import type { Place } from './walk';
+import type { CallPath, Path } from './tree';
 
 /** `jest.mock`, `vi.mock` and `vi.hoisted`, under whatever name their object goes. */
 function isHoisted({ callee, arguments: args }: t.CallExpression): boolean {
@@ -13,24 +14,19 @@ function isHoisted({ callee, arguments: args }: t.CallExpression): boolean {
  * Runners move mock factories above a file's imports, ours included. Code in one, or in a function
  * that one names, may run before the variable that rewritten calls go through is set.
  */
-export function runsBeforeFile(calls: Place<t.CallExpression>[]): (path: NodePath) => boolean {
+export function runsBeforeFile(calls: CallPath[], scopes: Scopes): (path: Path) => boolean {
   const hoisted = calls.filter(({ node }) => isHoisted(node));
   const factories = new Set<t.Node>(hoisted.flatMap(({ node }) => node.arguments));
 
-  function isEarly(path: NodePath, seen: Set<t.Node>): boolean {
-    if (path.find(({ node }) => factories.has(node))) return true;
+  function isEarly(path: Path, seen: Set<Path>): boolean {
+    if (path.ancestry().some((node) => factories.has(node))) return true;
     const declaration = path.findParent(
       (outer) =>
-        (outer.isFunctionDeclaration() || outer.isVariableDeclarator()) &&
-        outer.parentPath.scope.path.isProgram(),
+        !outer.owner && (outer.is('FunctionDeclaration') || outer.is('VariableDeclarator')),
     );
-    if (!declaration || !path.getFunctionParent() || seen.has(declaration.node)) return false;
-    seen.add(declaration.node);
-    return Object.keys(declaration.getOuterBindingIdentifiers())
-      .flatMap(
-        (name) => declaration.scope.getProgramParent().getBinding(name)?.referencePaths ?? [],
-      )
-      .some((reference) => isEarly(reference, seen));
+    if (!declaration || !path.owner || seen.has(declaration)) return false;
+    seen.add(declaration);
+    return scopes.readsOfDeclaration(declaration).some((read) => isEarly(read, seen));
   }
   return (path) => factories.size > 0 && isEarly(path, new Set());
 }

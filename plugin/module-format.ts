@@ -1,25 +1,6 @@
-import { readFileSync } from 'node:fs';
-import path from 'node:path';
-import type { NodePath, types as t } from '@babel/core';
-
-export interface FormatHints {
-  filename: string;
-  /** `import.meta` or a top-level `await`. */
-  hasModuleSyntax: boolean;
-  /** What the tool that called Babel says about `import`, if it says anything. */
-  callerSupportsImport: boolean | undefined;
-}
-
-/** The `type` of the nearest `package.json`. */
-export function packageTypeOf(file: string): unknown {
-  const directory = path.dirname(file);
-  try {
-    const text = readFileSync(path.join(directory, 'package.json'), 'utf8');
-    return (JSON.parse(text.trimStart()) as { type?: unknown }).type;
-  } catch {
-    return directory === file ? undefined : packageTypeOf(directory);
-  }
-}
+import type { types as t } from '@babel/core';
+import type { Analysis } from './analysis';
+import { packageTypeOf } from './files';
 
 function isImportOrExport(statement: t.Statement): boolean {
   if ('importKind' in statement && statement.importKind === 'type') return false;
@@ -30,10 +11,15 @@ function isImportOrExport(statement: t.Statement): boolean {
  * Whether to load the runtime with `import` or with `require`. `sourceType` cannot tell, as Babel
  * calls every file a module by default, CommonJS too.
  */
-export function needsImport(program: NodePath<t.Program>, hints: FormatHints): boolean {
-  if (program.node.sourceType !== 'module') return false;
-  if (hints.hasModuleSyntax || program.node.body.some(isImportOrExport)) return true;
-  if (/\.[cm][jt]s$/.test(hints.filename)) return /\.m[jt]s$/.test(hints.filename);
-  if (['require', 'module', 'exports'].some((name) => program.scope.hasGlobal(name))) return false;
-  return hints.callerSupportsImport ?? packageTypeOf(hints.filename) === 'module';
+export function needsImport(
+  program: t.Program,
+  { hasModuleSyntax, scopes }: Analysis,
+  filename: string,
+  supportsImport: boolean | undefined,
+): boolean {
+  if (program.sourceType !== 'module') return false;
+  if (hasModuleSyntax || program.body.some(isImportOrExport)) return true;
+  if (/\.[cm][jt]s$/.test(filename)) return /\.m[jt]s$/.test(filename);
+  if (['require', 'module', 'exports'].some((name) => scopes.usesGlobal(name))) return false;
+  return supportsImport ?? packageTypeOf(filename) === 'module';
 }

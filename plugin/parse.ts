@@ -2,6 +2,12 @@ import type * as Babel from '@babel/core';
 
 type ParserPlugins = NonNullable<Babel.ParserOptions['plugins']>;
 
+/** `@babel/core`, or its parser in the same shape. */
+export interface Parser {
+  version: string;
+  parseSync(code: string, options: Babel.TransformOptions): Babel.types.File | null;
+}
+
 /** Proposals that compilers accept, and that clash with no other syntax. */
 const PROPOSALS = [
   'decoratorAutoAccessors',
@@ -22,7 +28,7 @@ function dialectsOf(filename: string): ParserPlugins[] {
  * errors that leave its structure clear are ignored. Returns the first error if no syntax fits.
  */
 export function parseLeniently(
-  babel: Pick<typeof Babel, 'parseSync' | 'version'>,
+  babel: Parser,
   code: string,
   filename: string,
   isModule = false,
@@ -40,8 +46,8 @@ export function parseLeniently(
           babelrc: false,
           configFile: false,
           browserslistConfigFile: false,
-          sourceType: isModule ? 'module' : 'unambiguous',
           parserOpts: {
+            sourceType: isModule ? 'module' : 'unambiguous',
             plugins: [...dialect, decorators, ...proposals] as ParserPlugins,
             allowReturnOutsideFunction: true,
             createParenthesizedExpressions: true,

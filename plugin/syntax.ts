@@ -1,8 +1,5 @@
-import type { NodePath, types as t } from '@babel/core';
+import type { types as t } from '@babel/core';
 
-export type Types = typeof t;
-export type Scope = NodePath['scope'];
-export type Binding = NonNullable<ReturnType<Scope['getBinding']>>;
 export type FunctionLiteral = t.ArrowFunctionExpression | t.FunctionExpression;
 
 /** Looks through parentheses, casts and other syntax that does nothing at run time. */
@@ -69,13 +66,4 @@ export function isText(node: t.Node | undefined): boolean {
 export function keyName(key: t.Node, computed: boolean): string | undefined {
   if (key.type === 'StringLiteral') return key.value;
   return key.type === 'Identifier' && !computed ? key.name : undefined;
-}
-
-/** The binding of `name`, unless it only describes a global, as `declare const scope` does. */
-export function userBinding(scope: Scope, name: string): Binding | undefined {
-  const binding = scope.getBinding(name);
-  const declaration = binding?.path.isVariableDeclarator()
-    ? binding.path.parent
-    : binding?.path.node;
-  return declaration && 'declare' in declaration && declaration.declare ? undefined : binding;
 }

@@ -1,15 +1,14 @@
 /** Picks, from a file's calls, those that declare a test, a hook or fixtures. */
-import type { NodePath, types as t } from '@babel/core';
+import type { types as t } from '@babel/core';
 import { runsBeforeFile } from './hoisting';
 import type { Recognizer } from './recognizer';
 import { calledAs, type Declarer } from './runner-api';
+import type { Scopes } from './scopes';
 import { asFunctionLiteral, compiledBodiesIn, isText, type FunctionLiteral } from './syntax';
-import type { Place } from './walk';
-
-type Call = Place<t.CallExpression>;
+import type { CallPath, Path } from './tree';
 
 export interface TestCall {
-  path: NodePath<t.CallExpression>;
+  path: CallPath;
   declarer: Declarer;
   /** The callback, where it is written in the call. */
   inline?: { index: number; node: FunctionLiteral };
@@ -28,17 +27,17 @@ function findInline({ arguments: args }: t.CallExpression, from?: string): TestC
   return node && !mayFollowMacro ? { index, node } : undefined;
 }
 
-function testCallAt(place: Call, recognizer: Recognizer): TestCall | undefined {
-  const callee = recognizer.calleeOf(place.node, place.scope);
+function testCallAt(path: CallPath, recognizer: Recognizer): TestCall | undefined {
+  const callee = recognizer.calleeOf(path);
   if (callee?.is === 'factory' && callee.takesFixtures) {
     const { guessed } = calledAs(callee.makes) ?? {};
     const declarer: Declarer = { is: 'declarer', hook: 'beforeEach', guessed };
-    return { path: place.toPath(), declarer, takesFixtures: true };
+    return { path, declarer, takesFixtures: true };
   }
   const declarer = calledAs(callee);
   // In `itIf(isLinux)('title', …)` only the outer call declares.
-  if (!declarer || (callee?.is === 'factory' && place.key === 'callee')) return undefined;
-  return { path: place.toPath(), declarer, inline: findInline(place.node, declarer.from) };
+  if (!declarer || (callee?.is === 'factory' && path.key === 'callee')) return undefined;
+  return { path, declarer, inline: findInline(path.node, declarer.from) };
 }
 
 /** A fixture has to destructure its first parameter, which tells it from a class's `extend`. */
@@ -53,45 +52,46 @@ function definesFixture(node: t.Node | null | undefined): boolean {
 const isCompiledAsync = (node: t.Node): boolean => compiledBodiesIn(node).length > 0;
 
 /** A statement with a title, or a hook's one callback. A function under test is seldom called so. */
-function looksDeclared(place: Call, { declarer, inline, takesFixtures }: TestCall): boolean {
-  const [first, second] = place.node.arguments;
+function looksDeclared({ path, declarer, inline, takesFixtures }: TestCall): boolean {
+  const [first, second] = path.node.arguments;
   if (takesFixtures) return isText(first) || definesFixture(first);
-  const isWritten = inline !== undefined || place.node.arguments.some(isCompiledAsync);
+  const isWritten = inline !== undefined || path.node.arguments.some(isCompiledAsync);
   // In `testParser('dates', Parser)` the name is what is under test, and has to stay itself.
   const isNamed = declarer.guessed === 'runner' && second !== undefined;
   const hasShape = declarer.hook ? first !== undefined : isText(first) && (isWritten || isNamed);
-  return hasShape && (place.parent?.node.type === 'ExpressionStatement' || place.key === 'body');
+  return hasShape && (path.parent?.node.type === 'ExpressionStatement' || path.key === 'body');
 }
 
-/** A guess is wrong inside a test, where no runner declares one, and round a test: that is a suite. */
-function dropWrongGuesses(found: Map<Place, TestCall>): void {
-  const isGuess = (place: Place): boolean => found.get(place)?.declarer.guessed !== undefined;
-  const around = (place: Place): Place | undefined =>
-    place.findAround((outer) => found.has(outer) && !found.get(outer)?.takesFixtures);
-  for (const [place, call] of found) {
-    if (isGuess(place) && !looksDeclared(place as Call, call)) found.delete(place);
+/** A guess is wrong inside a test, where no runner declares one, and around a test: that is a suite. */
+function dropWrongGuesses(found: Map<Path, TestCall>): void {
+  const isGuess = (path: Path): boolean => found.get(path)?.declarer.guessed !== undefined;
+  const around = (path: Path): Path | undefined =>
+    path.findParent((outer) => found.has(outer) && !found.get(outer)?.takesFixtures);
+  for (const [path, call] of found) {
+    if (isGuess(path) && !looksDeclared(call)) found.delete(path);
   }
   // Outer calls come first.
-  for (const [place, call] of found) {
-    const outer = call.takesFixtures ? undefined : around(place);
+  for (const [path, call] of found) {
+    const outer = call.takesFixtures ? undefined : around(path);
     if (!outer) continue;
     const { declarer, inline } = found.get(outer) ?? {};
     const isSuite = declarer?.guessed === 'wrapper' && !inline?.node.async;
     if (isSuite) found.delete(outer);
-    else if (isGuess(place)) found.delete(place);
+    else if (isGuess(path)) found.delete(path);
   }
 }
 
 export function findTestCalls(
-  calls: Call[],
+  calls: CallPath[],
   recognizer: Recognizer,
+  scopes: Scopes,
   isTestFile: boolean,
 ): TestCall[] {
-  const isEarly = runsBeforeFile(calls);
-  const found = new Map<Place, TestCall>();
-  for (const place of calls) {
-    const call = testCallAt(place, recognizer);
-    if (call && !isEarly(call.path)) found.set(place, call);
+  const isEarly = runsBeforeFile(calls, scopes);
+  const found = new Map<Path, TestCall>();
+  for (const path of calls) {
+    const call = testCallAt(path, recognizer);
+    if (call && !isEarly(call.path)) found.set(path, call);
   }
   const guesses = [...found.values()].filter(({ declarer }) => declarer.guessed).length;
   // An application's `abTest('checkout', () => …)` must not bring our runtime into its build.

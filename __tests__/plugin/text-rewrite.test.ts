@@ -2,14 +2,14 @@
 import { SourceMap } from 'node:module';
 import * as babel from '@babel/core';
 import plugin from 'babel-plugin-virtual-time';
-import { rewriteAlone } from '../../dist/adapters/shared/with-babel.js';
+import { rewriteText } from '../../dist/adapters/shared/rewrite-text.js';
 import { mayHoldTests } from '../../plugin/text-filter';
 import { readFixtures, transform } from './fixtures.js';
 
 const TEST = "test('t', async () => {});";
 
 const rewrite = (code, filename = 'a.test.js', request = {}) =>
-  rewriteAlone({ code, filename, isModule: false, options: {}, ...request });
+  rewriteText({ code, filename, isModule: false, options: {}, ...request });
 
 const normalised = (code) =>
   babel.transformSync(code, { configFile: false, comments: false, minified: true }).code;
@@ -68,9 +68,9 @@ test.each(['\r\n', '\r', '\u2028'])('lines that end in %j mean what others do', 
 test('awkward spacing, and line breaks in an option, still make a program', () => {
   const source =
     "test('t',async function*(){await(a,b);yield[1];for await(x of[y]);},);it('u',run,)";
-  const { code } = rewrite(source, 'line\u2028break.js', { options: { now: -5 } });
+  const { code } = rewrite(source, '/line\u2028break.js', { options: { now: -5 } });
   expect(code).not.toContain('\u2028');
-  const fixture = { input: source, filename: 'line\u2028break.js', options: { now: -5 } };
+  const fixture = { input: source, filename: '/line\u2028break.js', options: { now: -5 } };
   expect(normalised(code)).toBe(normalised(transform(babel, plugin, fixture)));
 });
 

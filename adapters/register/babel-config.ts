@@ -1,7 +1,10 @@
 /** Finds a project's Babel config without Babel, which takes longer to load than most tests run. */
 import { existsSync, readdirSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
+import type * as Babel from '@babel/core';
 import { foldersFrom, textOf } from '../../plugin/files';
+import { loadBabel } from '../shared/babel';
 
 const ROOT_CONFIG = /^babel\.config\.(?:[cm]?[jt]s|json)$/;
 const FOLDER_CONFIG = /^\.babel(?:rc(?:\.(?:[cm]?[jt]s|json))?|ignore)$/;
@@ -63,3 +66,31 @@ export const babelConfigFor = remembered((folder): BabelConfig | undefined => {
   );
   return { inputs: [text, variables, process.version, root, surroundingsOf(root)] };
 });
+
+/** Babel 8 has these names only. Babel 7 has them too, though its types do not. */
+interface SyncApi {
+  loadOptionsSync(options: Babel.TransformOptions): { plugins: { key: string }[] } | null;
+  loadPartialConfigSync: typeof Babel.loadPartialConfig;
+}
+
+/** Applies the project's Babel config with the plugin added. Returns nothing if none applies. */
+export function applyConfig(code: string, filename: string, isModule: boolean): string | undefined {
+  const babel = loadBabel() as typeof Babel & SyncApi;
+  const options: Babel.TransformOptions = {
+    filename,
+    sourceMaps: 'inline',
+    caller: {
+      name: 'babel-plugin-virtual-time',
+      supportsStaticESM: isModule,
+      supportsDynamicImport: true,
+      supportsTopLevelAwait: isModule,
+    },
+  };
+  if (!babel.loadPartialConfigSync(options)?.hasFilesystemConfig()) return undefined;
+  // Listing it again would replace the options that the project gave it.
+  const isListed = babel
+    .loadOptionsSync(options)
+    ?.plugins.some(({ key }) => key === 'virtual-time');
+  const plugins = isListed ? [] : [createRequire(__filename)('../../plugin/index.js') as object];
+  return babel.transformSync(code, { ...options, plugins })?.code ?? code;
+}

@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { cached, keepCompiledCode } from '../shared/cache';
 import { isDependency, SCRIPT_FILE, textOf } from '../../plugin/files';
-import { loadBabel, rewrite } from '../shared/rewrite';
-import { babelConfigFor } from './babel-config';
+import { rewrite } from '../shared/rewrite';
+import { applyConfig, babelConfigFor } from './babel-config';
 
 /** A linked copy of this package lies outside `node_modules`. */
 const OWN_FILES = path.resolve(__dirname, '../..') + path.sep;
@@ -35,7 +35,7 @@ function withConfig(
 ): string | undefined {
   const config = babelConfigFor(path.dirname(filename));
   if (!config) return undefined;
-  const apply = (): string | undefined => loadBabel().applyConfig(code, filename, isModule);
+  const apply = (): string | undefined => applyConfig(code, filename, isModule);
   const subject = `config ${isModule} ${filename}`;
   return config.inputs ? cached(subject, [code, saved, config.inputs], apply) : apply();
 }

@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, LoadHookContext } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { packageTypeOf } from '../../plugin/module-format';
+import { packageTypeOf } from '../../plugin/files';
 import { cached } from '../shared/cache';
-import { loadBabel } from '../shared/rewrite';
+import { loadRewriter } from '../shared/rewrite';
 import { babelConfigFor } from './babel-config';
 import { compile, isProjectFile } from './compile';
 
@@ -22,7 +22,7 @@ function isEsModule(file: string): boolean {
   const type = packageTypeOf(file);
   if (type) return type === 'module';
   const code = readFileSync(file, 'utf8');
-  return cached(`syntax ${file}`, [code], () => loadBabel().hasModuleSyntax(code, file));
+  return cached(`syntax ${file}`, [code], () => loadRewriter().hasModuleSyntax(code, file));
 }
 
 /** Unless it is told the format, Node rejects an extension or a syntax that only Babel knows. */

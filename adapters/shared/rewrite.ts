@@ -1,4 +1,4 @@
-/** Brings a file to the plugin, and loads Babel only if the file may need it. */
+/** Brings a file to the plugin, and loads the parser only if the file may need it. */
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { RUNTIME_GLOBAL } from '../../helpers/contract/wire/protocol';
@@ -31,18 +31,10 @@ export interface Result {
 
 const REWRITTEN = new RegExp(`var _virtualTime\\d* = \\S+\\.${RUNTIME_GLOBAL}\\.v1\\(`);
 
-type WithBabel = typeof import('./with-babel.js');
+type Rewriter = typeof import('./rewrite-text.js');
 
-export function loadBabel(): WithBabel {
-  const load = createRequire(__filename);
-  try {
-    load.resolve('@babel/core');
-  } catch (cause) {
-    const message = 'babel-plugin-virtual-time needs @babel/core. Add it to your devDependencies.';
-    throw new Error(message, { cause });
-  }
-  return load('../shared/with-babel.js') as WithBabel;
-}
+export const loadRewriter = (): Rewriter =>
+  createRequire(__filename)('../shared/rewrite-text.js') as Rewriter;
 
 export function warn(text: string): void {
   process.stderr.write(`virtual-time: ${text}\n`);
@@ -53,7 +45,7 @@ export function rewrite(request: Request, { keep = true } = {}): Result {
   const { code, filename, options, saved = code } = request;
   if (isAbsent() || !mayHoldTests(saved, options)) return {};
   if (REWRITTEN.test(code)) return {};
-  const compute = (): Result => loadBabel().rewriteAlone(request);
+  const compute = (): Result => loadRewriter().rewriteText(request);
   const subject = `rewrite ${request.inlineMap} ${filename}`;
   const result = keep ? cached(subject, [request], compute) : compute();
   if (result.warning) warn(`${path.relative('', filename)}: ${result.warning}`);

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { decode, encode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
 import { LINE_BREAK } from '../../helpers/common/lines';
-import type { Insertion } from './insertions';
+import type { Insertion } from './edit-text';
 
 export interface SourceMap {
   version: number;

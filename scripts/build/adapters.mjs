@@ -1,19 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { bundle, manifest } from './bundle.mjs';
 
-/** The adapters use the one copy of the plugin, so that Babel can tell it is the same. */
-const sharedPlugin = {
-  name: 'shared-plugin',
-  setup: (bundler) =>
-    bundler.onResolve({ filter: /^(?:\.\.\/)+plugin$/ }, ({ path: folder }) => ({
-      path: `${folder}/index.js`,
-      external: true,
-    })),
-};
-
 await Promise.all([
   bundle('plugin/index'),
-  bundle('adapters/shared/with-babel', { plugins: [sharedPlugin] }),
+  bundle('adapters/shared/rewrite-text'),
   bundle('adapters/jest/index'),
   bundle('adapters/jest/transformer'),
   bundle('adapters/register/index'),

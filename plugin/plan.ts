@@ -1,0 +1,125 @@
+/**
+ * Decides how a file is rewritten, and changes nothing. The Babel plugin carries the plan out on the
+ * syntax tree, and the adapters carry it out on the text.
+ */
+import type { types as t } from '@babel/core';
+import { RUNTIME_MODULES } from '../helpers/contract/wire/protocol';
+import type { Declaration, FileInfo } from '../helpers/contract/wire/protocol';
+import { analyzeFile, type Analysis } from './analysis';
+import { readControls } from './comments';
+import type { Directive } from './directives';
+import { needsImport } from './module-format';
+import type { Config } from './options';
+import { extraCommentsOf } from './overrides';
+import type { FileLocation } from './recognizer';
+import { sourceOf, type Input } from './source';
+import type { TestCall } from './test-calls';
+import { wrapsFor, type Wrap } from './wraps';
+
+export interface FileToRewrite extends Input, FileLocation {
+  /** Whether the tool that asks can run an `import`, if it says. */
+  supportsImport: boolean | undefined;
+  /** Returns a name like this one that the file does not use. */
+  uniqueName(this: void, name: string): string;
+}
+
+export interface Plan {
+  /** Loaded first, so that a module which saves `setTimeout` or `Date.now` gets ours. */
+  modules: string[];
+  useImport: boolean;
+  /** The variable that the rewritten calls go through. */
+  fileName: string;
+  info: FileInfo;
+  /** Set where code outside inline callbacks needs the scope. */
+  scopeName: string | undefined;
+  wraps: Wrap[];
+}
+
+const definedFields = <T extends object>(fields: T): T =>
+  Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as T;
+
+const unlessEmpty = <T extends object>(value: T): T | undefined =>
+  Object.keys(value).length > 0 ? value : undefined;
+
+function bodyOf({ inline }: TestCall, { returning }: Analysis): Declaration['body'] {
+  if (!inline) return 'unknown';
+  const { node } = inline;
+  if (node.async || node.generator) return undefined;
+  return node.body.type === 'BlockStatement' && !returning.has(node) ? 'sync' : 'unknown';
+}
+
+/** A wrapper may hand its callback a function of its own, which must not be taken for `done`. */
+function mayPassFunction({ declarer, inline, takesFixtures }: TestCall): boolean {
+  const last = inline?.node.params.at(-1);
+  const asksForDone = last?.type === 'Identifier' && last.name === 'done';
+  return declarer.guessed !== undefined && !asksForDone && !takesFixtures;
+}
+
+function timeOf(call: TestCall, { time }: Directive, { mode }: Config): Declaration['time'] {
+  if (time) return time === 'real' ? 'real' : undefined;
+  if (mode === 'all') return undefined;
+  return call.declarer.hook ? 'passive' : 'real';
+}
+
+export function planRewrite(file: FileToRewrite, config: Config): Plan | undefined {
+  const { program } = file.ast;
+  const analysis = analyzeFile(program, file, config);
+  if (analysis.calls.length === 0) return undefined;
+  const source = sourceOf(file);
+  const paths = analysis.calls.map(({ path }) => path);
+  const { directiveFor, warnings } = readControls(source, paths, extraCommentsOf(file.filename));
+
+  function declarationOf(call: TestCall): Declaration {
+    const directive = directiveFor(call.path);
+    const { hook, each, concurrent, around, guessed } = call.declarer;
+    return definedFields({
+      line: source.positionOf(call.path.node)?.[0] ?? 0,
+      hook,
+      body: bodyOf(call, analysis),
+      time: timeOf(call, directive, config),
+      each: each ?? (mayPassFunction(call) || undefined),
+      concurrent,
+      around,
+      // A comment above it shows that it is a test.
+      guessed: directive.time ? undefined : guessed && true,
+      marked: directive.time === 'virtual' || undefined,
+      usesScope: call.usesScope || undefined,
+      usesTimeline: call.usesTimeline || undefined,
+      options: unlessEmpty(directive.options),
+    });
+  }
+
+  const mayBeCallback = ({ type }: t.Node): boolean => !type.endsWith('Literal');
+  const tests = analysis.calls
+    .filter(({ path }) => path.node.arguments.some(mayBeCallback))
+    .map((call) => ({ call, declaration: declarationOf(call) }));
+  const any = (test: (declaration: Declaration) => unknown): boolean =>
+    tests.some(({ declaration }) => test(declaration));
+  const isOnClock = any(({ time }) => time === undefined);
+  const isIdle = tests.length === 0 || (!isOnClock && config.mode === 'opt-in');
+  if (isIdle && warnings.length === 0) return undefined;
+
+  const usesScope = analysis.bindsScope || any(({ usesScope }) => usesScope);
+  const start = config.browser || any(({ marked }) => marked) ? 'anywhere' : 'unlessOff';
+  const runtime = RUNTIME_MODULES[usesScope ? 'always' : isOnClock ? start : 'never'];
+  const names = {
+    file: file.uniqueName('virtualTime'),
+    continuation: file.uniqueName('continuation'),
+    scope: config.scopeName,
+  };
+  return {
+    // `node:test` saves its stopwatch as it loads, and that one has to be real.
+    modules: analysis.usesNodeTest ? ['node:test', runtime] : [runtime],
+    useImport: needsImport(program, analysis, file.filename, file.supportsImport),
+    fileName: names.file,
+    info: definedFields({
+      path: file.filename,
+      options: unlessEmpty(definedFields(config.runtime)),
+      browser: config.browser || undefined,
+      sharesScope: analysis.sharesScope || undefined,
+      warnings: unlessEmpty(warnings),
+    }),
+    scopeName: analysis.bindsScopeInFile ? names.scope : undefined,
+    wraps: wrapsFor(tests, analysis, names, source.positionOf),
+  };
+}
