@@ -1,5 +1,4 @@
 import fc from 'fast-check';
-import { Jitter, seededLateness } from '../../helpers/clock/jitter';
 import { TimerQueue } from '../../helpers/clock/timer-queue';
 import { shrink } from '../../helpers/common/shrink';
 
@@ -16,30 +15,6 @@ test('the queue yields timers by time and then by order, whatever was removed', 
       const drained = [];
       for (let timer; (timer = queue.first()); queue.remove(timer)) drained.push(timer);
       expect(drained).toEqual(all.filter(({ removed }) => !removed).sort((a, b) => a.due - b.due));
-    }),
-    SEEDED,
-  );
-});
-
-test('jitter is never early, is bounded, and lets no timer pass an older, no longer one', () => {
-  const timers = fc.array(fc.record({ gap: fc.nat(10), delay: fc.integer({ min: 1, max: 30 }) }), {
-    size: 'medium',
-  });
-  fc.assert(
-    fc.property(fc.nat(), timers, (seed, specs) => {
-      const jitter = new Jitter(seededLateness(seed, 100));
-      const earlier = [];
-      let now = 0;
-      for (const { gap, delay } of specs) {
-        now += gap;
-        const late = jitter.next(now, delay);
-        expect(late >= 0 && late <= 100).toBe(true);
-        const firesAt = now + delay + late;
-        expect(earlier.filter((other) => other.delay <= delay && other.firesAt > firesAt)).toEqual(
-          [],
-        );
-        earlier.push({ delay, firesAt });
-      }
     }),
     SEEDED,
   );

@@ -33,7 +33,7 @@ export class Schedule<T extends Timer> {
   }
 
   add(timer: T, from: number): void {
-    timer.due = from + timer.delay + timer.late;
+    timer.due = from + timer.delay;
     timer.order = this.nextOrder++;
     timer.waitedBefore = this.clock.waited();
     this.enqueue(timer);
@@ -105,7 +105,7 @@ export class Schedule<T extends Timer> {
     this.queue.reorder();
   }
 
-  removeJitter(lane: Lane): void {
+  removeLateness(lane: Lane): void {
     for (const timer of this.queue.all) {
       if (timer.lane !== lane) continue;
       timer.due -= timer.late;

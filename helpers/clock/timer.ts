@@ -10,7 +10,7 @@ export abstract class Timer<Owner = unknown> {
   due = 0;
   /** Breaks ties in `due`: first set, first fired. */
   order = 0;
-  /** Jitter, in ms. */
+  /** The ms by which a seed holds it back. */
   late = 0;
   /** The clock's `waited()` when it was set. */
   waitedBefore = 0;

@@ -44,6 +44,8 @@ export type Task = () => Steps | void;
 
 /** The event loop, as the driver uses it. */
 export interface Loop {
+  /** Overdue timers fire by their due times, as in a browser. Node groups them by their delays. */
+  readonly keepsDueOrder?: boolean;
   /** Runs on the next turn, after I/O has been polled. */
   nextTurn(task: Task): void;
   /** Calls back before the loop goes on, without keeping it alive. */

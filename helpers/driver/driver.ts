@@ -63,6 +63,12 @@ export class Driver {
     return this.state === 'inTurn' || this.state === 'outdated';
   }
 
+  /** Lets `ms` pass in which nothing runs, as when the loop is blocked. */
+  stall(from: number, ms: number): void {
+    this.clock.skipTo(from + ms);
+    if (!this.host.loop.keepsDueOrder) this.schedule.regroup(from, from + ms);
+  }
+
   /** Fires what is due in the loop's own timer phase, so that it passes only what it really may. */
   fireInTimerPhase(): void {
     this.host.loop.setAlarm(1, true, () => this.timerPhase());

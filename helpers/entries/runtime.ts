@@ -62,7 +62,7 @@ export function createRuntime(
   const disturber = (): Disturber => (made ??= new Disturber(host, timeline, running, time));
   const director = searcher ?? (seed === undefined ? undefined : bySeed(seed));
   const seeding = director && seedingBy(director, disturber);
-  const stage = { host, timeline, running, seed, seeding };
+  const stage = { host, timeline, running, seeding };
   const everyObserver = [...observers, ...tracers(host)];
   const power = !host.install ? 'none' : isOff ? 'off' : 'on';
   const lifecycle = new Lifecycle(host, stage, calendar, inspector, everyObserver, power);
@@ -70,7 +70,7 @@ export function createRuntime(
   const services: ScopeServices = {
     time,
     inspector,
-    explore: (...args) => explore({ host, seed, disturber }, ...args),
+    explore: (...args) => explore({ host, seed, disturber: disturber() }, ...args),
   };
   const scopeOf = (test: TestRun): Scope => test.scope(() => new TestScope(test, services));
 

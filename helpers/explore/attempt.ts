@@ -1,16 +1,14 @@
 import type { Attempt } from '../run/context';
 import type { TestRun } from '../run/test-run';
+import type { Script } from './disturbed-run';
+import type { Disturber } from './disturber';
 
-interface Conditions extends Partial<Pick<Attempt, 'jitter' | 'onTimer'>> {
-  /** Called just before the body. Returns what to call when the run is over. */
-  begin?: (attempt: Attempt) => () => void;
-}
-
-/** Runs the body once, and returns what it and its jobs threw. */
+/** Runs the body of `explore` once, and returns what it and its jobs threw. */
 export async function attemptOnce(
   test: TestRun,
   body: () => unknown,
-  { jitter, onTimer, begin }: Conditions,
+  disturber: Disturber,
+  script: Script,
 ): Promise<unknown[]> {
   const jobs = test.context.jobs.sibling();
   const { wallShift } = test.lane;
@@ -18,9 +16,7 @@ export async function attemptOnce(
   let end = (): void => undefined;
   const ended = new Promise<void>((resolve) => (end = resolve));
   const attempt: Attempt = {
-    jitter,
     isOver: false,
-    onTimer,
     fail(error) {
       jobs.abort(error);
       end();
@@ -32,8 +28,8 @@ export async function attemptOnce(
 
   test.history.restartLimit(test.settings.runawayLimit);
   test.intercept((error) => attempt.fail(error));
-  const finish = begin?.(attempt);
   const context = { test, jobs, attempt };
+  const run = disturber.begin(context, script);
   new Promise((resolve) => resolve(test.run(body, context))).then(join, (error: unknown) => {
     if (!attempt.isOver) jobs.fail(error);
     join();
@@ -41,7 +37,7 @@ export async function attemptOnce(
   await ended;
 
   attempt.isOver = true;
-  finish?.();
+  disturber.end(run);
   test.steering.withdrawControl();
   test.clearTimers(({ owner }) => owner?.attempt === attempt);
   test.lane.wallShift = wallShift;

@@ -1,5 +1,5 @@
 /** Decides how much each point of a run is disturbed: by a seed, or by a stored plan. */
-import { combine, hashText } from '../clock/jitter';
+import { combine, hashText } from '../common/hash';
 import { BOUNDARIES, costOf, dateKey, POINTS, type Plan, type Point } from '../contract/wire/plan';
 import type { Disturbance } from '../contract/api/types';
 
@@ -27,7 +27,11 @@ const logScale = (share: number, least: number, most: number): number =>
  * in every run finds less, as the disturbances hide each other. Each choice is a hash of its key,
  * so one more point in a run changes nothing for the others.
  */
-export function seeded(seed: number, allowed: Disturbance[], longestMs: number): Choose {
+export function seeded(
+  seed: number,
+  allowed: Disturbance[] = ['stalls'],
+  longestMs: number,
+): Choose {
   const share = (name: string): number => combine(hashText(name, seed), seed) / 2 ** 32;
   const pick = <T>(name: string, items: readonly T[]): T =>
     items[Math.floor(share(name) * items.length)] as T;

@@ -25,6 +25,8 @@ export interface Script {
   onStep?: (step: Step, incident: Incident) => void;
   /** Incidents say where they were. That costs a stack for everything asynchronous. */
   isTraced?: boolean;
+  /** Without the option `disturb`, the loop stalls only as a timer is about to fire. */
+  onlyTimers?: boolean;
 }
 
 export interface Surroundings {
@@ -61,7 +63,8 @@ export class DisturbedRun {
   get isOpen(): boolean {
     const { test } = this.context;
     const isOurs = test.isActive && test.mode === 'virtual' && test.steering.hand === 'off';
-    return !this.isOver && isOurs && skips(this.around.timeline.driver.pace);
+    const { driver } = this.around.timeline;
+    return !this.isOver && isOurs && skips(driver.pace) && !driver.controls.any;
   }
 
   /** Something that the calling code is doing. */
@@ -72,7 +75,7 @@ export class DisturbedRun {
 
   /** How much to disturb the next such point, or 0. */
   draw(point: Point, { label, name, place }: Subject, limit?: number): number {
-    if (!this.isOpen) return 0;
+    if ((this.script.onlyTimers && point !== 'fire') || !this.isOpen) return 0;
     const series = `${point}.${label}`;
     const nth = this.counts.get(series) ?? 0;
     this.counts.set(series, nth + 1);
@@ -87,7 +90,7 @@ export class DisturbedRun {
   /** With no boundary to start before, it starts on a whole second, so that a replay does too. */
   setDate(): void {
     const { test } = this.context;
-    if (test.settings.now !== undefined) return;
+    if (test.settings.now !== undefined || this.script.onlyTimers) return;
     const { time } = this.around;
     const now = test.run(() => time.peekWall());
     let start = wholeSecond(now);

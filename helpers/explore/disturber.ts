@@ -1,4 +1,4 @@
-import type { Host } from '../contract/host';
+import { Activity, type Host } from '../contract/host';
 import type { Context, Interference, OwnedTimer } from '../run/context';
 import type { RunningTests } from '../run/running-tests';
 import type { Timeline } from '../run/steering';
@@ -20,16 +20,15 @@ interface Platform extends Pick<Host, 'realNow' | 'locate'> {
 /** The runs that are being disturbed, and which of them a piece of code belongs to. */
 export class Disturber implements Interference {
   private runs: DisturbedRun[] = [];
-  private readonly machine: Machine | undefined;
+  private machine: Machine | undefined = undefined;
   private readonly around: Surroundings;
 
   constructor(
-    host: Platform,
+    private readonly host: Platform,
     timeline: Timeline,
     private readonly running: RunningTests,
     time: VirtualTime,
   ) {
-    this.machine = host.createMachine?.(this);
     this.around = {
       timeline,
       time,
@@ -53,13 +52,13 @@ export class Disturber implements Interference {
 
   /** Code that descends from no test may be the runner's, and is left alone. */
   current(context = this.running.contexts.get()): DisturbedRun | undefined {
-    if (!context || context.attempt?.isOver) return undefined;
-    return this.runOf(context);
+    return context && !context.attempt?.isOver ? this.serving(context) : undefined;
   }
 
   /** For what is sure to serve a test, such as a server's end of a connection. */
-  serving(): DisturbedRun | undefined {
-    return this.runOf(this.running.contexts.get());
+  serving(context = this.running.contexts.get()): DisturbedRun | undefined {
+    const run = this.runOf(context);
+    return run?.script.onlyTimers ? undefined : run;
   }
 
   timerSet(timer: OwnedTimer, from: number): number {
@@ -67,7 +66,7 @@ export class Disturber implements Interference {
     // What earlier tests left behind stays exact, so that a test's timings depend on it alone.
     const isLeftOver = !owner || (owner.test.hasEnded && !owner.test.isHook);
     if (isLeftOver || timer.isHousekeeping()) return from;
-    return this.current(owner)?.timerSet(timer, from) ?? from;
+    return this.runOf(owner)?.timerSet(timer, from) ?? from;
   }
 
   reading(): boolean {
@@ -83,12 +82,14 @@ export class Disturber implements Interference {
 
   private setRuns(runs: DisturbedRun[]): void {
     const { timeline, time, held } = this.around;
-    const isOn = runs.length > 0;
+    const reachesIo = runs.some(({ script }) => !script.onlyTimers);
+    const level = runs.some(({ script }) => script.isTraced) ? 'traced' : reachesIo ? 'on' : 'off';
     this.runs = runs;
-    time.interference = isOn ? this : undefined;
-    timeline.driver.holdsBack = isOn ? held.holdsBack : undefined;
-    this.machine?.watch(
-      runs.some(({ script }) => script.isTraced) ? 'traced' : isOn ? 'on' : 'off',
-    );
+    time.interference = runs.length > 0 ? this : undefined;
+    // Real work is waited for only where its answers are held too. Queued callbacks always are.
+    const awaited = reachesIo ? Activity.Queued | Activity.Working : Activity.Queued;
+    timeline.driver.holdsBack = runs[0] && ((activity) => held.holdsBack(activity & awaited));
+    if (level !== 'off') this.machine ??= this.host.createMachine?.(this);
+    this.machine?.watch(level);
   }
 }

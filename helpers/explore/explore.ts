@@ -1,20 +1,19 @@
+/** `scope.explore`: runs one body under many seeds, and shrinks the first failure. */
+import { blameIo, failsByJumpAlone, shrinkPlan } from '../common/shrink';
 import { MAX_SEED, SEED_RANGE } from '../contract/api/environment';
-import type { Host } from '../contract/host';
 import { DISTURB_RULE, kindsOf } from '../contract/api/options';
 import type { ExploreOptions } from '../contract/api/types';
 import { checkFunction, findProblem, isCount, show } from '../contract/api/validation';
+import type { Host } from '../contract/host';
+import { POINTS, type Plan } from '../contract/wire/plan';
+import { describeIncident, describeRace, FIRST_RUN_FAILED } from '../reports/race';
 import type { TestRun } from '../run/test-run';
-import { DisturbedSearch } from './disturbed-search';
+import { attemptOnce } from './attempt';
+import { planned, seeded, type Choose } from './choices';
 import type { Disturber } from './disturber';
-import { TimerSearch } from './timer-search';
 
-interface Means {
-  host: Pick<Host, 'realNow' | 'locate' | 'loop'>;
-  seed: number | undefined;
-  disturber: () => Disturber;
-}
-
-const FIRST_SEED = 1;
+/** Shrinking takes half the time that the runner has left for the test, within these bounds. */
+const SHRINK_MS = { least: 1000, most: 10_000 };
 
 const OPTION_RULES = {
   seed: {
@@ -24,8 +23,23 @@ const OPTION_RULES = {
   disturb: DISTURB_RULE,
 };
 
+interface Services {
+  host: Pick<Host, 'realNow' | 'loop'>;
+  /** The seed of the whole run, from `VIRTUAL_TIME_SEED`. */
+  seed: number | undefined;
+  disturber: Disturber;
+}
+
+interface Result {
+  errors: unknown[];
+  plan: Plan;
+  causes: string[];
+  /** The keys of the I/O that could have been late. */
+  ioKeys: string[];
+}
+
 export function explore(
-  { host, seed, disturber }: Means,
+  { host, seed: runSeed, disturber }: Services,
   test: TestRun,
   runs: number,
   body: () => unknown,
@@ -45,10 +59,55 @@ export function explore(
     );
   }
   const kinds = kindsOf(options.disturb ?? test.settings.disturb);
-  const exploration = kinds
-    ? new DisturbedSearch(host, disturber(), kinds, test, body)
-    : new TimerSearch(host, test, body);
-  return exploration
-    .search(runs, options.seed ?? seed ?? FIRST_SEED)
-    .finally(() => test.intercept(undefined));
+  const { notes } = test.continuation;
+
+  async function attempt(choose: Choose, isTraced = false): Promise<Result> {
+    const result: Result = { errors: [], plan: [], causes: [], ioKeys: [] };
+    // Each run starts in the same phase of the loop, wherever the last one ended.
+    test.intercept(() => undefined);
+    await new Promise<void>((resolve) => host.loop.nextTurn(() => resolve()));
+    result.errors = await attemptOnce(test, body, disturber, {
+      isTraced,
+      onlyTimers: !kinds,
+      choose(point, key, limit) {
+        if (POINTS[point] === 'io' && kinds?.includes('io')) result.ioKeys.push(key);
+        return choose(point, key, limit);
+      },
+      onStep(step, incident) {
+        result.plan.push(step);
+        if (isTraced) result.causes.push(describeIncident(incident));
+      },
+    });
+    return result;
+  }
+
+  /** Returns the smallest plan that still fails, unless no real run could fail that way. */
+  async function shrink({ plan, ioKeys }: Result): Promise<Plan | undefined> {
+    const budget = Math.min(Math.max(test.spareMs() / 2, SHRINK_MS.least), SHRINK_MS.most);
+    const deadline = host.realNow() + budget;
+    const fails = async (tried: Plan): Promise<boolean> =>
+      (await attempt(planned(tried))).errors.length > 0;
+    const failsInTime = async (tried: Plan): Promise<boolean> =>
+      host.realNow() < deadline && fails(tried);
+    const smallest = await blameIo(await shrinkPlan(plan, failsInTime), ioKeys, failsInTime);
+    return (await failsByJumpAlone(smallest, fails)) ? undefined : smallest;
+  }
+
+  async function search(firstSeed: number): Promise<void> {
+    const first = await attempt(planned([]));
+    if (first.errors.length > 0) throw notes.onRace(first.errors, FIRST_RUN_FAILED);
+
+    for (let run = 2; run <= runs && !test.hasEnded; run++) {
+      const seed = (firstSeed + run - 2) % (MAX_SEED + 1);
+      const found = await attempt(seeded(seed, kinds, test.settings.jitter));
+      const plan = found.errors.length > 0 && (await shrink(found));
+      if (!plan) continue;
+      const again = await attempt(planned(plan), true);
+      const causes = again.errors.length > 0 ? again.causes : undefined;
+      const { errors } = causes ? again : found;
+      throw notes.onRace(errors, describeRace({ run, runs, seed, causes }));
+    }
+  }
+
+  return search(options.seed ?? runSeed ?? 1).finally(() => test.intercept(undefined));
 }

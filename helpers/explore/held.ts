@@ -53,7 +53,7 @@ export class HeldWork {
   }
 
   /** The driver asks before each turn. */
-  readonly holdsBack = (activity: number): boolean => {
+  holdsBack(activity: number): boolean {
     const { driver } = this.timeline;
     if (this.isPatient(activity) && (skips(driver.pace) || driver.pace.motion === 'paused')) {
       return true;
@@ -62,7 +62,7 @@ export class HeldWork {
       if (held.handOn) this.schedule(held, held.owner?.test.steering.hand !== 'off');
     }
     return false;
-  };
+  }
 
   /** Hands on all that is ready and that `context` holds, with no more delay. */
   release(context: Context): void {

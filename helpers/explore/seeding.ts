@@ -1,5 +1,5 @@
 /** Disturbs whole tests, with no call of `explore`. */
-import { hashText } from '../clock/jitter';
+import { hashText } from '../common/hash';
 import { kindsOf } from '../contract/api/options';
 import type { Seeding } from '../run/context';
 import type { TestRun } from '../run/test-run';
@@ -14,7 +14,7 @@ export const bySeed =
   (seed: number): Director =>
   ({ settings, title }) => {
     const kinds = kindsOf(settings.disturb);
-    return kinds && { choose: seeded(hashText(title, seed), kinds, settings.jitter) };
+    return { choose: seeded(hashText(title, seed), kinds, settings.jitter), onlyTimers: !kinds };
   };
 
 export function seedingBy(direct: Director, disturber: () => Disturber): Seeding {
@@ -28,7 +28,7 @@ export function seedingBy(direct: Director, disturber: () => Disturber): Seeding
       if (!script) return;
       test.isDisturbed = true;
       // What a synchronous callback costs is the machine's doing, and would not replay.
-      test.goVirtual();
+      if (!script.onlyTimers) test.goVirtual();
       if (!runs.has(test)) runs.set(test, disturber().begin(test.context, script));
     },
     ended(test) {

@@ -1,5 +1,5 @@
 /** The runtime's side of `virtual-time races`, and of the replay of one of its findings. */
-import { hashText } from '../clock/jitter';
+import { hashText } from '../common/hash';
 import type { Host } from '../contract/host';
 import { KINDS } from '../contract/api/options';
 import { RECORDS_VERSION as version } from '../contract/wire/records';

@@ -1,11 +1,5 @@
 import type { Boundary, Point } from '../contract/wire/plan';
-import type { TimerInfo } from '../contract/api/types';
-import { formatCount, formatList, formatMs, formatTimer } from './format';
-
-export interface LateTimer {
-  timer: TimerInfo;
-  lateMs: number;
-}
+import { formatCount, formatList, formatMs } from './format';
 
 /** One thing that a seed did. */
 export interface Incident {
@@ -35,9 +29,6 @@ const BOUNDARY_NAMES: Record<Boundary, string> = {
   dstOn: 'the start of daylight saving time',
   dstOff: 'the end of daylight saving time',
 };
-
-export const describeLateTimer = ({ timer, lateMs }: LateTimer): string =>
-  `${formatTimer(timer)} fired ${formatMs(lateMs)} late`;
 
 export function describeIncident({ point, size, limit, subject, location }: Incident): string {
   const what = location ? `${subject} at ${location}` : subject;
@@ -78,8 +69,7 @@ function describeCause({ causes }: Race): string {
   );
 }
 
-export const describeFirstFailure = (how: string): string =>
-  `scope.explore: the first run failed, with ${how}.`;
+export const FIRST_RUN_FAILED = 'scope.explore: the first run failed, with nothing disturbed.';
 
 export function describeRace(race: Race): string {
   const { run, runs, seed } = race;

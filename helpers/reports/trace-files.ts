@@ -1,4 +1,4 @@
-import { hashText } from '../clock/jitter';
+import { hashText } from '../common/hash';
 import type { Files } from '../contract/host';
 import type { Listener, TestInfo } from './events';
 import { Track, type Append } from './trace';

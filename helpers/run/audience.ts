@@ -51,8 +51,8 @@ export class Audience {
       each.fired?.({
         at: this.now(),
         timer: describeTimer(timer, this.host),
-        setAt: timer.due - timer.delay - timer.late,
-        lateMs: timer.late,
+        setAt: timer.due - timer.delay,
+        lateMs: this.now() - timer.due,
       });
     }
   }

@@ -1,4 +1,3 @@
-import type { Jitter } from '../clock/jitter';
 import type { Timer } from '../clock/timer';
 import type { JobGroup, JobState } from './jobs';
 import type { TestRun } from './test-run';
@@ -16,11 +15,8 @@ export interface Context {
 
 /** One run of `scope.explore`. */
 export interface Attempt {
-  readonly jitter: Jitter | undefined;
   /** Its timers no longer fire. */
   isOver: boolean;
-  /** Set where each timer should record its origin and be reported. */
-  readonly onTimer?: (timer: OwnedTimer) => void;
   fail(error: unknown): void;
 }
 

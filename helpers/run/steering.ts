@@ -79,10 +79,8 @@ export class Steering {
 
   /** Time passes, and nothing runs. */
   stall(ms: number): void {
-    const { clock, schedule } = this.timeline;
-    const from = clock.reachedBy(this.test.lane);
-    clock.skipTo(from + ms);
-    schedule.regroup(from, from + ms);
+    const { clock, driver } = this.timeline;
+    driver.stall(clock.reachedBy(this.test.lane), ms);
   }
 
   withdrawControl(): void {
@@ -105,7 +103,7 @@ export class Steering {
 
     if (hand === 'paused') clock.freeze(lane);
     else if (lane.frozenAt !== undefined) schedule.shift(lane, clock.thaw(lane));
-    if (hand !== 'off' && test.isSeeded) schedule.removeJitter(lane);
+    if (hand !== 'off' && test.isSeeded) schedule.removeLateness(lane);
     driver.reconsider();
   }
 }

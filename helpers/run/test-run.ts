@@ -1,4 +1,3 @@
-import { hashText, Jitter, seededLateness } from '../clock/jitter';
 import { Lane } from '../clock/lane';
 import type { Host } from '../contract/host';
 import type { Settings } from '../contract/api/options';
@@ -29,7 +28,6 @@ export interface Stage {
   readonly timeline: Timeline;
   readonly running: RunningTests;
   readonly host: Pick<Host, 'realNow' | 'createAbortController' | 'captureOrigin' | 'warn'>;
-  readonly seed: number | undefined;
   readonly seeding: Seeding | undefined;
 }
 
@@ -39,7 +37,7 @@ export class TestRun implements Participant {
   readonly history = new History();
   readonly steering: Steering;
   readonly context: Context;
-  /** A seed does more to it than make its timers late. */
+  /** A seed disturbs the whole test. */
   isDisturbed = false;
   private state: State = 'waiting';
   private currentMode: Mode = 'virtual';
@@ -50,7 +48,6 @@ export class TestRun implements Participant {
   private latest!: Continuation;
   private startedAt = 0;
   private realStartedAt = 0;
-  private seeded: Jitter | undefined = undefined;
   private interceptor: ((error: Error) => void) | undefined = undefined;
   private handle: Scope | undefined = undefined;
   private ending: AbortController | undefined = undefined;
@@ -98,12 +95,8 @@ export class TestRun implements Participant {
     return this.hasUsedScope || this.latest.call.declaration.usesScope === true;
   }
 
-  get jitter(): Jitter | undefined {
-    return this.seeded;
-  }
-
   get isSeeded(): boolean {
-    return this.seeded !== undefined || this.isDisturbed || this.isIntercepted;
+    return this.isDisturbed || this.isIntercepted;
   }
 
   get isIntercepted(): boolean {
@@ -159,9 +152,6 @@ export class TestRun implements Participant {
     history.restartLimit(settings.runawayLimit);
     history.recordsEveryOrigin ||=
       !!declaration.usesTimeline || settings.leaks !== 'ignore' || !!this.audience?.wantsTimers;
-    if (stage.seed !== undefined && settings.disturb === undefined) {
-      this.seeded ??= new Jitter(seededLateness(hashText(this.title, stage.seed), settings.jitter));
-    }
     this.become('running');
   }
 

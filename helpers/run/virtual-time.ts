@@ -154,13 +154,13 @@ export class VirtualTime {
       this.checkProgress(test);
       owned.origin = this.host.captureOrigin();
     }
-    this.add(owned, this.startOf(owned), test);
+    this.add(owned, this.startOf(owned));
   }
 
   restart(timer: Timer, from = this.startOf(timer)): void {
     const owned = timer as OwnedTimer;
     this.timeline.schedule.remove(owned);
-    this.add(owned, from, this.running.servedBy(owned.owner));
+    this.add(owned, from);
   }
 
   stop(timer: Timer): void {
@@ -225,25 +225,14 @@ export class VirtualTime {
   }
 
   private wantsOrigin(timer: OwnedTimer, test: TestRun | undefined): boolean {
-    const attempt = timer.owner?.attempt;
-    if (attempt) return attempt.onTimer !== undefined;
+    // A search runs its body thousands of times, and finds its own locations when one fails.
+    if (timer.owner?.attempt) return false;
     return (test?.history ?? this.outsideTests).countStart(timer);
   }
 
-  private add(timer: OwnedTimer, from: number, test: TestRun | undefined): void {
-    const attempt = timer.owner?.attempt;
-    if (attempt?.isOver && !timer.isHousekeeping()) return;
-    const jitter = attempt ? attempt.jitter : test?.jitter;
-    timer.late = jitter && test && mayBeLate(timer, test) ? jitter.next(from, timer.delay) : 0;
-    attempt?.onTimer?.(timer);
+  private add(timer: OwnedTimer, from: number): void {
+    if (timer.owner?.attempt?.isOver && !timer.isHousekeeping()) return;
     this.timeline.schedule.add(timer, this.interference?.timerSet(timer, from) ?? from);
     this.timeline.driver.wake();
   }
-}
-
-/** What earlier tests left behind stays exact, so that a test's timings depend on it alone. */
-function mayBeLate(timer: OwnedTimer, test: TestRun): boolean {
-  const maker = timer.owner?.test;
-  const isOwn = maker === test || maker?.isHook === true;
-  return isOwn && test.steering.hand === 'off' && !timer.isHousekeeping();
 }

@@ -66,7 +66,7 @@ test('real Node keeps these rules, however it is stalled', async () => {
   for (const program of PROGRAMS) expect(breaches(await play(program, block))).toEqual([]);
 });
 
-test('every seed keeps them too, in many different orders', async () => {
+test.each([['all', 4], [undefined, 1.5]])('seeds keep them too, in many orders (disturb: %s)', async (disturb, variety) => {
   const orders = new Set();
   for (const [index, program] of PROGRAMS.entries()) {
     const body = async () => {
@@ -74,9 +74,9 @@ test('every seed keeps them too, in many different orders', async () => {
       orders.add(`${index} ${ran.map(({ by, made }) => by + made)}`);
       expect(breaches(ran)).toEqual([]);
     };
-    await scope.explore(25, body, { disturb: 'all', seed: 100 * index });
+    await scope.explore(25, body, { disturb, seed: 100 * index });
   }
-  expect(orders.size).toBeGreaterThan(4 * PROGRAMS.length);
+  expect(orders.size).toBeGreaterThan(variety * PROGRAMS.length);
 });
 
 // @real-time
@@ -110,18 +110,21 @@ test('after scope.stall, timers fire in the order that they do in real Node', as
   await fc.assert(property, { seed: 2026, numRuns: 20 });
 });
 
-test('two sleeps of 30 ms never end before a timer of 50 ms', () =>
-  scope.explore(
-    500,
-    async () => {
-      const ring = jest.fn();
-      setTimeout(ring, 50);
-      await sleep(30);
-      await sleep(30);
-      expect(ring).toHaveBeenCalled();
-    },
-    { disturb: 'all' },
-  ));
+test.each([{}, { disturb: 'all' }])(
+  'two sleeps of 30 ms never end before a timer of 50 ms, with the options %j',
+  (options) =>
+    scope.explore(
+      500,
+      async () => {
+        const ring = jest.fn();
+        setTimeout(ring, 50);
+        await sleep(30);
+        await sleep(30);
+        expect(ring).toHaveBeenCalled();
+      },
+      options,
+    ),
+);
 
 describe('scope.stall', () => {
   test.each([false, true])('fires each overdue timer once, late (paused: %s)', async (isPaused) => {

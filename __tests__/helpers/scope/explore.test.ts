@@ -24,7 +24,7 @@ test('runs that often, the first time exactly, each free of the last one’s tim
   expect(elapsed).toHaveLength(200);
   expect([elapsed[0], Math.min(...elapsed)]).toEqual([50, 50]);
   expect(Math.max(...elapsed)).toBeLessThanOrEqual(150);
-  expect(elapsed.filter((ms) => ms <= 55).length).toBeGreaterThan(150);
+  expect(elapsed.filter((ms) => ms <= 55).length).toBeGreaterThan(100);
   expect(elapsed.filter((ms) => ms > 80).length).toBeGreaterThan(5);
   expect(leftover).not.toHaveBeenCalled();
 });
@@ -36,7 +36,9 @@ test("keeps the user's error, names the one timer that matters, and replays", as
     /scope.explore: run \d+ of 200 failed, under seed (\d+)[^]*argument\./.exec(error.stack);
   expect(report.split('\n').slice(1)).toEqual([
     'This is all it takes:',
-    expect.stringMatching(`^  - delay\\(200\\) from ${lateAt} fired \\d+ ms late$`),
+    expect.stringMatching(
+      `^  - delay\\(200\\) at ${lateAt} fired 50 ms late, as the loop stalled$`,
+    ),
     `Replay it with VIRTUAL_TIME_SEED=${seed}, or pass { seed: ${seed} } as the third argument.`,
   ]);
 
@@ -68,7 +70,7 @@ test('a throw in a timer, a failed job and a deadlock are findings too', async (
     setTimeout(() => expect(isLate()).toBe(false), 10);
     return sleep(500);
   });
-  expect((await errorOf(explore(200, inTimer))).stack).toMatch(/setTimeout\(10\) from .* late/);
+  expect((await errorOf(explore(200, inTimer))).stack).toMatch(/setTimeout\(10\) at .* late/);
 
   const inJob = (own) =>
     own.explore(
@@ -77,7 +79,7 @@ test('a throw in a timer, a failed job and a deadlock are findings too', async (
         (isLate) => void own.launch(() => delay(10).then(() => expect(isLate()).toBe(false))),
       ),
     );
-  expect((await errorOf(runTest(inJob))).stack).toMatch(/delay\(10\) from .* late/);
+  expect((await errorOf(runTest(inJob))).stack).toMatch(/delay\(10\) at .* late/);
 
   const stuck = whenLate((isLate) => delay(10).then(() => isLate() && never()));
   const error = await errorOf(explore(200, stuck, {}, { deadlockGrace: 10 }));
@@ -87,7 +89,7 @@ test('a throw in a timer, a failed job and a deadlock are findings too', async (
 
 test('says so when the first run fails, or when a failure is not about timing', async () => {
   const always = await errorOf(explore(5, () => Promise.reject(new Error('plain bug'))));
-  expect(always.stack).toContain('the first run failed, with no timer late');
+  expect(always.stack).toContain('the first run failed, with nothing disturbed');
   let runs = 0;
   const once = await errorOf(explore(5, () => expect(++runs).not.toBe(3)));
   expect(once.stack).toContain('The same timings then passed');
