@@ -66,6 +66,7 @@ export function explore(
     // Each run starts in the same phase of the loop, wherever the last one ended.
     test.intercept(() => undefined);
     await new Promise<void>((resolve) => host.loop.nextTurn(() => resolve()));
+    if (test.hasEnded) return result;
     result.errors = await attemptOnce(test, body, disturber, {
       isTraced,
       onlyTimers: !kinds,
@@ -88,14 +89,15 @@ export function explore(
     const fails = async (tried: Plan): Promise<boolean> =>
       (await attempt(planned(tried))).errors.length > 0;
     const failsInTime = async (tried: Plan): Promise<boolean> =>
-      host.realNow() < deadline && fails(tried);
+      !test.hasEnded && host.realNow() < deadline && fails(tried);
     const smallest = await blameIo(await shrinkPlan(plan, failsInTime), ioKeys, failsInTime);
     return (await failsByJumpAlone(smallest, fails)) ? undefined : smallest;
   }
 
   async function search(firstSeed: number): Promise<void> {
     const first = await attempt(planned([]));
-    if (first.errors.length > 0) throw notes.onRace(first.errors, FIRST_RUN_FAILED);
+    if (first.errors.length > 0 && !test.hasEnded)
+      throw notes.onRace(first.errors, FIRST_RUN_FAILED);
 
     for (let run = 2; run <= runs && !test.hasEnded; run++) {
       const seed = (firstSeed + run - 2) % (MAX_SEED + 1);
@@ -103,6 +105,7 @@ export function explore(
       const plan = found.errors.length > 0 && (await shrink(found));
       if (!plan) continue;
       const again = await attempt(planned(plan), true);
+      if (test.hasEnded) return;
       const causes = again.errors.length > 0 ? again.causes : undefined;
       const { errors } = causes ? again : found;
       throw notes.onRace(errors, describeRace({ run, runs, seed, causes }));
