@@ -18,6 +18,8 @@ export abstract class Timer<Owner = unknown> {
   lane: Lane | undefined = undefined;
   owner: Owner | undefined = undefined;
   origin: Origin | undefined = undefined;
+  /** Set by a seed, to stall the loop when the timer next comes up. */
+  beforeFiring: (() => void) | undefined = undefined;
 
   constructor(
     public kind: TimerInfo['kind'],

@@ -265,6 +265,7 @@ export class Driver {
     this.clock.moveTo(timer.due);
     this.watchdog.sawLife();
     if (timer.isHousekeeping()) return timer;
+    timer.beforeFiring?.();
     const { active } = this.tests;
     const setter = setterOf(timer, active);
     if (setter) setter.sawFiring(timer);

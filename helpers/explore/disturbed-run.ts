@@ -16,7 +16,7 @@ const FREE_ANSWERS = 200;
 /** The user's line, and the function of the platform that it called. */
 export interface Place {
   origin: Origin;
-  call: string | undefined;
+  call?: string;
 }
 
 export interface Script {
@@ -49,7 +49,6 @@ export interface Subject {
 export class DisturbedRun {
   isOver = false;
   private readonly counts = new Map<string, number>();
-  private readonly timers = new WeakMap<OwnedTimer, { subject: Subject; stallMs: number }>();
   private tickedAt: number | undefined = undefined;
   private answers = { at: 0, count: 0 };
 
@@ -75,7 +74,7 @@ export class DisturbedRun {
 
   /** How much to disturb the next such point, or 0. */
   draw(point: Point, { label, name, place }: Subject, limit?: number): number {
-    if ((this.script.onlyTimers && point !== 'fire') || !this.isOpen) return 0;
+    if (!this.isOpen) return 0;
     const series = `${point}.${label}`;
     const nth = this.counts.get(series) ?? 0;
     this.counts.set(series, nth + 1);
@@ -112,21 +111,21 @@ export class DisturbedRun {
     time.setDate(test, start);
   }
 
-  timerSet(timer: OwnedTimer, from: number): number {
+  timerSet(timer: OwnedTimer, from: number, isNew: boolean): number {
     if (!this.isOpen) return from;
     const { time, timeline } = this.around;
-    const { kind, delay } = timer;
-    let known = this.timers.get(timer);
+    const { delay } = timer;
+    if (isNew && this.script.isTraced) timer.origin = this.around.place()?.origin ?? timer.origin;
+    const place = this.script.isTraced ? timer.origin && { origin: timer.origin } : undefined;
+    const subject = { label: delay, name: nameTimer(timer), place };
     let start = from;
-    if (!known) {
-      const subject = this.subject(delay, nameTimer({ kind, delay, location: undefined }));
-      this.timers.set(timer, (known = { subject, stallMs: 0 }));
-      this.stallBeforeFiring(timer, known);
+    if (isNew && !this.script.onlyTimers) {
       this.stall(this.draw('set', subject));
       start = time.startOf(timer);
       if (!timeline.driver.isFiring) this.stallUntilTimerPhase(this.draw('swap', subject, delay));
     }
-    known.stallMs = this.draw('fire', known.subject);
+    const stallMs = this.draw('fire', subject);
+    if (stallMs > 0) timer.beforeFiring = () => this.stall(stallMs);
     return start;
   }
 
@@ -209,14 +208,5 @@ export class DisturbedRun {
     const { driver } = this.around.timeline;
     this.stall(ms);
     if (ms > 0 && !driver.isFiring) driver.fireInTimerPhase();
-  }
-
-  /** On the timer itself, so that no other timer pays for a check. */
-  private stallBeforeFiring(timer: OwnedTimer, known: { stallMs: number }): void {
-    const fire = timer.fire.bind(timer);
-    timer.fire = () => {
-      this.stall(known.stallMs);
-      fire();
-    };
   }
 }

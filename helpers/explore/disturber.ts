@@ -61,12 +61,12 @@ export class Disturber implements Interference {
     return run?.script.onlyTimers ? undefined : run;
   }
 
-  timerSet(timer: OwnedTimer, from: number): number {
+  timerSet(timer: OwnedTimer, from: number, isNew: boolean): number {
     const { owner } = timer;
     // What earlier tests left behind stays exact, so that a test's timings depend on it alone.
     const isLeftOver = !owner || (owner.test.hasEnded && !owner.test.isHook);
     if (isLeftOver || timer.isHousekeeping()) return from;
-    return this.runOf(owner)?.timerSet(timer, from) ?? from;
+    return this.runOf(owner)?.timerSet(timer, from, isNew) ?? from;
   }
 
   reading(): boolean {

@@ -8,7 +8,8 @@ export const formatCount = (count: number): string =>
 
 export const formatMs = (ms: number): string => `${formatCount(ms)} ms`;
 
-export const nameTimer = (timer: TimerInfo): string => `${CALLS[timer.kind]}(${timer.delay})`;
+export const nameTimer = (timer: Omit<TimerInfo, 'location'>): string =>
+  `${CALLS[timer.kind]}(${timer.delay})`;
 
 /** Such as `setInterval(50) from src/poll.ts:12`. */
 export const formatTimer = (timer: TimerInfo): string =>

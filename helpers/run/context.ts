@@ -30,7 +30,7 @@ export function isForeground(timer: OwnedTimer): boolean {
 /** A seed's hand on timers and readings. There is none until a test asks for `disturb`. */
 export interface Interference {
   /** Returns the time from which the timer counts its delay. */
-  timerSet(timer: OwnedTimer, from: number): number;
+  timerSet(timer: OwnedTimer, from: number, isNew: boolean): number;
   /** Returns whether this reading is a tick ahead of the clock that timers go by. */
   reading(): boolean;
 }

@@ -154,13 +154,13 @@ export class VirtualTime {
       this.checkProgress(test);
       owned.origin = this.host.captureOrigin();
     }
-    this.add(owned, this.startOf(owned));
+    this.add(owned, this.startOf(owned), true);
   }
 
   restart(timer: Timer, from = this.startOf(timer)): void {
     const owned = timer as OwnedTimer;
     this.timeline.schedule.remove(owned);
-    this.add(owned, from);
+    this.add(owned, from, false);
   }
 
   stop(timer: Timer): void {
@@ -230,9 +230,10 @@ export class VirtualTime {
     return (test?.history ?? this.outsideTests).countStart(timer);
   }
 
-  private add(timer: OwnedTimer, from: number): void {
+  private add(timer: OwnedTimer, from: number, isNew: boolean): void {
     if (timer.owner?.attempt?.isOver && !timer.isHousekeeping()) return;
-    this.timeline.schedule.add(timer, this.interference?.timerSet(timer, from) ?? from);
+    timer.beforeFiring = undefined;
+    this.timeline.schedule.add(timer, this.interference?.timerSet(timer, from, isNew) ?? from);
     this.timeline.driver.wake();
   }
 }
