@@ -1,3 +1,4 @@
+import { ORDINARY, SCRIPTED } from '../../helpers/contract/policy';
 import { Activity } from '../../helpers/contract/host';
 import { decidePace } from '../../helpers/driver/pace';
 
@@ -6,7 +7,7 @@ const PLAIN = {
   mode: 'virtual',
   clock: 'exact',
   skipWhileConnected: false,
-  usesScope: false,
+  policy: ORDINARY,
   hand: 'off',
   isInRealTime: false,
   trouble: 'none',
@@ -28,24 +29,24 @@ test.each([
   [[{ hand: 'advancing' }], child, 'exact', 'moved by hand'],
   [[{ hand: 'advancing', clock: 'natural' }], {}, 'exact', 'moved by hand'],
   [[{ hand: 'advancing' }], { isSpinning: true }, 'real', 'a spin'],
-  [[{ usesScope: true }], { activity: Unknown }, 'real', 'work that cannot be seen'],
-  [[{ usesScope: true }], child, 'real', 'a child process'],
+  [[{ policy: SCRIPTED }], { activity: Unknown }, 'real', 'work that cannot be seen'],
+  [[{ policy: SCRIPTED }], child, 'real', 'a child process'],
   [[{ clock: 'natural' }], child, 'real', 'a child process'],
   [[{}], connection, 'real', 'a connection'],
   [[{ skipWhileConnected: true }], connection, 'exact', 'the exact clock'],
   [[{ skipWhileConnected: true }, {}], connection, 'real', 'a connection'],
   [[{}], prompted, 'real', 'a worker thread'],
-  [[{ usesScope: true }], prompted, 'exact', 'the exact clock'],
+  [[{ policy: SCRIPTED }], prompted, 'exact', 'the exact clock'],
   [[{ isShortOfTime: true }], prompted, 'exact', 'the exact clock'],
   [[{ trouble: 'runaway' }], {}, 'real', 'runaway timers'],
   [[{ isInRealTime: true }], {}, 'real', 'scope.realTime'],
   [[{ isInRealTime: true }, {}], {}, 'private', 'scope.realTime'],
   [[{ mode: 'passive' }], {}, 'real', 'not opted in'],
-  [[{ clock: 'natural', usesScope: true }], {}, 'natural', 'the natural clock'],
+  [[{ clock: 'natural', policy: SCRIPTED }], {}, 'natural', 'the natural clock'],
   [[{ clock: 'natural' }, {}], {}, 'natural', 'the natural clock'],
-  [[{ clock: 'natural' }, { usesScope: true }], {}, 'exact', 'the exact clock'],
+  [[{ clock: 'natural' }, { policy: SCRIPTED }], {}, 'exact', 'the exact clock'],
   [[{ trouble: 'behind' }], {}, 'natural', 'long work'],
-  [[{ trouble: 'behind', usesScope: true }], {}, 'exact', 'the exact clock'],
+  [[{ trouble: 'behind', policy: SCRIPTED }], {}, 'exact', 'the exact clock'],
 ])('%j with %j is %s, because of %s', (tests, outside, motion, reason) => {
   const facts = { activity: Activity.Idle, isSpinning: false, ...outside };
   expect(decidePace({ ...facts, tests: tests.map((each) => ({ ...PLAIN, ...each })) })).toEqual({

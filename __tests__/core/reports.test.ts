@@ -1,3 +1,4 @@
+import { ORDINARY, SCRIPTED } from '../../helpers/contract/policy';
 import { likelyCure } from '../../helpers/reports/failure';
 import { describeDeadlock, describeRunaway, describeTimeout } from '../../helpers/reports/stuck';
 import { Traces } from '../../helpers/reports/trace-files';
@@ -6,7 +7,7 @@ const tick = { kind: 'interval', delay: 10, location: 'poll.js:3' };
 const SNAPSHOT = {
   title: 'saves',
   currentTime: 1500,
-  usesScope: false,
+  policy: ORDINARY,
   clock: 'exact',
   wait: { on: 'await', place: { path: 'a.js', line: 2, column: 3, source: 'one\n  await two' } },
   jobs: [{ name: 'upload', inBackground: true, location: 'a.js:1' }],
@@ -37,9 +38,9 @@ test('a timeout leads with what had been thrown, and ends with the cure', () => 
 });
 
 test.each([
-  [{ clock: 'exact', usesScope: false }, /clock=natural above it, or else \/\/ @real-time/],
-  [{ clock: 'natural', usesScope: false }, /off, put \/\/ @real-time/],
-  [{ clock: 'exact', usesScope: true }, /remove its use of scope/],
+  [{ clock: 'exact', policy: ORDINARY }, /clock=natural above it, or else \/\/ @real-time/],
+  [{ clock: 'natural', policy: ORDINARY }, /off, put \/\/ @real-time/],
+  [{ clock: 'exact', policy: SCRIPTED }, /remove its use of scope/],
 ])('the cure for %j', (circumstances, cure) => {
   expect(likelyCure(circumstances)).toMatch(cure);
 });

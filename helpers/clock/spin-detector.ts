@@ -1,19 +1,6 @@
-/**
- * A loop that waits for the clock looks like any code that reads it often, except that it never
- * ends. So readings count as a spin only once they have gone on for a while: the faster they come,
- * the sooner.
- */
-const SPINS = [
-  { readings: 10_000, realMs: 25 },
-  { readings: 200, realMs: 400 },
-  { readings: 10, realMs: 1000 },
-];
+import { HOPELESS_SPIN, REPEATED_SPIN_READINGS, SPINS } from '../common/limits';
 
-/** A test that has spun once may well do so in a loop, and should not pay in full each time. */
-const READINGS_WHEN_SEEN_BEFORE = 10;
-
-const HOPELESS = { readings: 100_000, realMs: 1500 };
-
+/** Notices a spin: a loop that keeps reading a still clock, and waits for it to move. */
 export class SpinDetector {
   private instant = -1;
   private readings = 0;
@@ -30,7 +17,7 @@ export class SpinDetector {
   /** Counts one reading of `instant`. */
   isSpinning(instant: number): boolean {
     const readings = this.count(instant);
-    if (readings < READINGS_WHEN_SEEN_BEFORE) return false;
+    if (readings < REPEATED_SPIN_READINGS) return false;
     if (this.hasSpun) return true;
     const spent = this.realNow() - this.since;
     this.hasSpun = SPINS.some((spin) => readings >= spin.readings && spent >= spin.realMs);
@@ -39,8 +26,8 @@ export class SpinDetector {
 
   /** Counts one reading of a clock that may not move, where a wrong guess would fail the test. */
   isHopeless(instant: number): boolean {
-    if (this.count(instant) < HOPELESS.readings) return false;
-    if (this.realNow() - this.since < HOPELESS.realMs) return false;
+    if (this.count(instant) < HOPELESS_SPIN.readings) return false;
+    if (this.realNow() - this.since < HOPELESS_SPIN.realMs) return false;
     this.reset();
     return true;
   }

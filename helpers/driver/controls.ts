@@ -1,9 +1,7 @@
 import type { Clock } from '../clock/clock';
 import type { Timer } from '../clock/timer';
+import { ADVANCE_WAIT_MS } from '../common/limits';
 import { Activity } from '../contract/host';
-
-/** How long a control waits for a test that is never idle, if its own span is shorter. */
-const PATIENCE_MS = { withWork: 2000, withImmediates: 100 };
 
 /** A request to move time by hand, up to `target` or until `isDone`. */
 export interface Control {
@@ -44,8 +42,8 @@ export class Controls {
   }
 
   /** For a busy test: the same, once the control has waited long enough for it to be idle. */
-  finishImpatient(next: Timer | undefined, activity: number): boolean {
-    const least = activity & Activity.Working ? PATIENCE_MS.withWork : PATIENCE_MS.withImmediates;
+  finishOverdue(next: Timer | undefined, activity: number): boolean {
+    const least = ADVANCE_WAIT_MS[activity & Activity.Working ? 'withWork' : 'withImmediates'];
     const hasWaited = ({ waitedBefore, spanMs }: Waiting): boolean =>
       this.clock.waited() - waitedBefore >= Math.max(spanMs, least);
     return this.finish(this.waiting.find((each) => hasWaited(each) && this.isReached(each, next)));

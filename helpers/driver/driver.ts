@@ -2,6 +2,7 @@
 import type { Clock } from '../clock/clock';
 import type { Schedule } from '../clock/schedule';
 import type { Timer } from '../clock/timer';
+import { POLL_MS, RUNNER_GAP_MS } from '../common/limits';
 import { Activity, type Host, type Steps, type WorkStatus } from '../contract/host';
 import { Batch } from './batch';
 import { Controls } from './controls';
@@ -9,11 +10,6 @@ import { Leftovers } from './leftovers';
 import { decidePace, isIdle, skips, type Pace } from './pace';
 import { setterOf, type Participants } from './participant';
 import { Watchdog } from './watchdog';
-
-/** Real work can end without a callback, as when a handle is unref'd. */
-const POLL_MS = 20;
-/** The runner's gap between two callbacks costs nothing, up to this long. */
-export const RUNNER_GAP_MS = 20;
 
 /** Long enough for a real timer of 1 ms to be due, however the loop rounds. */
 const PAST_ONE_MS = 2;
@@ -228,7 +224,7 @@ export class Driver {
     const { clock, controls, schedule, tests } = this;
     const waited = clock.waited();
     let due = schedule.takeOverdue(controls.limit(), waited);
-    if (due === undefined) return controls.finishImpatient(schedule.next(), this.status.activity);
+    if (due === undefined) return controls.finishOverdue(schedule.next(), this.status.activity);
     const waiters = new Set(tests.active);
     while (due !== undefined) {
       clock.moveTo(due);

@@ -1,9 +1,7 @@
 import type { Schedule } from '../clock/schedule';
 import type { Timer } from '../clock/timer';
+import { LEFTOVER_SKIPS } from '../common/limits';
 import type { RealWork } from '../contract/host';
-
-/** A timer that keeps setting another would never end, and should not burn a core meanwhile. */
-const MOST_SKIPS = 1000;
 
 /** Timeouts that the tests left behind. Some runners wait for them before they exit. */
 export class Leftovers {
@@ -17,7 +15,7 @@ export class Leftovers {
 
   testEnded(): void {
     this.setBefore = this.schedule.added;
-    this.skipsLeft = MOST_SKIPS;
+    this.skipsLeft = LEFTOVER_SKIPS;
   }
 
   /** Whether they are all that keeps the timeline alive. Code outside tests keeps its real waits. */

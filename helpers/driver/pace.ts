@@ -8,6 +8,7 @@
  * This file says when that rule applies, and when time has to follow the real clock instead.
  */
 import { Activity, type WorkStatus } from '../contract/host';
+import type { Policy } from '../contract/policy';
 
 /**
  * - `virtual`: on the timeline, and its waiting is skipped.
@@ -22,8 +23,7 @@ export interface TestFacts {
   mode: Mode;
   clock: 'exact' | 'natural';
   skipWhileConnected: boolean;
-  /** It was written for the virtual clock, and may count on exact readings. */
-  usesScope: boolean;
+  policy: Policy;
   /** `paused`: no timer fires by itself. `advancing`: a call such as `advanceTimeBy` is running. */
   hand: 'off' | 'paused' | 'advancing';
   isInRealTime: boolean;
@@ -83,12 +83,12 @@ export function decidePace({ tests, activity, cause, isSpinning }: Facts): Pace 
   if (moving.some(({ hand }) => hand === 'advancing')) return pace('exact', 'moved by hand');
 
   // What has a clock of its own would be left behind by a skip.
-  const needsExactness = moving.some((test) => test.usesScope && test.clock === 'exact');
+  const awaitsReply = moving.every((test) => test.policy.waitsForReplies && !test.isShortOfTime);
   if (activity & Activity.Unknown) return pace('real', 'work that cannot be seen');
   if (
     activity & Activity.OwnClock ||
     (activity & Activity.Connected && !moving.every((test) => test.skipWhileConnected)) ||
-    (activity & Activity.MayReply && !moving.some((test) => test.usesScope || test.isShortOfTime))
+    (activity & Activity.MayReply && awaitsReply)
   ) {
     return pace('real', cause ?? 'another clock');
   }
@@ -100,7 +100,8 @@ export function decidePace({ tests, activity, cause, isSpinning }: Facts): Pace 
     return pace(onClock.every(wantsRealSpeed) ? 'real' : 'private', reason);
   }
 
-  if (needsExactness) return pace('exact', 'the exact clock');
+  const staysExact = moving.some((test) => test.clock === 'exact' && !test.policy.letsWorkTakeTime);
+  if (staysExact) return pace('exact', 'the exact clock');
   if (moving.some(({ clock }) => clock === 'natural')) return pace('natural', 'the natural clock');
   // Otherwise a costly poll would run far more often than on real timers.
   if (moving.some(({ trouble }) => trouble === 'behind')) return pace('natural', 'long work');

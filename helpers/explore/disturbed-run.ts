@@ -1,3 +1,4 @@
+import { FREE_ANSWERS } from '../common/limits';
 import type { Origin } from '../contract/host';
 import { BOUNDARIES, dateKey, type Point, type Step } from '../contract/wire/plan';
 import { skips } from '../driver/pace';
@@ -9,9 +10,6 @@ import type { VirtualTime } from '../run/virtual-time';
 import type { Choose } from './choices';
 import { nextBoundary, wholeSecond } from './dates';
 import { Held, type HeldWork } from './held';
-
-/** Past so many answers in one instant each takes 1 ms, or a loop of I/O would stop the clock. */
-const FREE_ANSWERS = 200;
 
 /** The user's line, and the function of the platform that it called. */
 export interface Place {

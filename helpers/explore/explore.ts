@@ -1,4 +1,5 @@
 /** `scope.explore`: runs one body under many seeds, and shrinks the first failure. */
+import { SHRINK } from '../common/limits';
 import { blameIo, failsByJumpAlone, shrinkPlan } from '../common/shrink';
 import { MAX_SEED, SEED_RANGE } from '../contract/api/environment';
 import { DISTURB_RULE, kindsOf } from '../contract/api/options';
@@ -11,9 +12,6 @@ import type { TestRun } from '../run/test-run';
 import { attemptOnce } from './attempt';
 import { planned, seeded, type Choose } from './choices';
 import type { Disturber } from './disturber';
-
-/** Shrinking takes half the time that the runner has left for the test, within these bounds. */
-const SHRINK_MS = { least: 1000, most: 10_000 };
 
 const OPTION_RULES = {
   seed: {
@@ -84,7 +82,7 @@ export function explore(
 
   /** Returns the smallest plan that still fails, unless no real run could fail that way. */
   async function shrink({ plan, ioKeys }: Result): Promise<Plan | undefined> {
-    const budget = Math.min(Math.max(test.spareMs() / 2, SHRINK_MS.least), SHRINK_MS.most);
+    const budget = Math.min(Math.max(test.spareMs() / 2, SHRINK.leastMs), SHRINK.mostMs);
     const deadline = host.realNow() + budget;
     const fails = async (tried: Plan): Promise<boolean> =>
       (await attempt(planned(tried))).errors.length > 0;

@@ -4,13 +4,11 @@
  * order in which it was asked for.
  */
 import { Timer } from '../clock/timer';
+import { HOLD_BACK } from '../common/limits';
 import { Activity } from '../contract/host';
 import { isIdle, skips } from '../driver/pace';
 import type { Context } from '../run/context';
 import type { Timeline } from '../run/steering';
-
-/** Work that lasts longer may be waiting for a timer, so the usual rule for time takes over. */
-const PATIENCE = { realMs: 1000, turns: 50 };
 
 /** Something that waits to be handed on. All of its wait is lateness, which a pause takes away. */
 export class Held extends Timer<Context> {
@@ -55,7 +53,7 @@ export class HeldWork {
   /** The driver asks before each turn. */
   holdsBack(activity: number): boolean {
     const { driver } = this.timeline;
-    if (this.isPatient(activity) && (skips(driver.pace) || driver.pace.motion === 'paused')) {
+    if (this.waitsFor(activity) && (skips(driver.pace) || driver.pace.motion === 'paused')) {
       return true;
     }
     for (const held of this.waiting) {
@@ -85,13 +83,13 @@ export class HeldWork {
     schedule.addLast(held, due);
   }
 
-  private isPatient(activity: number): boolean {
+  private waitsFor(activity: number): boolean {
     if (activity & Activity.Working) {
       const now = this.realNow();
-      return now - (this.workingSince ??= now) < PATIENCE.realMs;
+      return now - (this.workingSince ??= now) < HOLD_BACK.realMs;
     }
     this.workingSince = undefined;
     this.busyTurns = isIdle(activity) ? 0 : this.busyTurns + 1;
-    return this.busyTurns > 0 && this.busyTurns <= PATIENCE.turns;
+    return this.busyTurns > 0 && this.busyTurns <= HOLD_BACK.turns;
   }
 }

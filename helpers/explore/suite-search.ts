@@ -1,6 +1,7 @@
 /** The runtime's side of `virtual-time races`, and of the replay of one of its findings. */
 import { hashText } from '../common/hash';
 import type { Host } from '../contract/host';
+import { policyOf } from '../contract/policy';
 import { KINDS } from '../contract/api/options';
 import { RECORDS_VERSION as version } from '../contract/wire/records';
 import {
@@ -32,14 +33,13 @@ function directorFor(host: Platform, request: SearchRequest, note: (note: Note) 
     const id = ids.get(test) ?? [1, 2].map((salt) => hashText(name, salt).toString(36)).join('');
     ids.set(test, id);
 
-    // Such a test was written for the exact clock, and may count on it.
     const usesScope = test.usesScope || testDeclaration?.usesScope === true;
     note({ version, id, title, file, line: declaration.line, usesScope });
     const plan = plans?.[id];
     const choose = seed
       ? seeded(hashText(id, seed.value), KINDS, seed.longestMs)
       : plan && planned(plan);
-    if (!choose || usesScope) return undefined;
+    if (!choose || !policyOf({ usesScope }).isSearched) return undefined;
     return {
       choose,
       isTraced,

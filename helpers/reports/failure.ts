@@ -1,10 +1,11 @@
 /** The notes that go under a failure. */
 import { show } from '../contract/api/validation';
+import type { Policy } from '../contract/policy';
 import { formatMs } from './format';
 
 export interface Circumstances {
   currentTime: number;
-  usesScope: boolean;
+  policy: Policy;
   clock: 'exact' | 'natural';
 }
 
@@ -16,8 +17,8 @@ export const describeError = (error: unknown): string =>
   hasStack(error) ? error.stack : show(error);
 
 /** The mildest change that would bring the test closer to real timers. */
-export function likelyCure({ usesScope, clock }: Circumstances): string {
-  if (usesScope) {
+export function likelyCure({ policy, clock }: Circumstances): string {
+  if (!policy.runsOnRealTimers) {
     return 'To run it on real timers, remove its use of scope and put // @real-time above it.';
   }
   return clock === 'exact'

@@ -1,5 +1,4 @@
-/** Viewers grow slow with thousands of rows, and nobody reads that many. */
-const MOST_ROWS = 50;
+import { TRACE } from '../common/limits';
 
 /**
  * Spreads spans that may overlap over rows, as the slices of one row must not cross. The format has
@@ -13,7 +12,8 @@ export class Rows {
   place(since: number, until: number): { row: number; since: number } {
     const { ends } = this;
     let row = ends.findIndex((end) => end <= since);
-    if (row < 0) row = ends.length < MOST_ROWS ? ends.length : ends.indexOf(Math.min(...ends));
+    if (row < 0)
+      row = ends.length < TRACE.rowsOfOneKind ? ends.length : ends.indexOf(Math.min(...ends));
     const start = Math.max(since, ends[row] ?? since);
     ends[row] = until;
     return { row, since: start };

@@ -1,9 +1,8 @@
 /** Writes the Trace Event format, which Perfetto and Chrome's DevTools open. */
+import { TRACE } from '../common/limits';
 import type { Listener, Moment } from './events';
 import { nameTimer } from './format';
 import { Rows } from './trace-rows';
-
-const MOST_EVENTS_PER_TEST = 20_000;
 
 /** Each row is a thread. Ids are unique in the file, and those of one kind stand together. */
 const THREADS_PER_TEST = 1000;
@@ -77,7 +76,7 @@ export class Track implements Listener {
   }
 
   private hasRoom(): boolean {
-    if (this.events.length < MOST_EVENTS_PER_TEST) return true;
+    if (this.events.length < TRACE.events) return true;
     this.dropped++;
     return false;
   }

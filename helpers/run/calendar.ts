@@ -4,19 +4,10 @@
  * limit from one test would lie in the next one's future.
  */
 import type { Clock } from '../clock/clock';
+import { CATCH_UP_MS, RUNNER_GAP_MS } from '../common/limits';
 import type { Host } from '../contract/host';
-import { RUNNER_GAP_MS } from '../driver/driver';
 import type { RunningTests } from './running-tests';
 import type { TestRun } from './test-run';
-
-/** The most real ms that a test waits for the true date to catch up. */
-const PATIENCE_MS = {
-  /** The alternative is to set the date back, which this test cannot notice. */
-  unread: 2000,
-  read: 30_000,
-  /** Other tests are running, and their timeouts too. */
-  crowded: 500,
-};
 
 export class Calendar {
   /** The date at which the timeline stands at 0. */
@@ -53,7 +44,7 @@ export class Calendar {
 
   entered(test: TestRun, isFirst: boolean): void {
     if (isFirst) test.lane.settledSkips = this.clock.skipped;
-    if (this.running.active.length > 1 || (!isFirst && test.usesScope)) return;
+    if (this.running.active.length > 1 || (!isFirst && !test.policy.followsTrueDate)) return;
     const lead = this.lead();
     if (lead < (isFirst ? 0 : -RUNNER_GAP_MS)) this.advance(-lead);
     else if (isFirst && lead > RUNNER_GAP_MS) {
@@ -74,11 +65,11 @@ export class Calendar {
 
     const isAlone = this.running.active.length === 1;
     const { extendTimeout } = test.continuation.call.link;
-    const patience = Math.min(
-      PATIENCE_MS[!isAlone ? 'crowded' : test.lane.hasReadDate ? 'read' : 'unread'],
+    const longestWait = Math.min(
+      CATCH_UP_MS[!isAlone ? 'concurrent' : test.lane.hasReadDate ? 'read' : 'unread'],
       extendTimeout ? Infinity : test.spareMs() / 2,
     );
-    if (inherited <= patience) {
+    if (inherited <= longestWait) {
       if (inherited > mostMs) return false;
       this.wait(test, inherited);
       if (extendTimeout) {
@@ -103,10 +94,11 @@ export class Calendar {
     return true;
   }
 
-  /** A test that uses `scope` or `now` was written for our clock, and is left alone. */
+  /** The date is left alone while any running test counts on it, as one with `now` does. */
   private isAdjustable(test: TestRun): boolean {
-    const isOurs = (each: TestRun): boolean => each.usesScope || each.settings.now !== undefined;
-    return test.mode !== 'real' && !this.running.active.some(isOurs);
+    const isFixed = (each: TestRun): boolean =>
+      !each.policy.followsTrueDate || each.settings.now !== undefined;
+    return test.mode !== 'real' && !this.running.active.some(isFixed);
   }
 
   /** No timer comes closer by it. */

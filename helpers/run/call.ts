@@ -1,4 +1,5 @@
 import type { RunnerLink } from '../contract/host';
+import { policyOf, type Policy } from '../contract/policy';
 import type { Settings } from '../contract/api/options';
 import type { Declaration } from '../contract/wire/protocol';
 import type { Mode } from '../driver/pace';
@@ -19,13 +20,14 @@ export interface Call {
 export type Power = 'on' | 'off' | 'none';
 
 /** The mode that it starts in. All but `real` become `virtual` at the first use of `scope`. */
-export function modeOf(call: Call, hasUsedScope: boolean, power: Power): Mode {
+export function modeOf(call: Call, policyOfHooks: Policy | undefined, power: Power): Mode {
   const { declaration, testDeclaration, settings, body, link } = call;
   if (declaration.time === 'real' || power === 'none' || link.overlaps) return 'real';
-  if (declaration.usesScope) return 'virtual';
+  if (policyOf(declaration).isAlwaysVirtual) return 'virtual';
   if (testDeclaration?.time === 'real') return 'real';
   if (power === 'off' || (declaration.time === 'passive' && !testDeclaration)) return 'passive';
-  return body && !hasUsedScope && settings.now === undefined ? 'synchronous' : 'virtual';
+  if (policyOfHooks?.isAlwaysVirtual || settings.now !== undefined) return 'virtual';
+  return body ? 'synchronous' : 'virtual';
 }
 
 /** Whether a timer that it sets may be one that it, or its test, goes on to wait for. */

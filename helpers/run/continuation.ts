@@ -1,3 +1,4 @@
+import { ABANDONED_SKIPS } from '../common/limits';
 import type { AsyncVariable, Host } from '../contract/host';
 import type { Continuation as Suspender } from '../contract/wire/protocol';
 import type { Wait } from '../reports/stuck';
@@ -8,9 +9,6 @@ import { Notes } from './notes';
 import type { TestRun } from './test-run';
 
 export type Outcome = { failed: false; value: unknown } | { failed: true; error: unknown };
-
-/** A test that is given up on after this many has timers that would swamp the next test. */
-const SKIPS_BEYOND_REAL_TIMERS = 10_000;
 
 export const passed = (value: unknown): Outcome => ({ failed: false, value });
 export const failed = (error: unknown): Outcome => ({ failed: true, error });
@@ -161,7 +159,7 @@ export class Continuation implements Suspender {
     }
     this.state = 'over';
     test.context.jobs.abort();
-    if (test.facts().trouble === 'runaway' || test.history.skips > SKIPS_BEYOND_REAL_TIMERS) {
+    if (test.facts().trouble === 'runaway' || test.history.skips > ABANDONED_SKIPS) {
       test.clearTimers(() => true);
     }
     backstage.finish(test, 'cutShort');

@@ -1,8 +1,8 @@
 import type { Timer } from '../clock/timer';
+import { ORIGINS } from '../common/limits';
 
+/** The length of `scope.timeline`. */
 const KEPT = 100;
-/** A stack costs more than a timer does, so past the first few only a sample gets one. */
-const ORIGINS = { first: 50, firstIntervals: 1000, thenEvery: 1000, beforeRunaway: 5 * KEPT };
 
 /** Not the timer itself, which would keep its callback and all that it captured alive. */
 export interface Firing extends Pick<Timer, 'kind' | 'delay' | 'origin'> {

@@ -14,8 +14,8 @@ import { describeJob, describeTimer } from './audience';
 import { isForeground, type OwnedTimer } from './context';
 import type { TestRun } from './test-run';
 
-function circumstancesOf({ currentTime, usesScope, settings }: TestRun): Circumstances {
-  return { currentTime, usesScope, clock: settings.clock };
+function circumstancesOf({ currentTime, policy, settings }: TestRun): Circumstances {
+  return { currentTime, policy, clock: settings.clock };
 }
 
 export class Inspector {

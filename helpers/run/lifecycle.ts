@@ -33,7 +33,7 @@ export class Lifecycle implements Backstage {
     const { clock, driver } = this.stage.timeline;
     const earlier = this.claim(call);
     const test = earlier ?? this.create(call);
-    const mode = modeOf(call, earlier?.usesScope ?? false, this.power);
+    const mode = modeOf(call, earlier?.policy, this.power);
     const { now } = call.settings;
     const setsDate = mode !== 'real' && now !== undefined && now !== earlier?.settings.now;
 
@@ -59,7 +59,12 @@ export class Lifecycle implements Backstage {
 
   finish(test: TestRun, state: 'ended' | 'cutShort'): void {
     test.end(state);
-    if (this.host.restsBetweenTests && !test.isHook && !test.usesScope && !test.isSeeded) {
+    if (
+      this.host.restsBetweenTests &&
+      test.policy.countsRunnerGap &&
+      !test.isHook &&
+      !test.isSeeded
+    ) {
       this.stage.timeline.driver.countGap();
     }
     if (this.power === 'on') this.stage.timeline.driver.allowSkippingLeftovers();

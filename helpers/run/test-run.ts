@@ -1,5 +1,7 @@
 import { Lane } from '../clock/lane';
+import { MOST_BEHIND_MS, TIMEOUT } from '../common/limits';
 import type { Host } from '../contract/host';
+import { policyOf, type Policy } from '../contract/policy';
 import type { Settings } from '../contract/api/options';
 import type { Scope } from '../contract/api/types';
 import type { Mode, Pace, TestFacts } from '../driver/pace';
@@ -11,12 +13,6 @@ import { History } from './history';
 import { JobGroup } from './jobs';
 import type { RunningTests } from './running-tests';
 import { Steering, type Timeline } from './steering';
-
-/** On the exact clock, work may leave a test this far behind real time. */
-const MOST_BEHIND_MS = 1000;
-/** The part of the runner's timeout that may go to waiting for a clock of unknown importance. */
-const SPARE_PART = 0.8;
-const USUAL_TIMEOUT_MS = 5000;
 
 /**
  * A test is `running` inside a callback, and `waiting` before its first and after a `beforeEach`.
@@ -95,6 +91,10 @@ export class TestRun implements Participant {
     return this.hasUsedScope || this.latest.call.declaration.usesScope === true;
   }
 
+  get policy(): Policy {
+    return policyOf(this);
+  }
+
   get isSeeded(): boolean {
     return this.isDisturbed || this.isIntercepted;
   }
@@ -120,8 +120,8 @@ export class TestRun implements Participant {
 
   /** Real ms that it can still wait without coming near the runner's timeout. */
   spareMs(realNow = this.stage.host.realNow()): number {
-    const timeout = this.latest.call.link.timeoutMs?.() ?? USUAL_TIMEOUT_MS;
-    return timeout * SPARE_PART - (realNow - this.realStartedAt);
+    const timeout = this.latest.call.link.timeoutMs?.() ?? TIMEOUT.usualMs;
+    return timeout * TIMEOUT.spareShare - (realNow - this.realStartedAt);
   }
 
   facts(): TestFacts {
@@ -131,7 +131,7 @@ export class TestRun implements Participant {
       // A seed has to replay, which it cannot where time depends on the machine.
       clock: this.isIntercepted ? 'exact' : clock,
       skipWhileConnected,
-      usesScope: this.usesScope,
+      policy: this.policy,
       hand: this.steering.hand,
       isInRealTime: this.steering.isInRealTime,
       trouble: this.trouble,
@@ -207,7 +207,8 @@ export class TestRun implements Participant {
   sawRealTime(realNow: number): boolean {
     const spent = realNow - this.realStartedAt;
     this.isShortOfTime = this.spareMs(realNow) < 0;
-    if (spent < MOST_BEHIND_MS || this.trouble !== 'none' || this.usesScope) return false;
+    if (spent < MOST_BEHIND_MS || this.trouble !== 'none' || !this.policy.letsWorkTakeTime)
+      return false;
     if (spent - this.timeOf(this.stage.timeline.clock.position()) < MOST_BEHIND_MS) return false;
     this.trouble = 'behind';
     return true;

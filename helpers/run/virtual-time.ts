@@ -1,5 +1,6 @@
 import type { Timer } from '../clock/timer';
 import type { Host } from '../contract/host';
+import { policyOf } from '../contract/policy';
 import type { Calendar } from './calendar';
 import { mayWait } from './call';
 import type { Context, Interference, OwnedTimer } from './context';
@@ -109,9 +110,9 @@ export class VirtualTime {
     return context?.realTimers?.isOver === false || this.running.servedBy(context)?.mode === 'real';
   }
 
-  /** Whether the calling test was written for the virtual clock, and counts on exact delays. */
+  /** Whether a page's timers keep the delays that they ask for, against the rules of HTML. */
   isExact(): boolean {
-    return this.running.current()?.usesScope === true;
+    return !policyOf(this.running.current()).followsPageDelays;
   }
 
   /** For a timer of no delay that the platform runs itself. Returns what to call as it fires. */
@@ -220,7 +221,7 @@ export class VirtualTime {
 
   /** The driver looks between callbacks, and one callback can be long. */
   private checkProgress(test: TestRun | undefined): void {
-    if (!test?.isActive || test.usesScope || this.timeline.clock.flowing) return;
+    if (!test?.isActive || !test.policy.letsWorkTakeTime || this.timeline.clock.flowing) return;
     if (test.sawRealTime(this.host.realNow())) this.timeline.driver.reconsider();
   }
 
