@@ -81,7 +81,7 @@ export class Clock {
     this.drift += ms;
   }
 
-  /** Makes as if the last `realMs` had not passed. */
+  /** Leaves the last `realMs` out, as if they had not passed. */
   disregard(realMs: number): void {
     if (this.anchor !== undefined) this.anchor += realMs;
     if (this.waitingSince !== undefined) this.waitingSince += realMs;

@@ -32,7 +32,7 @@ export class Driver {
   private readonly watchdog: Watchdog;
 
   constructor(
-    private readonly host: Pick<Host, 'loop' | 'work' | 'realNow' | 'block'>,
+    private readonly host: Host,
     private readonly clock: Clock,
     private readonly schedule: Schedule<Timer>,
     private readonly tests: Participants,
@@ -75,7 +75,7 @@ export class Driver {
   reconsider(isSpinning = false): void {
     if (this.state === 'inTurn') this.state = 'outdated';
     this.isSpinning = isSpinning;
-    this.watchdog.sawLife();
+    this.watchdog.sawProgress();
     this.setPace();
     this.wake();
   }
@@ -140,7 +140,7 @@ export class Driver {
     try {
       again = yield* this.isWatching ? this.drive() : this.fireWhatIsDue();
     } finally {
-      // Also after a throw in the user's code, which goes on to be an uncaught exception.
+      // This also runs after a throw in the user's code, which goes on to be an uncaught exception.
       this.endTurn(again);
     }
   }
@@ -172,7 +172,7 @@ export class Driver {
     this.isHeldBack = this.holdsBack?.(activity) ?? false;
     if (this.isHeldBack) {
       clock.setWaiting(false);
-      this.watchdog.sawLife();
+      this.watchdog.sawProgress();
       return (activity & Activity.Queued) !== 0;
     }
     if (yield* this.fireWhatIsDue()) return true;
@@ -180,13 +180,13 @@ export class Driver {
     clock.setWaiting(maySkip && !isIdle(activity));
 
     if (!isIdle(activity)) {
-      this.watchdog.sawLife();
+      this.watchdog.sawProgress();
       if (maySkip && (yield* this.fireOverdue())) return true;
       return (activity & Activity.Queued) !== 0;
     }
     if (maySkip && (yield* this.skipAhead())) return true;
     if (activity !== Activity.Idle || (clock.flowing && this.schedule.next())) {
-      this.watchdog.sawLife();
+      this.watchdog.sawProgress();
     } else if (this.watchdog.checkForDeadlock()) return true;
     return false;
   }
@@ -219,7 +219,7 @@ export class Driver {
     }
   }
 
-  /** All that were overdue as this turn began, as in Node's timer phase. Turns can be long. */
+  /** Fires all timers that were overdue as this turn began, as Node's timer phase would. */
   private *fireOverdue(): Steps<boolean> {
     const { clock, controls, schedule, tests } = this;
     const waited = clock.waited();
@@ -259,7 +259,7 @@ export class Driver {
   private reach(timer: Timer): Timer {
     this.schedule.remove(timer);
     this.clock.moveTo(timer.due);
-    this.watchdog.sawLife();
+    this.watchdog.sawProgress();
     if (timer.isHousekeeping()) return timer;
     timer.beforeFiring?.();
     const { active } = this.tests;

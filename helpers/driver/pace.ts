@@ -25,7 +25,7 @@ export interface TestFacts {
   skipWhileConnected: boolean;
   policy: Policy;
   /** `paused`: no timer fires by itself. `advancing`: a call such as `advanceTimeBy` is running. */
-  hand: 'off' | 'paused' | 'advancing';
+  manual: 'off' | 'paused' | 'advancing';
   isInRealTime: boolean;
   /** `behind`: its work has left the clock far behind real time. `runaway`: it skipped too often. */
   trouble: 'none' | 'behind' | 'runaway';
@@ -77,10 +77,10 @@ export function decidePace({ tests, activity, cause, isSpinning }: Facts): Pace 
     return pace('free', tests.some(({ mode }) => mode === 'real') ? 'opted out' : 'no waiting');
   }
 
-  const moving = onClock.filter(({ hand }) => hand !== 'paused');
+  const moving = onClock.filter(({ manual }) => hand !== 'paused');
   if (moving.length === 0) return pace('paused', 'scope.pause');
   if (isSpinning) return pace('real', 'a spin');
-  if (moving.some(({ hand }) => hand === 'advancing')) return pace('exact', 'moved by hand');
+  if (moving.some(({ manual }) => hand === 'advancing')) return pace('exact', 'moved by hand');
 
   // What has a clock of its own would be left behind by a skip.
   const awaitsReply = moving.every((test) => test.policy.waitsForReplies && !test.isShortOfTime);

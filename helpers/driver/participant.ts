@@ -23,7 +23,7 @@ export interface Participants {
   readonly active: readonly Participant[];
 }
 
-/** The running test that set the timer. One that is left over concerns them all. */
+/** The running test that set the timer. A timer from an earlier test has none. */
 export function setterOf(timer: Timer, tests: readonly Participant[]): Participant | undefined {
   for (const test of tests) if (test.lane === timer.lane) return test;
   return undefined;

@@ -3,7 +3,7 @@ import type { Host } from '../contract/host';
 import { wantsRealSpeed } from './pace';
 import { setterOf, type Participant, type Participants } from './participant';
 
-/** Ends tests that cannot end by themselves. A false alarm would change a verdict, so doubt wins. */
+/** Fails tests that cannot end. In doubt it waits, as a false alarm would change a verdict. */
 export class Watchdog {
   /** The process should stay alive until the grace period is over. */
   isDeciding = false;
@@ -14,14 +14,14 @@ export class Watchdog {
     private readonly tests: Participants,
   ) {}
 
-  sawLife(): void {
+  sawProgress(): void {
     this.stuckSince = undefined;
     this.isDeciding = false;
   }
 
   /** Call when the tests are idle and no timer can fire. Returns whether it failed one. */
   checkForDeadlock(): boolean {
-    // The youngest first: it may be the subtest that the others wait for.
+    // The newest test goes first, as it may be the subtest that the others wait for.
     const test = this.tests.active.findLast(({ deadlockGrace }) => deadlockGrace !== false);
     if (!test) return false;
     const now = this.host.realNow();
@@ -42,7 +42,7 @@ export class Watchdog {
 
   private countSkip(test: Participant): boolean {
     if (test.countSkip()) return false;
-    if (test.facts().hand !== 'advancing' && this.isInDoubt()) test.giveUpSkipping();
+    if (test.facts().manual !== 'advancing' && this.isInDoubt()) test.giveUpSkipping();
     else test.failAsStuck('runaway');
     return true;
   }

@@ -7,15 +7,14 @@ import type { Scope } from '../contract/api/types';
 import { Driver } from '../driver/driver';
 import { Disturber, type Machine } from '../explore/disturber';
 import { explore } from '../explore/explore';
-import { bySeed, seedingBy, type Director } from '../explore/seeding';
+import { bySeed, seedingBy, type ScriptSource } from '../explore/seeding';
 import type { Observer } from '../reports/events';
 import { Traces } from '../reports/trace-files';
 import { Calendar } from '../run/calendar';
-import type { Context, OwnedTimer } from '../run/context';
 import { Inspector } from '../run/inspector';
 import { Lifecycle } from '../run/lifecycle';
 import { RunningTests } from '../run/running-tests';
-import type { TestRun } from '../run/test-run';
+import type { Context, OwnedTimer, TestRun } from '../run/test-run';
 import { VirtualTime } from '../run/virtual-time';
 import { TestScope, type ScopeServices } from '../scope/scope';
 
@@ -47,7 +46,7 @@ export function createRuntime(
   host: Platform,
   isOff: boolean,
   observers: Observer[] = [],
-  searcher?: Director,
+  searcher?: ScriptSource,
 ): Runtime {
   const seed = readSeed(host);
   const clock = new Clock(host.realNow);
@@ -62,10 +61,15 @@ export function createRuntime(
   const disturber = (): Disturber => (made ??= new Disturber(host, timeline, running, time));
   const director = searcher ?? (seed === undefined ? undefined : bySeed(seed));
   const seeding = director && seedingBy(director, disturber);
-  const stage = { host, timeline, running, seeding };
   const everyObserver = [...observers, ...tracers(host)];
-  const power = !host.install ? 'none' : isOff ? 'off' : 'on';
-  const lifecycle = new Lifecycle(host, stage, calendar, inspector, everyObserver, power);
+  const mainSwitch = !host.install ? 'none' : isOff ? 'off' : 'on';
+  const lifecycle = new Lifecycle(
+    { host, timeline, running, seeding },
+    calendar,
+    inspector,
+    everyObserver,
+    mainSwitch,
+  );
 
   const services: ScopeServices = {
     time,

@@ -1,5 +1,4 @@
-import type { Attempt } from '../run/context';
-import type { TestRun } from '../run/test-run';
+import type { Attempt, TestRun } from '../run/test-run';
 import type { Script } from './disturbed-run';
 import type { Disturber } from './disturber';
 
@@ -27,7 +26,7 @@ export async function attemptOnce(
   };
 
   test.history.restartLimit(test.settings.runawayLimit);
-  test.intercept((error) => attempt.fail(error));
+  test.divertStuck((error) => attempt.fail(error));
   const context = { test, jobs, attempt };
   const run = disturber.begin(context, script);
   // If the test times out, the body may go on like any other, but it must not disturb the next test.

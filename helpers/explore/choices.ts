@@ -23,7 +23,7 @@ const logScale = (share: number, least: number, most: number): number =>
   Math.min(most, Math.floor(least * ((most + 1) / least) ** share));
 
 /**
- * Each seed has a temper: a few kinds, one density and one range of sizes. A little of everything
+ * Each seed picks a few kinds, one density and one range of sizes. A little of everything
  * in every run finds less, as the disturbances hide each other. Each choice is a hash of its key,
  * so one more point in a run changes nothing for the others.
  */
@@ -48,15 +48,15 @@ export function seeded(
   let budget = BUDGET * most;
 
   function sizeAt(point: Point, key: string, limit: number): number {
-    const luck = share(`${key} size`);
+    const draw = share(`${key} size`);
     if (point === 'date') {
       if (key !== date) return 0;
-      return startsAtOnce ? 1 : logScale(luck, 1, LONGEST_LEAD_MS);
+      return startsAtOnce ? 1 : logScale(draw, 1, LONGEST_LEAD_MS);
     }
     if (share(key) >= (point === 'tick' && startsAtOnce ? 0.5 : density)) return 0;
     if (point === 'tick') return 1;
-    if (point === 'split') return 1 + Math.floor(luck * limit);
-    const ms = logScale(luck, least, most);
+    if (point === 'split') return 1 + Math.floor(draw * limit);
+    const ms = logScale(draw, least, most);
     return point === 'swap' ? (ms >= limit ? limit : 0) : ms;
   }
 

@@ -4,7 +4,7 @@ import { BOUNDARIES, dateKey, type Point, type Step } from '../contract/wire/pla
 import { skips } from '../driver/pace';
 import { nameTimer } from '../reports/format';
 import type { Incident } from '../reports/race';
-import type { Context, OwnedTimer } from '../run/context';
+import type { Context, OwnedTimer } from '../run/test-run';
 import type { Timeline } from '../run/steering';
 import type { VirtualTime } from '../run/virtual-time';
 import type { Choose } from './choices';
@@ -27,8 +27,8 @@ export interface Script {
   onlyTimers?: boolean;
 }
 
-export interface Surroundings {
-  timeline: Timeline;
+export interface RunServices {
+  timeline: Timeline<Context>;
   time: VirtualTime;
   held: HeldWork;
   place(): Place | undefined;
@@ -51,22 +51,22 @@ export class DisturbedRun {
   private answers = { at: 0, count: 0 };
 
   constructor(
-    private readonly around: Surroundings,
+    private readonly services: RunServices,
     readonly context: Context,
     readonly script: Script,
   ) {}
 
-  /** Time that the test moves by hand stays exact, and time that flows is the machine's. */
+  /** Whether it may be disturbed now: not while time is moved by hand, or flows at real speed. */
   get isOpen(): boolean {
     const { test } = this.context;
-    const isOurs = test.isActive && test.mode === 'virtual' && test.steering.hand === 'off';
-    const { driver } = this.around.timeline;
-    return !this.isOver && isOurs && skips(driver.pace) && !driver.controls.any;
+    const isAutomatic = test.isActive && test.mode === 'virtual' && test.steering.manual === 'off';
+    const { driver } = this.services.timeline;
+    return !this.isOver && isAutomatic && skips(driver.pace) && !driver.controls.any;
   }
 
   /** Something that the calling code is doing. */
   subject(label: string | number, name: string): Subject {
-    const place = this.script.isTraced ? this.around.place() : undefined;
+    const place = this.script.isTraced ? this.services.place() : undefined;
     return { label, name, place };
   }
 
@@ -79,7 +79,7 @@ export class DisturbedRun {
     const key = `${series}.${nth}`;
     const size = this.script.choose(point, key, limit);
     if (size === 0) return 0;
-    const location = this.around.locate(place?.origin);
+    const location = this.services.locate(place?.origin);
     this.script.onStep?.([key, size], { point, size, limit, subject: name, location });
     return size;
   }
@@ -88,7 +88,7 @@ export class DisturbedRun {
   setDate(): void {
     const { test } = this.context;
     if (test.settings.now !== undefined || this.script.onlyTimers) return;
-    const { time } = this.around;
+    const { time } = this.services;
     const now = test.run(() => time.peekWall());
     let start = wholeSecond(now);
     for (const wanted of BOUNDARIES) {
@@ -111,9 +111,9 @@ export class DisturbedRun {
 
   timerSet(timer: OwnedTimer, from: number, isNew: boolean): number {
     if (!this.isOpen) return from;
-    const { time, timeline } = this.around;
+    const { time, timeline } = this.services;
     const { delay } = timer;
-    if (isNew && this.script.isTraced) timer.origin = this.around.place()?.origin ?? timer.origin;
+    if (isNew && this.script.isTraced) timer.origin = this.services.place()?.origin ?? timer.origin;
     const place = this.script.isTraced ? timer.origin && { origin: timer.origin } : undefined;
     const subject = { label: delay, name: nameTimer(timer), place };
     let start = from;
@@ -132,7 +132,7 @@ export class DisturbedRun {
    * reads. So a reading may be a tick ahead of it, until it next moves.
    */
   reading(): boolean {
-    const { clock } = this.around.timeline;
+    const { clock } = this.services.timeline;
     if (this.isOpen) {
       const subject = this.subject('clock', 'the clock reading');
       this.stall(this.draw('read', subject));
@@ -172,27 +172,27 @@ export class DisturbedRun {
 
   end(): void {
     this.isOver = true;
-    this.around.held.release(this.context);
+    this.services.held.release(this.context);
   }
 
   private hold(ms: number): Held {
-    const { timeline, held: work } = this.around;
+    const { timeline, held: work } = this.services;
     const held = new Held(this.context, timeline.clock.reachedBy(this.context.test.lane), ms);
     work.add(held);
     return held;
   }
 
   private handOn(held: Held, callback: () => void): void {
-    const { timeline, held: work } = this.around;
+    const { timeline, held: work } = this.services;
     held.handOn = callback;
-    // Between a hook and its test the driver asks nobody.
+    // Between a hook and its test, the driver does not call `holdsBack`.
     if (this.isOver || !timeline.driver.isWatching) work.schedule(held, true);
-    // Not just a wake: the driver may be skipping from timer to timer, and would pass it by.
+    // `wake` is not enough, as the driver may be skipping from timer to timer, and would pass it by.
     timeline.driver.reconsider();
   }
 
   private costOfAnswer(): number {
-    const { now } = this.around.timeline.clock;
+    const { now } = this.services.timeline.clock;
     if (this.answers.at !== now) this.answers = { at: now, count: 0 };
     return ++this.answers.count > FREE_ANSWERS ? 1 : 0;
   }
@@ -203,7 +203,7 @@ export class DisturbedRun {
 
   /** From a timer or an answer, Node runs the immediates first however long it has stalled. */
   private stallUntilTimerPhase(ms: number): void {
-    const { driver } = this.around.timeline;
+    const { driver } = this.services.timeline;
     this.stall(ms);
     if (ms > 0 && !driver.isFiring) driver.fireInTimerPhase();
   }

@@ -1,9 +1,9 @@
 import { Activity, type Host } from '../contract/host';
-import type { Context, Interference, OwnedTimer } from '../run/context';
+import type { Context, OwnedTimer } from '../run/test-run';
 import type { RunningTests } from '../run/running-tests';
 import type { Timeline } from '../run/steering';
-import type { VirtualTime } from '../run/virtual-time';
-import { DisturbedRun, type Place, type Script, type Surroundings } from './disturbed-run';
+import type { Interference, VirtualTime } from '../run/virtual-time';
+import { DisturbedRun, type Place, type Script, type RunServices } from './disturbed-run';
 import { HeldWork } from './held';
 
 /** The platform's side: it brings its I/O to the `Disturber`, and knows where calls come from. */
@@ -21,15 +21,15 @@ interface Platform extends Pick<Host, 'realNow' | 'locate'> {
 export class Disturber implements Interference {
   private runs: DisturbedRun[] = [];
   private machine: Machine | undefined = undefined;
-  private readonly around: Surroundings;
+  private readonly services: RunServices;
 
   constructor(
     private readonly host: Platform,
-    timeline: Timeline,
+    timeline: Timeline<Context>,
     private readonly running: RunningTests,
     time: VirtualTime,
   ) {
-    this.around = {
+    this.services = {
       timeline,
       time,
       held: new HeldWork(timeline, host.realNow),
@@ -39,7 +39,7 @@ export class Disturber implements Interference {
   }
 
   begin(context: Context, script: Script): DisturbedRun {
-    const run = new DisturbedRun(this.around, context, script);
+    const run = new DisturbedRun(this.services, context, script);
     this.setRuns([...this.runs, run]);
     run.setDate();
     return run;
@@ -77,11 +77,11 @@ export class Disturber implements Interference {
     const test = this.running.servedBy(context);
     const run = this.runs.findLast((each) => each.context.test === test);
     // While `explore` runs, it alone decides.
-    return test?.isIntercepted && !run?.context.attempt ? undefined : run;
+    return test?.isExploring && !run?.context.attempt ? undefined : run;
   }
 
   private setRuns(runs: DisturbedRun[]): void {
-    const { timeline, time, held } = this.around;
+    const { timeline, time, held } = this.services;
     const reachesIo = runs.some(({ script }) => !script.onlyTimers);
     const level = runs.some(({ script }) => script.isTraced) ? 'traced' : reachesIo ? 'on' : 'off';
     this.runs = runs;

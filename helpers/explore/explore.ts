@@ -51,7 +51,7 @@ export function explore(
   checkFunction('scope.explore()', body);
   const problem = findProblem(options, OPTION_RULES);
   if (problem) throw new TypeError(`scope.explore(): ${problem}`);
-  if (test.isIntercepted) {
+  if (test.isExploring) {
     throw new Error(
       'scope.explore() is already running. Await it, and do not nest one in another.',
     );
@@ -62,7 +62,7 @@ export function explore(
   async function attempt(choose: Choose, isTraced = false): Promise<Result> {
     const result: Result = { errors: [], plan: [], causes: [], ioKeys: [] };
     // Each run starts in the same phase of the loop, wherever the last one ended.
-    test.intercept(() => undefined);
+    test.divertStuck(() => undefined);
     await new Promise<void>((resolve) => host.loop.nextTurn(() => resolve()));
     if (test.hasEnded) return result;
     result.errors = await attemptOnce(test, body, disturber, {
@@ -110,5 +110,5 @@ export function explore(
     }
   }
 
-  return search(options.seed ?? runSeed ?? 1).finally(() => test.intercept(undefined));
+  return search(options.seed ?? runSeed ?? 1).finally(() => test.divertStuck(undefined));
 }

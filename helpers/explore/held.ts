@@ -7,7 +7,7 @@ import { Timer } from '../clock/timer';
 import { HOLD_BACK } from '../common/limits';
 import { Activity } from '../contract/host';
 import { isIdle, skips } from '../driver/pace';
-import type { Context } from '../run/context';
+import type { Context } from '../run/test-run';
 import type { Timeline } from '../run/steering';
 
 /** Something that waits to be handed on. All of its wait is lateness, which a pause takes away. */
@@ -42,7 +42,7 @@ export class HeldWork {
   private busyTurns = 0;
 
   constructor(
-    private readonly timeline: Timeline,
+    private readonly timeline: Timeline<Context>,
     private readonly realNow: () => number,
   ) {}
 
@@ -57,7 +57,7 @@ export class HeldWork {
       return true;
     }
     for (const held of this.waiting) {
-      if (held.handOn) this.schedule(held, held.owner?.test.steering.hand !== 'off');
+      if (held.handOn) this.schedule(held, held.owner?.test.steering.manual !== 'off');
     }
     return false;
   }

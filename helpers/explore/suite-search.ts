@@ -16,11 +16,15 @@ import { describeIncident } from '../reports/race';
 import type { RecordSink } from '../reports/records';
 import type { TestRun } from '../run/test-run';
 import { planned, seeded } from './choices';
-import type { Director } from './seeding';
+import type { ScriptSource } from './seeding';
 
 type Platform = Pick<Host, 'env' | 'files' | 'warn'>;
 
-function directorFor(host: Platform, request: SearchRequest, note: (note: Note) => void): Director {
+function directorFor(
+  host: Platform,
+  request: SearchRequest,
+  note: (note: Note) => void,
+): ScriptSource {
   const { seed, plans, isTraced } = request;
   const ids = new WeakMap<TestRun, string>();
   return (test) => {
@@ -53,7 +57,7 @@ function directorFor(host: Platform, request: SearchRequest, note: (note: Note) 
 export function suiteDirector(
   host: Platform,
   createSink: ((folder: string) => RecordSink) | undefined,
-): Director | undefined {
+): ScriptSource | undefined {
   const replay = host.env(REPLAY_VARIABLE);
   if (replay) {
     return directorFor(host, fromReplay(replay), (note) => {

@@ -14,7 +14,7 @@ export class Calendar {
   private epoch: number;
 
   constructor(
-    private readonly host: Pick<Host, 'block' | 'realDate' | 'realNow' | 'work'>,
+    private readonly host: Host,
     private readonly clock: Clock,
     private readonly running: RunningTests,
   ) {
@@ -101,7 +101,7 @@ export class Calendar {
     return test.mode !== 'real' && !this.running.active.some(isFixed);
   }
 
-  /** No timer comes closer by it. */
+  /** Moves the date and the stopwatches on, and brings no timer closer. */
   private advance(ms: number): void {
     this.epoch += ms;
     this.clock.advanceStopwatches(ms);
@@ -117,6 +117,6 @@ export class Calendar {
     const start = this.host.realNow();
     this.host.block(ms);
     this.clock.disregard(this.host.realNow() - start);
-    test.audience?.blocked('a true clock', ms);
+    test.emitter?.blocked('a true clock', ms);
   }
 }

@@ -1,8 +1,10 @@
 import type { RunnerLink } from '../contract/host';
 import { policyOf, type Policy } from '../contract/policy';
 import type { Settings } from '../contract/api/options';
-import type { Declaration } from '../contract/wire/protocol';
+import type { Continuation, Declaration } from '../contract/wire/protocol';
 import type { Mode } from '../driver/pace';
+import type { Wait } from '../reports/stuck';
+import type { Notes } from './notes';
 
 /** One call of a test's or hook's callback by the runner. */
 export interface Call {
@@ -16,16 +18,34 @@ export interface Call {
   body?: Declaration['body'];
 }
 
+/** A call in progress, as its test sees it. */
+export interface RunningCall extends Continuation {
+  readonly call: Call;
+  readonly notes: Notes;
+  whereItWaits(): { on: Wait['on']; line: number; column: number };
+  /** Makes the error for a call that cannot end by itself. */
+  diagnose(kind: 'deadlock' | 'runaway'): Error;
+  /** Ends the call from outside. */
+  interrupt(error: Error): void;
+  /** Says under a failure that the clock was virtual, and what may cure it. */
+  noteFailure(error: unknown): void;
+}
+
 /** `off`: only tests that use `scope` skip. `none`: the platform has no virtual clock. */
-export type Power = 'on' | 'off' | 'none';
+export type MainSwitch = 'on' | 'off' | 'none';
 
 /** The mode that it starts in. All but `real` become `virtual` at the first use of `scope`. */
-export function modeOf(call: Call, policyOfHooks: Policy | undefined, power: Power): Mode {
+export function modeOf(
+  call: Call,
+  policyOfHooks: Policy | undefined,
+  mainSwitch: MainSwitch,
+): Mode {
   const { declaration, testDeclaration, settings, body, link } = call;
-  if (declaration.time === 'real' || power === 'none' || link.overlaps) return 'real';
+  if (declaration.time === 'real' || mainSwitch === 'none' || link.overlaps) return 'real';
   if (policyOf(declaration).isAlwaysVirtual) return 'virtual';
   if (testDeclaration?.time === 'real') return 'real';
-  if (power === 'off' || (declaration.time === 'passive' && !testDeclaration)) return 'passive';
+  if (mainSwitch === 'off' || (declaration.time === 'passive' && !testDeclaration))
+    return 'passive';
   if (policyOfHooks?.isAlwaysVirtual || settings.now !== undefined) return 'virtual';
   return body ? 'synchronous' : 'virtual';
 }

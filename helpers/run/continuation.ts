@@ -1,23 +1,20 @@
 import { ABANDONED_SKIPS } from '../common/limits';
 import type { AsyncVariable, Host } from '../contract/host';
-import type { Continuation as Suspender } from '../contract/wire/protocol';
-import type { Wait } from '../reports/stuck';
-import type { Call } from './call';
-import type { Context } from './context';
+import type { Call, RunningCall } from './call';
 import type { Inspector } from './inspector';
 import { Notes } from './notes';
-import type { TestRun } from './test-run';
+import type { Context, TestRun } from './test-run';
 
 export type Outcome = { failed: false; value: unknown } | { failed: true; error: unknown };
 
 export const passed = (value: unknown): Outcome => ({ failed: false, value });
 export const failed = (error: unknown): Outcome => ({ failed: true, error });
 
-export interface Backstage {
-  readonly host: Pick<Host, 'loop' | 'warn'>;
+export interface CallServices {
+  readonly host: Host;
   readonly contexts: AsyncVariable<Context>;
   readonly inspector: Inspector;
-  /** Keeps a test whose `beforeEach` is through, until its next callback. */
+  /** Keeps a test whose `beforeEach` has ended, until its next callback. */
   hold(test: TestRun): void;
   finish(test: TestRun, state: 'ended' | 'cutShort'): void;
 }
@@ -26,7 +23,7 @@ export interface Backstage {
  * One call of a test or hook, and its link to the driver. Through it the body says where it is
  * suspended and how it ended, and the driver ends a body that can never resume.
  */
-export class Continuation implements Suspender {
+export class Continuation implements RunningCall {
   awaitsDone = false;
   /** Gets the outcome if the driver ends the call. */
   onInterrupt: ((outcome: Outcome) => void) | undefined = undefined;
@@ -39,24 +36,24 @@ export class Continuation implements Suspender {
   constructor(
     readonly test: TestRun,
     readonly call: Call,
-    private readonly backstage: Backstage,
+    private readonly services: CallServices,
   ) {
     call.link.onMovedOn?.((timedOut) => this.abandon(timedOut));
   }
 
   get notes(): Notes {
-    return new Notes(this.call.link, this.backstage.host);
+    return new Notes(this.call.link, this.services.host);
   }
 
   suspendAt<T>(line: number, column: number, value: T): T {
     this.line = line;
     this.column = column;
-    this.test.audience?.suspended(line);
-    this.backstage.contexts.endAt?.(value);
+    this.test.emitter?.suspended(line);
+    this.services.contexts.endAt?.(value);
     return value;
   }
 
-  whereItWaits(): { on: Wait['on']; line: number; column: number } {
+  whereItWaits(): ReturnType<RunningCall['whereItWaits']> {
     const { line, column } = this;
     const start = { line: this.call.declaration.line, column: 1 };
     if (this.state !== 'running') return { on: 'jobs', ...start };
@@ -66,13 +63,9 @@ export class Continuation implements Suspender {
 
   /** Returns what runs a function in the context of the calling code. */
   keepContext(): <T>(body: () => T) => T {
-    const { contexts } = this.backstage;
+    const { contexts } = this.services;
     const context = contexts.get();
     return (body) => contexts.run(context, body);
-  }
-
-  onNextTurn(callback: () => void): void {
-    this.backstage.host.loop.nextTurn(callback);
   }
 
   /** Reports how the body ended. `deliver` gets the test's outcome, at once if there are no jobs. */
@@ -85,18 +78,18 @@ export class Continuation implements Suspender {
     const { jobs } = test.context;
     const { controlName } = test.steering;
     if (outcome.failed) jobs.fail(outcome.error);
-    else if (controlName !== undefined) jobs.failIfControlIsLoose(controlName);
+    else if (controlName !== undefined) jobs.failIfNotAwaited(controlName);
     if (
       this.call.declaration.hook === 'beforeEach' &&
       !outcome.failed &&
       jobs.errors.length === 0
     ) {
       this.state = 'over';
-      this.backstage.hold(test);
+      this.services.hold(test);
       return deliver(outcome);
     }
 
-    // A paused clock is the body's affair. The jobs that it leaves behind have to finish.
+    // A pause ends with the body, as the jobs that it leaves behind have to finish.
     test.steering.setPaused(false);
     jobs.join(
       () => test.abortSignal(),
@@ -108,7 +101,7 @@ export class Continuation implements Suspender {
   }
 
   diagnose(kind: 'deadlock' | 'runaway'): Error {
-    return this.backstage.inspector.stuckError(this.test, kind);
+    return this.services.inspector.stuckError(this.test, kind);
   }
 
   interrupt(error: Error): void {
@@ -118,13 +111,12 @@ export class Continuation implements Suspender {
     if (error.name === 'RunawayTimersError') test.clearTimers(() => true);
     const outcome = this.conclude(failed(error), 'interrupted');
     // The cancelled jobs' `finally` blocks get to run before the runner goes on.
-    this.onNextTurn(() => this.onInterrupt?.(outcome));
+    this.services.host.loop.nextTurn(() => this.onInterrupt?.(outcome));
   }
 
-  /** Says under a failure that the clock was virtual, and what may cure it. */
   noteFailure(error: unknown): void {
     const wasStuck = this.state === 'interrupted';
-    this.notes.onFailure(error, this.backstage.inspector.failureNotes(this.test, wasStuck));
+    this.notes.onFailure(error, this.services.inspector.failureNotes(this.test, wasStuck));
   }
 
   private conclude(outcome: Outcome, state: 'over' | 'interrupted'): Outcome {
@@ -133,7 +125,7 @@ export class Continuation implements Suspender {
     this.state = state;
     const failure = errors.length > 0 ? this.notes.combine(errors) : undefined;
     if (errors.length > 0) this.noteFailure(failure);
-    this.backstage.finish(test, state === 'over' ? 'ended' : 'cutShort');
+    this.services.finish(test, state === 'over' ? 'ended' : 'cutShort');
     if (errors.length > 0) return failed(failure);
     const leak = this.watchForLeaks();
     return leak ? failed(leak) : outcome;
@@ -143,25 +135,25 @@ export class Continuation implements Suspender {
   private watchForLeaks(): Error | undefined {
     const { declaration, settings, link } = this.call;
     if (declaration.hook || settings.leaks === 'ignore') return undefined;
-    const check = (): Error | undefined => this.backstage.inspector.checkLeaks(this.test);
+    const check = (): Error | undefined => this.services.inspector.checkLeaks(this.test);
     return link.afterHooks ? void link.afterHooks(check) : check();
   }
 
   /** The runner has given its verdict without us. The body may go on, but no longer as a test. */
   private abandon(timedOut: boolean): void {
     if (this.state === 'over' || this.state === 'interrupted') return;
-    const { test, backstage } = this;
+    const { test, services } = this;
     if (timedOut && (test.mode === 'virtual' || test.context.jobs.errors.length > 0)) {
       const { link } = this.call;
-      const text = backstage.inspector.explainTimeout(test);
+      const text = services.inspector.explainTimeout(test);
       if (link.explainTimeout) link.explainTimeout(text);
-      else backstage.host.warn(text);
+      else services.host.warn(text);
     }
     this.state = 'over';
     test.context.jobs.abort();
     if (test.facts().trouble === 'runaway' || test.history.skips > ABANDONED_SKIPS) {
       test.clearTimers(() => true);
     }
-    backstage.finish(test, 'cutShort');
+    services.finish(test, 'cutShort');
   }
 }

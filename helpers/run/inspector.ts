@@ -10,9 +10,9 @@ import {
   describeTimeout,
   type Snapshot,
 } from '../reports/stuck';
-import { describeJob, describeTimer } from './audience';
-import { isForeground, type OwnedTimer } from './context';
-import type { TestRun } from './test-run';
+import { describeJob, describeTimer } from './emitter';
+import { isForeground } from './jobs';
+import type { OwnedTimer, TestRun } from './test-run';
 
 function circumstancesOf({ currentTime, policy, settings }: TestRun): Circumstances {
   return { currentTime, policy, clock: settings.clock };
@@ -20,7 +20,7 @@ function circumstancesOf({ currentTime, policy, settings }: TestRun): Circumstan
 
 export class Inspector {
   constructor(
-    private readonly host: Pick<Host, 'files' | 'locate' | 'warn' | 'work'>,
+    private readonly host: Host,
     private readonly seed: number | undefined,
   ) {}
 

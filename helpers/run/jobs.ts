@@ -1,8 +1,9 @@
+import type { Timer } from '../clock/timer';
 import type { Host, Origin } from '../contract/host';
 import type { Job, JobBody } from '../contract/api/types';
+import type { Mode } from '../driver/pace';
 import { describeError } from '../reports/failure';
-import type { Context, OwnedTimer } from './context';
-import type { TestRun } from './test-run';
+import type { Steering } from './steering';
 
 class JobCancelledError extends Error {
   static {
@@ -38,6 +39,33 @@ export class JobState {
   }
 }
 
+export interface JobContext {
+  /** The test's own jobs, or those of one run of `explore`. */
+  readonly jobs: JobGroup;
+  readonly job?: JobState;
+}
+
+/** Runs `start` in a context that names the job. */
+type RunAs = <T>(job: JobState, start: () => T) => T;
+
+type JobTimer = Timer<JobContext>;
+
+/** Whether `advanceUntilIdle` waits for it. */
+export const isForeground = (timer: JobTimer): boolean =>
+  timer.hasRef() && !timer.owner?.job?.inBackground;
+
+/** A test, as its jobs see it. */
+interface Parent {
+  readonly title: string;
+  readonly mode: Mode;
+  readonly hasEnded: boolean;
+  readonly steering: Steering;
+  readonly emitter?: { jobStarted(job: JobState): () => void };
+  goVirtual(): void;
+  hasQueued(include: (timer: JobTimer) => boolean): boolean;
+  clearTimers(include: (timer: JobTimer) => boolean): void;
+}
+
 /** The children of one body, and every error that they and the body threw. */
 export class JobGroup {
   /** The root cause first, each error once. */
@@ -50,8 +78,8 @@ export class JobGroup {
   private onChildrenDone: (() => void) | undefined = undefined;
 
   constructor(
-    private readonly test: TestRun,
-    private readonly host: Pick<Host, 'captureOrigin' | 'createAbortController' | 'warn'>,
+    private readonly test: Parent,
+    private readonly host: Host,
   ) {}
 
   /** Another group of the same test. */
@@ -59,7 +87,7 @@ export class JobGroup {
     return new JobGroup(this.test, this.host);
   }
 
-  launch<T>(body: JobBody<T>, inBackground: boolean, parent: Context): Job<T> {
+  launch<T>(body: JobBody<T>, inBackground: boolean, runAs: RunAs): Job<T> {
     const { host, test } = this;
     const job = new JobState(
       body.name,
@@ -72,9 +100,9 @@ export class JobGroup {
     else this.children++;
     if (this.isClosed || (this.hasFailed && !inBackground)) job.cancel();
 
-    const tellEnd = test.audience?.jobStarted(job);
+    const tellEnd = test.emitter?.jobStarted(job);
     const start = (): Promise<T> => new Promise<T>((resolve) => resolve(body(job.signal)));
-    const promise = test.run(start, { ...parent, job });
+    const promise = runAs(job, start);
     const finish = (): void => {
       tellEnd?.();
       this.unfinished.delete(job);
@@ -91,8 +119,8 @@ export class JobGroup {
 
   /** Fails the test in the end, but disturbs nothing now. */
   record(error: unknown): void {
-    const isFallout = this.errors.length > 0 && error instanceof JobCancelledError;
-    if (isFallout || this.errors.includes(error)) return;
+    const isConsequence = this.errors.length > 0 && error instanceof JobCancelledError;
+    if (isConsequence || this.errors.includes(error)) return;
     this.errors.push(error);
     if (this.test.hasEnded) {
       this.host.warn(`A job failed after "${this.test.title}" had ended:\n${describeError(error)}`);
@@ -106,7 +134,7 @@ export class JobGroup {
   }
 
   /** Call when the body has returned. A child job may have good reason to be advancing time. */
-  failIfControlIsLoose(name: string): void {
+  failIfNotAwaited(name: string): void {
     if (this.children > 0) return;
     this.fail(new Error(`The test ended before scope.${name}() did. Put await before the call.`));
   }
@@ -134,11 +162,10 @@ export class JobGroup {
     onEnding();
     this.abort();
     if (this.unfinished.size === 0) return onJoined();
-    if (this.test.mode === 'real') return this.test.continuation.onNextTurn(onJoined);
+    if (this.test.mode === 'real') return this.host.loop.nextTurn(onJoined);
 
     // A `finally` block may take time, but a job that ignores its signal must not hold the test.
-    const isJobs = ({ owner }: OwnedTimer): boolean =>
-      !!owner?.job && this.unfinished.has(owner.job);
+    const isJobs = ({ owner }: JobTimer): boolean => !!owner?.job && this.unfinished.has(owner.job);
     const isDone = (): boolean => this.unfinished.size === 0 || !this.test.hasQueued(isJobs);
     void this.test.steering.advance('background.launch', { isDone }).then(onJoined);
   }

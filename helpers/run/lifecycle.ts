@@ -1,44 +1,48 @@
 import type { AsyncVariable, Host } from '../contract/host';
 import { toEpoch } from '../contract/api/options';
 import type { Observer } from '../reports/events';
-import { Audience } from './audience';
+import { Emitter } from './emitter';
 import type { Calendar } from './calendar';
-import { modeOf, titleOf, type Call, type Power } from './call';
-import type { Context } from './context';
-import { Continuation, type Backstage } from './continuation';
+import { modeOf, titleOf, type Call, type MainSwitch } from './call';
+import { Continuation, type CallServices } from './continuation';
 import type { Inspector } from './inspector';
-import { TestRun, type Stage } from './test-run';
+import type { RunningTests } from './running-tests';
+import { TestRun, type Context, type TestServices } from './test-run';
+
+/** Disturbs whole tests, from their first hook on. */
+export interface Seeding {
+  entered(test: TestRun): void;
+  ended(test: TestRun): void;
+}
 
 /** Begins and ends tests, and joins each to its `beforeEach` hooks. */
-export class Lifecycle implements Backstage {
+export class Lifecycle implements CallServices {
+  readonly host: Host;
   readonly contexts: AsyncVariable<Context>;
   /** Tests whose `beforeEach` has run and whose body has not, by the runner's key. */
   private readonly held = new Map<unknown, TestRun>();
 
   constructor(
-    readonly host: Pick<
-      Host,
-      'captureOrigin' | 'locate' | 'loop' | 'realNow' | 'restsBetweenTests' | 'warn' | 'work'
-    >,
-    private readonly stage: Stage,
+    private readonly services: TestServices & { running: RunningTests; seeding?: Seeding },
     private readonly calendar: Calendar,
     readonly inspector: Inspector,
     private readonly observers: Observer[],
-    private readonly power: Power,
+    private readonly mainSwitch: MainSwitch,
   ) {
-    this.contexts = stage.running.contexts;
+    this.host = services.host;
+    this.contexts = services.running.contexts;
   }
 
   begin(call: Call): Continuation {
-    const { clock, driver } = this.stage.timeline;
+    const { clock, driver } = this.services.timeline;
     const earlier = this.claim(call);
     const test = earlier ?? this.create(call);
-    const mode = modeOf(call, earlier?.policy, this.power);
+    const mode = modeOf(call, earlier?.policy, this.mainSwitch);
     const { now } = call.settings;
     const setsDate = mode !== 'real' && now !== undefined && now !== earlier?.settings.now;
 
     // The clock stops before the start is read, or a real ms could end in between.
-    const isAlone = this.stage.running.active.length === 0;
+    const isAlone = this.services.running.active.length === 0;
     if (isAlone || (mode === 'virtual' && !driver.isWatching)) {
       if (!earlier || !isAlone || call.settings.clock === 'natural') clock.catchUp();
       clock.stop();
@@ -48,7 +52,7 @@ export class Lifecycle implements Backstage {
     test.enter(continuation, mode);
     this.calendar.entered(test, earlier === undefined);
     if (setsDate) this.calendar.set(test, toEpoch(now));
-    this.stage.seeding?.entered(test);
+    this.services.seeding?.entered(test);
     return continuation;
   }
 
@@ -59,25 +63,26 @@ export class Lifecycle implements Backstage {
 
   finish(test: TestRun, state: 'ended' | 'cutShort'): void {
     test.end(state);
+    this.services.seeding?.ended(test);
     if (
       this.host.restsBetweenTests &&
       test.policy.countsRunnerGap &&
       !test.isHook &&
       !test.isSeeded
     ) {
-      this.stage.timeline.driver.countGap();
+      this.services.timeline.driver.countGap();
     }
-    if (this.power === 'on') this.stage.timeline.driver.allowSkippingLeftovers();
+    if (this.mainSwitch === 'on') this.services.timeline.driver.allowSkippingLeftovers();
     // With the switch off, only the tests that ask for it should see a date that has skipped.
-    else if (this.stage.running.active.length === 0) this.calendar.reset();
+    else if (this.services.running.active.length === 0) this.calendar.reset();
   }
 
   private create(call: Call): TestRun {
     const title = titleOf(call);
     const listeners = this.observers.map((observe) => observe({ title, file: call.file }));
-    const { clock } = this.stage.timeline;
-    const audience = listeners.length > 0 ? new Audience(listeners, clock, this.host) : undefined;
-    return new TestRun(this.stage, title, call.declaration.hook === 'suite', audience);
+    const { clock } = this.services.timeline;
+    const emitter = listeners.length > 0 ? new Emitter(listeners, clock, this.host) : undefined;
+    return new TestRun(this.services, title, call.declaration.hook === 'suite', emitter);
   }
 
   /** The run that this call continues, if a `beforeEach` has begun one. */

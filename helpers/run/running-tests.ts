@@ -1,6 +1,5 @@
 import type { AsyncVariable } from '../contract/host';
-import type { Context } from './context';
-import type { TestRun } from './test-run';
+import type { Context, TestRun } from './test-run';
 
 /** The tests that are inside a callback now. */
 export class RunningTests {

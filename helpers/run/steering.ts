@@ -1,20 +1,20 @@
 import type { Clock } from '../clock/clock';
 import type { Lane } from '../clock/lane';
 import type { Schedule } from '../clock/schedule';
+import type { Timer } from '../clock/timer';
 import type { Driver } from '../driver/driver';
 import { wantsRealSpeed, type TestFacts } from '../driver/pace';
-import type { OwnedTimer } from './context';
 
-export interface Timeline {
+export interface Timeline<Owner = unknown> {
   readonly clock: Clock;
-  readonly schedule: Schedule<OwnedTimer>;
+  readonly schedule: Schedule<Timer<Owner>>;
   readonly driver: Driver;
 }
 
 /** How far a control goes: by some ms, or until a condition holds. */
 export type Goal = { ms: number } | { isDone: () => boolean };
 
-/** A test's hand on the clock: pauses, manual controls, and stretches of real time. */
+/** What a test does to the clock by hand: pauses, manual controls and stretches of real time. */
 export class Steering {
   private paused = false;
   private control: { name: string; withdraw?: () => void } | undefined = undefined;
@@ -29,7 +29,7 @@ export class Steering {
     return this.paused;
   }
 
-  get hand(): TestFacts['hand'] {
+  get manual(): TestFacts['manual'] {
     return this.control ? 'advancing' : this.paused ? 'paused' : 'off';
   }
 
@@ -93,7 +93,7 @@ export class Steering {
   /** Brings the lane and the driver in line with what the test wants. */
   update(): void {
     const { clock, driver, schedule } = this.timeline;
-    const { hand, test } = this;
+    const { manual, test } = this;
     const { lane } = test;
     const follows = test.isActive && wantsRealSpeed(test.facts());
     if (lane.followsRealTime && !follows && clock.flowsPrivately && lane.frozenAt === undefined) {
@@ -101,9 +101,9 @@ export class Steering {
     }
     lane.followsRealTime = follows;
 
-    if (hand === 'paused') clock.freeze(lane);
+    if (manual === 'paused') clock.freeze(lane);
     else if (lane.frozenAt !== undefined) schedule.shift(lane, clock.thaw(lane));
-    if (hand !== 'off' && test.isSeeded) schedule.removeLateness(lane);
+    if (manual !== 'off' && test.isSeeded) schedule.removeLateness(lane);
     driver.reconsider();
   }
 }

@@ -1,17 +1,16 @@
 import { Lane } from '../clock/lane';
 import { MOST_BEHIND_MS, TIMEOUT } from '../common/limits';
-import type { Host } from '../contract/host';
+import type { AsyncVariable, Host } from '../contract/host';
 import { policyOf, type Policy } from '../contract/policy';
 import type { Settings } from '../contract/api/options';
 import type { Scope } from '../contract/api/types';
 import type { Mode, Pace, TestFacts } from '../driver/pace';
 import type { Participant } from '../driver/participant';
-import type { Audience } from './audience';
-import type { Context, OwnedTimer, Seeding } from './context';
-import type { Continuation } from './continuation';
+import type { Timer } from '../clock/timer';
+import type { RunningCall } from './call';
+import type { Emitter } from './emitter';
 import { History } from './history';
-import { JobGroup } from './jobs';
-import type { RunningTests } from './running-tests';
+import { JobGroup, type JobContext } from './jobs';
 import { Steering, type Timeline } from './steering';
 
 /**
@@ -20,11 +19,31 @@ import { Steering, type Timeline } from './steering';
  */
 export type State = 'waiting' | 'running' | 'ended' | 'cutShort';
 
-export interface Stage {
-  readonly timeline: Timeline;
-  readonly running: RunningTests;
-  readonly host: Pick<Host, 'realNow' | 'createAbortController' | 'captureOrigin' | 'warn'>;
-  readonly seeding: Seeding | undefined;
+/** Where a piece of code comes from. It follows promises, timers and callbacks. */
+export interface Context extends JobContext {
+  readonly test: TestRun;
+  readonly attempt?: Attempt;
+  /** Timers are real here, whatever the test's are, until the call of `realTime` is over. */
+  readonly realTimers?: { isOver: boolean };
+}
+
+/** One run of the body of `scope.explore`. */
+export interface Attempt {
+  /** Its timers no longer fire. */
+  isOver: boolean;
+  fail(error: unknown): void;
+}
+
+export type OwnedTimer = Timer<Context>;
+
+export interface TestServices {
+  readonly host: Host;
+  readonly timeline: Timeline<Context>;
+  readonly running: {
+    readonly contexts: AsyncVariable<Context>;
+    add(test: TestRun): void;
+    remove(test: TestRun): void;
+  };
 }
 
 /** One run of a test, from its first `beforeEach` to the end of its body, or one other hook. */
@@ -41,21 +60,21 @@ export class TestRun implements Participant {
   private hasUsedScope = false;
   private isShortOfTime = false;
   /** Set by `enter`, before anything reads it. */
-  private latest!: Continuation;
+  private latest!: RunningCall;
   private startedAt = 0;
   private realStartedAt = 0;
-  private interceptor: ((error: Error) => void) | undefined = undefined;
+  private onStuck: ((error: Error) => void) | undefined = undefined;
   private handle: Scope | undefined = undefined;
   private ending: AbortController | undefined = undefined;
 
   constructor(
-    private readonly stage: Stage,
+    private readonly services: TestServices,
     readonly title: string,
     readonly isHook: boolean,
-    readonly audience: Audience | undefined,
+    readonly emitter: Emitter | undefined,
   ) {
-    this.steering = new Steering(stage.timeline, this);
-    this.context = { test: this, jobs: new JobGroup(this, stage.host) };
+    this.steering = new Steering(services.timeline, this);
+    this.context = { test: this, jobs: new JobGroup(this, services.host) };
   }
 
   get isActive(): boolean {
@@ -75,7 +94,7 @@ export class TestRun implements Participant {
   }
 
   /** The callback that is running, or ran last. */
-  get continuation(): Continuation {
+  get continuation(): RunningCall {
     return this.latest;
   }
 
@@ -96,19 +115,19 @@ export class TestRun implements Participant {
   }
 
   get isSeeded(): boolean {
-    return this.isDisturbed || this.isIntercepted;
+    return this.isDisturbed || this.isExploring;
   }
 
-  get isIntercepted(): boolean {
-    return this.interceptor !== undefined;
+  get isExploring(): boolean {
+    return this.onStuck !== undefined;
   }
 
   get currentTime(): number {
-    return this.timeOf(this.stage.timeline.clock.reachedBy(this.lane));
+    return this.timeOf(this.services.timeline.clock.reachedBy(this.lane));
   }
 
   get signal(): AbortSignal {
-    this.ending ??= this.stage.host.createAbortController();
+    this.ending ??= this.services.host.createAbortController();
     if (this.hasEnded) this.ending.abort();
     return this.ending.signal;
   }
@@ -119,7 +138,7 @@ export class TestRun implements Participant {
   }
 
   /** Real ms that it can still wait without coming near the runner's timeout. */
-  spareMs(realNow = this.stage.host.realNow()): number {
+  spareMs(realNow = this.services.host.realNow()): number {
     const timeout = this.latest.call.link.timeoutMs?.() ?? TIMEOUT.usualMs;
     return timeout * TIMEOUT.spareShare - (realNow - this.realStartedAt);
   }
@@ -129,33 +148,33 @@ export class TestRun implements Participant {
     return {
       mode: this.currentMode,
       // A seed has to replay, which it cannot where time depends on the machine.
-      clock: this.isIntercepted ? 'exact' : clock,
+      clock: this.isExploring ? 'exact' : clock,
       skipWhileConnected,
       policy: this.policy,
-      hand: this.steering.hand,
+      manual: this.steering.manual,
       isInRealTime: this.steering.isInRealTime,
       trouble: this.trouble,
       isShortOfTime: this.isShortOfTime,
     };
   }
 
-  enter(continuation: Continuation, mode: Mode): void {
-    const { history, stage } = this;
+  enter(continuation: RunningCall, mode: Mode): void {
+    const { history, services } = this;
     const { declaration, settings } = continuation.call;
     this.latest = continuation;
     this.currentMode = mode;
     this.isShortOfTime = false;
-    this.startedAt = stage.timeline.clock.reachedBy(this.lane) - this.lane.lag;
-    this.realStartedAt = stage.host.realNow();
-    this.audience?.entered(continuation.call);
+    this.startedAt = services.timeline.clock.reachedBy(this.lane) - this.lane.lag;
+    this.realStartedAt = services.host.realNow();
+    this.emitter?.entered(continuation.call);
 
     history.restartLimit(settings.runawayLimit);
     history.recordsEveryOrigin ||=
-      !!declaration.usesTimeline || settings.leaks !== 'ignore' || !!this.audience?.wantsTimers;
+      !!declaration.usesTimeline || settings.leaks !== 'ignore' || !!this.emitter?.wantsTimers;
     this.become('running');
   }
 
-  /** Between a `beforeEach` and what follows it. */
+  /** Call after a `beforeEach`. The test then waits for its next callback. */
   leave(): void {
     this.become('waiting');
   }
@@ -164,8 +183,7 @@ export class TestRun implements Participant {
     if (this.hasEnded) return;
     this.steering.withdrawControl();
     this.steering.setPaused(false);
-    this.stage.seeding?.ended(this);
-    this.audience?.ended(this.currentMode, this.usesScope);
+    this.emitter?.ended(this.currentMode, this.usesScope);
     this.become(state);
     this.abortSignal();
   }
@@ -174,28 +192,28 @@ export class TestRun implements Participant {
     this.ending?.abort();
   }
 
-  /** The user's handle, made on first use by the layer that knows how. */
+  /** Returns the test's `scope`, which a higher layer makes on first use. */
   scope(create: () => Scope): Scope {
     return (this.handle ??= create());
   }
 
   /** Runs `body` as this test's code. */
   run<T>(body: () => T, context = this.context): T {
-    return this.stage.running.contexts.run(context, body);
+    return this.services.running.contexts.run(context, body);
   }
 
   useScope(): void {
-    const isNews = !this.usesScope;
+    const isFirstUse = !this.usesScope;
     this.hasUsedScope = true;
     if (!this.isActive) return;
     this.goVirtual();
-    if (isNews) this.steering.update();
+    if (isFirstUse) this.steering.update();
   }
 
   /** On the exact clock, the time that nobody has seen so far does not count. */
   goVirtual(): void {
     if (this.currentMode === 'virtual' || this.currentMode === 'real') return;
-    const { clock, driver } = this.stage.timeline;
+    const { clock, driver } = this.services.timeline;
     if (this.settings.clock === 'exact') {
       if (!driver.isWatching) clock.stop();
       this.startedAt = clock.now - this.lane.lag;
@@ -209,23 +227,23 @@ export class TestRun implements Participant {
     this.isShortOfTime = this.spareMs(realNow) < 0;
     if (spent < MOST_BEHIND_MS || this.trouble !== 'none' || !this.policy.letsWorkTakeTime)
       return false;
-    if (spent - this.timeOf(this.stage.timeline.clock.position()) < MOST_BEHIND_MS) return false;
+    if (spent - this.timeOf(this.services.timeline.clock.position()) < MOST_BEHIND_MS) return false;
     this.trouble = 'behind';
     return true;
   }
 
-  /** Makes as if the last `realMs` had not passed. */
+  /** Leaves the last `realMs` out of the time that the test has spent. */
   disregard(realMs: number): void {
     this.realStartedAt += realMs;
   }
 
   sawPace(pace: Pace, activity: number): void {
-    this.audience?.paceChanged(pace, activity);
+    this.emitter?.paceChanged(pace, activity);
   }
 
   sawFiring(timer: OwnedTimer): void {
-    this.history.add(timer, this.timeOf(this.stage.timeline.clock.now));
-    this.audience?.fired(timer);
+    this.history.add(timer, this.timeOf(this.services.timeline.clock.now));
+    this.emitter?.fired(timer);
   }
 
   countSkip(): boolean {
@@ -240,25 +258,25 @@ export class TestRun implements Participant {
   failAsStuck(kind: 'deadlock' | 'runaway'): void {
     const error = this.latest.diagnose(kind);
     this.steering.withdrawControl();
-    if (this.interceptor) this.interceptor(error);
+    if (this.onStuck) this.onStuck(error);
     else this.latest.interrupt(error);
   }
 
   /** While `explore` runs, being stuck ends one of its runs, and not the test. */
-  intercept(interceptor: ((error: Error) => void) | undefined): void {
-    const changes = this.isIntercepted !== (interceptor !== undefined);
-    this.interceptor = interceptor;
-    if (changes) this.steering.update();
+  divertStuck(onStuck: ((error: Error) => void) | undefined): void {
+    const hasChanged = this.isExploring !== (onStuck !== undefined);
+    this.onStuck = onStuck;
+    if (hasChanged) this.steering.update();
   }
 
   /** The pending timers that `include` picks, soonest first. The platform's own are left out. */
   timers(include: (timer: OwnedTimer) => boolean): OwnedTimer[] {
-    const { schedule } = this.stage.timeline;
+    const { schedule } = this.services.timeline;
     return schedule.pending(this.lane, (timer) => !timer.isHousekeeping() && include(timer));
   }
 
   hasQueued(include: (timer: OwnedTimer) => boolean): boolean {
-    return this.stage.timeline.schedule.queued.some(include);
+    return this.services.timeline.schedule.queued.some(include);
   }
 
   /** Clears the timers that this test made and that `include` picks. */
@@ -268,8 +286,8 @@ export class TestRun implements Participant {
   }
 
   private become(state: State): void {
-    if (state === 'running') this.stage.running.add(this);
-    else this.stage.running.remove(this);
+    if (state === 'running') this.services.running.add(this);
+    else this.services.running.remove(this);
     this.state = state;
     this.steering.update();
   }

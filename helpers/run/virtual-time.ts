@@ -3,17 +3,24 @@ import type { Host } from '../contract/host';
 import { policyOf } from '../contract/policy';
 import type { Calendar } from './calendar';
 import { mayWait } from './call';
-import type { Context, Interference, OwnedTimer } from './context';
 import { History } from './history';
 import type { RunningTests } from './running-tests';
 import type { Timeline } from './steering';
-import type { TestRun } from './test-run';
+import type { Context, OwnedTimer, TestRun } from './test-run';
 
 /** Under a whole ms, so that the next reading is later still. */
 const NEARLY_A_TICK = 0.875;
 
+/** How a seed disturbs timers and readings. It is set only while a run is disturbed. */
+export interface Interference {
+  /** Returns the time from which the timer counts its delay. */
+  timerSet(timer: OwnedTimer, from: number, isNew: boolean): number;
+  /** Returns whether this reading is a tick ahead of the clock that timers go by. */
+  reading(): boolean;
+}
+
 /**
- * The runtime, as time sources see it. It answers each reading and each new timer for the test that
+ * The runtime, as integrations see it. It answers each reading and each new timer for the test that
  * the calling code serves.
  */
 export class VirtualTime {
@@ -23,8 +30,8 @@ export class VirtualTime {
   private readonly realOffsets = new WeakMap<TestRun, number>();
 
   constructor(
-    private readonly host: Pick<Host, 'captureOrigin' | 'realNow' | 'realTimeout'>,
-    private readonly timeline: Timeline,
+    private readonly host: Host,
+    private readonly timeline: Timeline<Context>,
     private readonly running: RunningTests,
     private readonly calendar: Calendar,
   ) {}
@@ -68,7 +75,7 @@ export class VirtualTime {
     return this.timeline.clock.peekPrecisely(this.running.current()?.lane);
   }
 
-  /** Enough readings make a still clock move. */
+  /** Counts a reading toward a spin, which makes a still clock move. */
   countReading(test: TestRun | undefined): void {
     this.checkProgress(test);
     this.timeline.clock.read(test?.lane);
@@ -128,7 +135,7 @@ export class VirtualTime {
     return schedule.next(clock.position()) !== undefined;
   }
 
-  /** For a host whose contexts do not follow timers. The running test's own needs no carrying. */
+  /** Fires a timer in its setter's context, for a host whose contexts do not follow timers. */
   fireInContext(timer: Pick<Timer, 'fire'>): void {
     const { owner } = timer as OwnedTimer;
     if (!owner || owner === owner.test.context) timer.fire();
@@ -151,7 +158,7 @@ export class VirtualTime {
     owned.owner = context ?? test?.context;
     owned.lane = test?.lane;
     if (!owned.isHousekeeping() && this.wantsOrigin(owned, test)) {
-      // Beside a stack, a look at the real clock is free.
+      // Next to the cost of a stack, a look at the real clock is free.
       this.checkProgress(test);
       owned.origin = this.host.captureOrigin();
     }
@@ -178,10 +185,10 @@ export class VirtualTime {
     return this.timeline.schedule.queued;
   }
 
-  /** Books real time that a blocking call spent on something with a clock of its own. */
+  /** Counts the real time that a blocking call spent on something with a clock of its own. */
   blocked(name: string, ms: number): void {
     const { clock, driver } = this.timeline;
-    this.running.current()?.audience?.blocked(name, ms);
+    this.running.current()?.emitter?.blocked(name, ms);
     if (driver.pace.motion === 'exact' && !driver.controls.any) {
       clock.moveTo(clock.now + Math.ceil(ms));
     }
@@ -219,7 +226,7 @@ export class VirtualTime {
     return false;
   }
 
-  /** The driver looks between callbacks, and one callback can be long. */
+  /** Notices long work within one callback. The driver only looks between them. */
   private checkProgress(test: TestRun | undefined): void {
     if (!test?.isActive || !test.policy.letsWorkTakeTime || this.timeline.clock.flowing) return;
     if (test.sawRealTime(this.host.realNow())) this.timeline.driver.reconsider();

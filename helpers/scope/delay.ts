@@ -1,5 +1,5 @@
 import { Timer } from '../clock/timer';
-import type { Context } from '../run/context';
+import type { Context } from '../run/test-run';
 import type { VirtualTime } from '../run/virtual-time';
 import type { DelayOptions } from '../contract/api/types';
 import { checkDuration, findProblem } from '../contract/api/validation';

@@ -8,9 +8,9 @@ import type {
   Scope,
 } from '../contract/api/types';
 import { checkDuration, checkFunction, show } from '../contract/api/validation';
-import { isForeground, type Context, type OwnedTimer } from '../run/context';
 import type { Inspector } from '../run/inspector';
-import type { TestRun } from '../run/test-run';
+import { isForeground } from '../run/jobs';
+import type { Context, OwnedTimer, TestRun } from '../run/test-run';
 import type { VirtualTime } from '../run/virtual-time';
 
 export interface ScopeServices {
@@ -123,7 +123,9 @@ export class TestScope implements Scope {
   #launch<T>(name: string, body: JobBody<T>, inBackground: boolean): Job<T> {
     checkFunction(`scope.${name}()`, body);
     const context = this.#contextOf(this.#live(name));
-    return context.jobs.launch(body, inBackground, context);
+    return context.jobs.launch(body, inBackground, (job, start) =>
+      context.test.run(start, { ...context, job }),
+    );
   }
 
   #use(): TestRun {

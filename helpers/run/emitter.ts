@@ -21,14 +21,14 @@ export function describeJob({ name, inBackground, origin }: JobState, host: Loca
 }
 
 /** Tells one test's listeners what happens. A test that nobody listens to has none of these. */
-export class Audience {
+export class Emitter {
   private readonly skippedBefore: number;
   private lastPace = '';
 
   constructor(
     private readonly listeners: Listener[],
     private readonly clock: Clock,
-    private readonly host: Pick<Host, 'captureOrigin' | 'locate' | 'realNow' | 'work'>,
+    private readonly host: Host,
   ) {
     this.skippedBefore = clock.skipped;
   }
