@@ -3,6 +3,7 @@ import { defineConfig } from 'eslint/config';
 import imports, { createNodeResolver } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { noImportCycle } from './scripts/no-import-cycle.mjs';
 
 /** Each may import only those after it, types included. */
 const LAYERS = [
@@ -44,10 +45,11 @@ export default defineConfig(
     files: ['{adapters,cli,helpers,plugin}/**/*.ts'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
-    plugins: { 'import-x': imports },
+    plugins: { 'import-x': imports, local: { rules: { 'no-import-cycle': noImportCycle } } },
     settings: { 'import-x/resolver-next': [createNodeResolver({ extensions: ['.ts', '.js'] })] },
     rules: {
       'import-x/no-restricted-paths': ['error', { zones }],
+      'local/no-import-cycle': 'error',
       // What the user threw is passed on as it is.
       '@typescript-eslint/prefer-promise-reject-errors': 'off',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
@@ -56,6 +58,8 @@ export default defineConfig(
   {
     files: ['helpers/**'],
     rules: {
+      // A relative `require` marks a module that loads on first use.
+      '@typescript-eslint/no-require-imports': 'off',
       'no-restricted-imports': [
         'error',
         { patterns: [{ group: ['@babel/*'], message: 'The runtime loads without Babel.' }] },

@@ -1,5 +1,3 @@
-import type { Timer } from './timer';
-
 /**
  * One test's view of the shared timeline. A test that runs alone sees the timeline as it is. One
  * that is paused while another goes on falls behind, and takes its timers with it.
@@ -18,9 +16,9 @@ export class Lane {
   /** The test wants no skipping, so it reads real progress even if others must not see it. */
   followsRealTime = false;
   /** Timers that came up while the lane was frozen. */
-  parked: Set<Timer> | undefined = undefined;
+  parked: Set<object> | undefined = undefined;
 
-  holdsBack(timer: Timer): boolean {
+  holdsBack(timer: { due: number }): boolean {
     return this.frozenAt !== undefined && timer.due > this.frozenAt;
   }
 }

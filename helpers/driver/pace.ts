@@ -77,10 +77,10 @@ export function decidePace({ tests, activity, cause, isSpinning }: Facts): Pace 
     return pace('free', tests.some(({ mode }) => mode === 'real') ? 'opted out' : 'no waiting');
   }
 
-  const moving = onClock.filter(({ manual }) => hand !== 'paused');
+  const moving = onClock.filter(({ manual }) => manual !== 'paused');
   if (moving.length === 0) return pace('paused', 'scope.pause');
   if (isSpinning) return pace('real', 'a spin');
-  if (moving.some(({ manual }) => hand === 'advancing')) return pace('exact', 'moved by hand');
+  if (moving.some(({ manual }) => manual === 'advancing')) return pace('exact', 'moved by hand');
 
   // What has a clock of its own would be left behind by a skip.
   const awaitsReply = moving.every((test) => test.policy.waitsForReplies && !test.isShortOfTime);

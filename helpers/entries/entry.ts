@@ -3,9 +3,8 @@ import * as errors from '../contract/api/errors';
 import type { Host } from '../contract/host';
 import type { Entry } from '../contract/wire/protocol';
 import { RECORDS_VARIABLE } from '../contract/wire/records';
-import { suiteDirector } from '../explore/suite-search';
 import type { Observer } from '../reports/events';
-import { Records, type RecordSink } from '../reports/records';
+import type * as recording from '../reports/records';
 import { runTest } from './run-test';
 import { RewrittenFile } from './test-file';
 import { createRuntime, type Platform, type Runtime } from './runtime';
@@ -25,23 +24,26 @@ export interface FullEntry extends Entry {
   helpers(): Helpers;
 }
 
+const loadRecords = (): typeof recording => require('../reports/records') as typeof recording;
+
 export function createEntry(
   createHost: () => Platform,
   env: Host['env'],
-  createSink?: (folder: string) => RecordSink,
+  createSink?: (folder: string) => recording.RecordSink,
   warn?: Host['warn'],
 ): FullEntry {
   let runtime: Runtime | undefined;
   const isOff = isSwitchedOff({ env });
   const started = (): Runtime | undefined => runtime;
   const folder = env(RECORDS_VARIABLE);
-  const records = folder && createSink ? new Records(createSink(folder), isOff) : undefined;
+  const records =
+    folder && createSink ? new (loadRecords().Records)(createSink(folder), isOff) : undefined;
 
   function create(): Runtime {
     const host = createHost();
     if (records) host.work.noteOrigins();
     const observers: Observer[] = records ? [(test) => records.track(test)] : [];
-    return createRuntime(host, isOff, observers, suiteDirector(host, createSink));
+    return createRuntime(host, isOff, observers, createSink);
   }
   const start = (): Runtime => (runtime ??= create());
   const scope = createAmbientScope(() => runtime?.currentScope());

@@ -4,12 +4,13 @@ import { Schedule } from '../clock/schedule';
 import { readSeed } from '../contract/api/environment';
 import type { Host } from '../contract/host';
 import type { Scope } from '../contract/api/types';
+import { REPLAY_VARIABLE, SEARCH_VARIABLE } from '../contract/wire/search';
 import { Driver } from '../driver/driver';
-import { Disturber, type Machine } from '../explore/disturber';
-import { explore } from '../explore/explore';
-import { bySeed, seedingBy, type ScriptSource } from '../explore/seeding';
+import type * as searching from '../explore';
+import type { Disturber, Machine } from '../explore/disturber';
 import type { Observer } from '../reports/events';
-import { Traces } from '../reports/trace-files';
+import type { RecordSink } from '../reports/records';
+import type * as tracing from '../reports/trace-files';
 import { Calendar } from '../run/calendar';
 import { Inspector } from '../run/inspector';
 import { Lifecycle } from '../run/lifecycle';
@@ -35,9 +36,12 @@ export interface Runtime extends Pick<Host, 'linkRunner'> {
   currentScope(): Scope | undefined;
 }
 
+const loadSearch = (): typeof searching => require('../explore/index') as typeof searching;
+
 function tracers(host: Host): Observer[] {
   const directory = host.env('VIRTUAL_TIME_TRACE');
   if (!directory) return [];
+  const { Traces } = require('../reports/trace-files') as typeof tracing;
   const traces = new Traces(host.files, directory);
   return [(test) => traces.track(test)];
 }
@@ -46,7 +50,7 @@ export function createRuntime(
   host: Platform,
   isOff: boolean,
   observers: Observer[] = [],
-  searcher?: ScriptSource,
+  createSink?: (folder: string) => RecordSink,
 ): Runtime {
   const seed = readSeed(host);
   const clock = new Clock(host.realNow);
@@ -58,9 +62,10 @@ export function createRuntime(
   const inspector = new Inspector(host, seed);
   const time = new VirtualTime(host, timeline, running, calendar);
   let made: Disturber | undefined;
-  const disturber = (): Disturber => (made ??= new Disturber(host, timeline, running, time));
-  const director = searcher ?? (seed === undefined ? undefined : bySeed(seed));
-  const seeding = director && seedingBy(director, disturber);
+  const disturber = (): Disturber =>
+    (made ??= new (loadSearch().Disturber)(host, timeline, running, time));
+  const isSeeded = seed !== undefined || host.env(REPLAY_VARIABLE) || host.env(SEARCH_VARIABLE);
+  const seeding = isSeeded ? loadSearch().createSeeding(disturber(), seed, createSink) : undefined;
   const everyObserver = [...observers, ...tracers(host)];
   const mainSwitch = !host.install ? 'none' : isOff ? 'off' : 'on';
   const lifecycle = new Lifecycle(
@@ -74,7 +79,7 @@ export function createRuntime(
   const services: ScopeServices = {
     time,
     inspector,
-    explore: (...args) => explore({ host, seed, disturber: disturber() }, ...args),
+    explore: (...args) => loadSearch().explore(disturber(), seed, ...args),
   };
   const scopeOf = (test: TestRun): Scope => test.scope(() => new TestScope(test, services));
 

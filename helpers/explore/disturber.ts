@@ -13,7 +13,7 @@ export interface Machine {
   place(): Place | undefined;
 }
 
-interface Platform extends Pick<Host, 'realNow' | 'locate'> {
+interface Platform extends Host {
   createMachine?(disturber: Disturber): Machine;
 }
 
@@ -24,7 +24,7 @@ export class Disturber implements Interference {
   private readonly services: RunServices;
 
   constructor(
-    private readonly host: Platform,
+    readonly host: Platform,
     timeline: Timeline<Context>,
     private readonly running: RunningTests,
     time: VirtualTime,

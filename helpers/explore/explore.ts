@@ -5,7 +5,6 @@ import { MAX_SEED, SEED_RANGE } from '../contract/api/environment';
 import { DISTURB_RULE, kindsOf } from '../contract/api/options';
 import type { ExploreOptions } from '../contract/api/types';
 import { checkFunction, findProblem, isCount, show } from '../contract/api/validation';
-import type { Host } from '../contract/host';
 import { POINTS, type Plan } from '../contract/wire/plan';
 import { describeIncident, describeRace, FIRST_RUN_FAILED } from '../reports/race';
 import type { TestRun } from '../run/test-run';
@@ -21,13 +20,6 @@ const OPTION_RULES = {
   disturb: DISTURB_RULE,
 };
 
-interface Services {
-  host: Pick<Host, 'realNow' | 'loop'>;
-  /** The seed of the whole run, from `VIRTUAL_TIME_SEED`. */
-  seed: number | undefined;
-  disturber: Disturber;
-}
-
 interface Result {
   errors: unknown[];
   plan: Plan;
@@ -37,7 +29,8 @@ interface Result {
 }
 
 export function explore(
-  { host, seed: runSeed, disturber }: Services,
+  disturber: Disturber,
+  seedOfRun: number | undefined,
   test: TestRun,
   runs: number,
   body: () => unknown,
@@ -57,6 +50,7 @@ export function explore(
     );
   }
   const kinds = kindsOf(options.disturb ?? test.settings.disturb);
+  const { host } = disturber;
   const { notes } = test.continuation;
 
   async function attempt(choose: Choose, isTraced = false): Promise<Result> {
@@ -110,5 +104,5 @@ export function explore(
     }
   }
 
-  return search(options.seed ?? runSeed ?? 1).finally(() => test.divertStuck(undefined));
+  return search(options.seed ?? seedOfRun ?? 1).finally(() => test.divertStuck(undefined));
 }

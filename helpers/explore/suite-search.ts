@@ -16,15 +16,12 @@ import { describeIncident } from '../reports/race';
 import type { RecordSink } from '../reports/records';
 import type { TestRun } from '../run/test-run';
 import { planned, seeded } from './choices';
-import type { ScriptSource } from './seeding';
+import type { Script } from './disturbed-run';
 
-type Platform = Pick<Host, 'env' | 'files' | 'warn'>;
+/** Asked as each callback of a test begins. The first script that it returns holds. */
+export type ScriptSource = (test: TestRun) => Script | undefined;
 
-function directorFor(
-  host: Platform,
-  request: SearchRequest,
-  note: (note: Note) => void,
-): ScriptSource {
+function scriptsFor(host: Host, request: SearchRequest, note: (note: Note) => void): ScriptSource {
   const { seed, plans, isTraced } = request;
   const ids = new WeakMap<TestRun, string>();
   return (test) => {
@@ -54,13 +51,13 @@ function directorFor(
 }
 
 /** There is none unless the command, or a replay, asks for one. */
-export function suiteDirector(
-  host: Platform,
+export function suiteScripts(
+  host: Host,
   createSink: ((folder: string) => RecordSink) | undefined,
 ): ScriptSource | undefined {
   const replay = host.env(REPLAY_VARIABLE);
   if (replay) {
-    return directorFor(host, fromReplay(replay), (note) => {
+    return scriptsFor(host, fromReplay(replay), (note) => {
       if ('cause' in note) host.warn(`virtual-time: on purpose, ${note.cause}.`);
     });
   }
@@ -68,7 +65,7 @@ export function suiteDirector(
   const text = folder && host.files.read(filesOfRun(folder).request);
   if (!folder || !text || !createSink) return undefined;
   const sink = createSink(filesOfRun(folder).notes);
-  return directorFor(host, JSON.parse(text) as SearchRequest, (note) => {
+  return scriptsFor(host, JSON.parse(text) as SearchRequest, (note) => {
     try {
       sink.append(`${JSON.stringify(note)}\n`);
     } catch {

@@ -1,4 +1,4 @@
-/** Says where a test waits and why nothing wakes it. */
+/** The long reports: where a test waits, why nothing wakes it, and which timers it left. */
 import type { FiredTimer, PendingTimer } from '../contract/api/types';
 import { codeFrame } from './code-frame';
 import type { JobInfo } from './events';
@@ -123,5 +123,13 @@ export function describeTimeout(test: Snapshot, timeout: Timeout): string {
     wasRunaway ? firedMost(test) : lastFired(test),
     seed !== undefined && `Replay these timings with VIRTUAL_TIME_SEED=${seed}.`,
     likelyCure(test),
+  );
+}
+
+export function describeLeaks(title: string, leaks: PendingTimer[]): string {
+  const count = leaks.length === 1 ? '1 timer' : `${leaks.length} timers`;
+  return paragraphs(
+    formatList(`"${title}" left ${count} pending`, leaks, formatTimer, 100),
+    'Clear each in the test or an afterEach, unref it, or start it in scope.background.launch().',
   );
 }

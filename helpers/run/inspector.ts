@@ -3,16 +3,12 @@ import { DeadlockError, LeakedTimersError, RunawayTimersError } from '../contrac
 import type { Host } from '../contract/host';
 import type { FiredTimer, PendingTimer } from '../contract/api/types';
 import { describeError, failureNote, seedNote, type Circumstances } from '../reports/failure';
-import { describeLeaks } from '../reports/leaks';
-import {
-  describeDeadlock,
-  describeRunaway,
-  describeTimeout,
-  type Snapshot,
-} from '../reports/stuck';
+import type * as stuck from '../reports/stuck';
 import { describeJob, describeTimer } from './emitter';
 import { isForeground } from './jobs';
 import type { OwnedTimer, TestRun } from './test-run';
+
+const reports = (): typeof stuck => require('../reports/stuck') as typeof stuck;
 
 function circumstancesOf({ currentTime, policy, settings }: TestRun): Circumstances {
   return { currentTime, policy, clock: settings.clock };
@@ -41,9 +37,9 @@ export class Inspector {
   stuckError(test: TestRun, kind: 'deadlock' | 'runaway'): Error {
     const snapshot = this.snapshot(test);
     if (kind === 'deadlock')
-      return this.pointAt(new DeadlockError(describeDeadlock(snapshot)), test);
+      return this.pointAt(new DeadlockError(reports().describeDeadlock(snapshot)), test);
     const limit = Number(test.settings.runawayLimit);
-    const message = describeRunaway(snapshot, limit, test.steering.controlName);
+    const message = reports().describeRunaway(snapshot, limit, test.steering.controlName);
     return this.pointAt(new RunawayTimersError(message), test);
   }
 
@@ -51,7 +47,7 @@ export class Inspector {
   checkLeaks(test: TestRun): Error | undefined {
     const leaks = this.pending(test, (timer) => timer.owner?.test === test && isForeground(timer));
     if (leaks.length === 0) return undefined;
-    const message = describeLeaks(test.title, leaks);
+    const message = reports().describeLeaks(test.title, leaks);
     if (test.settings.leaks === 'warn') return void this.host.warn(`virtual-time: ${message}`);
     test.clearTimers(isForeground);
     return this.pointAt(new LeakedTimersError(message), test);
@@ -65,7 +61,7 @@ export class Inspector {
 
   explainTimeout(test: TestRun): string {
     const { work } = this.host;
-    return describeTimeout(this.snapshot(test), {
+    return reports().describeTimeout(this.snapshot(test), {
       pending: [...new Set(work.pending().map(({ name }) => name))],
       possibleWakers: work.possibleWakers(),
       errors: test.context.jobs.errors.map(describeError),
@@ -74,7 +70,7 @@ export class Inspector {
     });
   }
 
-  private snapshot(test: TestRun): Snapshot {
+  private snapshot(test: TestRun): stuck.Snapshot {
     const { files } = this.host;
     const { on, line, column } = test.continuation.whereItWaits();
     const { file } = test.continuation.call;

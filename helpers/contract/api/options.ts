@@ -13,8 +13,8 @@ export const DEFAULTS: Settings = {
   skipWhileConnected: false,
 };
 
-// Taken now, as tests replace it.
-const DateAtStart = Date;
+/** Taken now, as tests replace it. */
+export const DateAtStart = Date;
 
 /** Milliseconds since the epoch, or NaN for anything that is not a date. */
 export function toEpoch(date: unknown): number {

@@ -1,23 +1,34 @@
-/** Disturbs whole tests, with no call of `explore`. */
+/** The way into this folder, which loads only for a seed, a replay or a call of `explore`. */
 import { hashText } from '../common/hash';
 import { kindsOf } from '../contract/api/options';
+import type { RecordSink } from '../reports/records';
 import type { Seeding } from '../run/lifecycle';
 import type { TestRun } from '../run/test-run';
 import { seeded } from './choices';
-import type { DisturbedRun, Script } from './disturbed-run';
-import type { Disturber } from './disturber';
+import type { DisturbedRun } from './disturbed-run';
+import { Disturber } from './disturber';
+import { explore } from './explore';
+import { suiteScripts, type ScriptSource } from './suite-search';
 
-/** Asked as each callback of a test begins. The first script that it gives holds. */
-export type ScriptSource = (test: TestRun) => Script | undefined;
+export { Disturber, explore };
 
-export const bySeed =
+const seededScripts =
   (seed: number): ScriptSource =>
   ({ settings, title }) => {
     const kinds = kindsOf(settings.disturb);
     return { choose: seeded(hashText(title, seed), kinds, settings.jitter), onlyTimers: !kinds };
   };
 
-export function seedingBy(scriptFor: ScriptSource, disturber: () => Disturber): Seeding {
+/** Disturbs whole tests, as the `races` command, a replay or else the seed says. */
+export function createSeeding(
+  disturber: Disturber,
+  seed: number | undefined,
+  createSink: ((folder: string) => RecordSink) | undefined,
+): Seeding | undefined {
+  const scriptFor =
+    suiteScripts(disturber.host, createSink) ??
+    (seed === undefined ? undefined : seededScripts(seed));
+  if (!scriptFor) return undefined;
   const runs = new WeakMap<TestRun, DisturbedRun>();
   return {
     entered(test) {
@@ -29,11 +40,11 @@ export function seedingBy(scriptFor: ScriptSource, disturber: () => Disturber): 
       test.isDisturbed = true;
       // The real time that a synchronous callback takes would not replay.
       if (!script.onlyTimers) test.goVirtual();
-      if (!runs.has(test)) runs.set(test, disturber().begin(test.context, script));
+      if (!runs.has(test)) runs.set(test, disturber.begin(test.context, script));
     },
     ended(test) {
       const run = runs.get(test);
-      if (run) disturber().end(run);
+      if (run) disturber.end(run);
     },
   };
 }
