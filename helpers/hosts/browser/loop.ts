@@ -6,6 +6,7 @@ import { LastTask, postFirst } from './tasks';
 import { realTimeout } from './real-timers';
 
 export class PageLoop implements Loop {
+  readonly keepsDueOrder = true;
   /** Whether the current task of ours found no other queued. */
   isQuiet = false;
   /** How many tasks of ours have run. */
