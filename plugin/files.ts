@@ -35,3 +35,12 @@ export function packageTypeOf(file: string): unknown {
   const manifest = manifestIn(folder);
   return manifest || folder === file ? manifest?.type : packageTypeOf(folder);
 }
+
+/** Computes once for each file or folder. */
+export function remembered<T>(compute: (key: string) => T): (key: string) => T {
+  const results = new Map<string, T>();
+  return (key) => {
+    if (!results.has(key)) results.set(key, compute(key));
+    return results.get(key) as T;
+  };
+}

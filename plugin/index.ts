@@ -1,9 +1,8 @@
 import type { SourceMapPayload } from 'node:module';
 import type * as Babel from '@babel/core';
-import { BUILD_ID } from './build-id';
 import { editAst, isAlreadyRewritten, keepRuntimeFirst } from './edit-ast';
 import { readOptions } from './options';
-import { isAbsent } from './overrides';
+import { isAbsent, outputKey } from './overrides';
 import { planRewrite, type FileToRewrite } from './plan';
 import { GLOBAL_NAMES } from './runner-api';
 import { mayHoldTests } from './text-filter';
@@ -58,6 +57,6 @@ function virtualTime(babel: object, options: PluginOptions = {}): { name?: strin
 }
 
 // babel-jest's cache key holds its options as JSON, so an upgrade then transforms afresh.
-Object.defineProperty(virtualTime, 'toJSON', { value: () => BUILD_ID });
+Object.defineProperty(virtualTime, 'toJSON', { value: outputKey });
 
 export = virtualTime;

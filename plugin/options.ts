@@ -20,7 +20,8 @@ function isName(value: unknown): boolean {
   }
 }
 
-export function readOptions(given: unknown): Config {
+/** `where` leads the message of an error. */
+export function readOptions(given: unknown, where = ''): Config {
   const rules: Record<keyof PluginOptions, Rule> = {
     mode: oneOf('all', 'opt-in'),
     browser: BOOLEAN_RULE,
@@ -36,7 +37,7 @@ export function readOptions(given: unknown): Config {
     ...OPTION_RULES,
   };
   const problem = findProblem(given, rules);
-  if (problem) throw new TypeError(`babel-plugin-virtual-time: ${problem}`);
+  if (problem) throw new TypeError(`babel-plugin-virtual-time: ${where}${problem}`);
 
   const {
     mode = 'all',

@@ -1,3 +1,4 @@
+/** What changes the output, beside a file and the options. */
 import { readFileSync } from 'node:fs';
 import {
   ABSENT_VARIABLE,
@@ -5,16 +6,25 @@ import {
   type ExtraComment,
 } from '../helpers/contract/wire/overrides';
 
+/** The version and a hash of the sources. The build defines it. */
+declare const BUILD_ID: string | undefined;
+
 /** Whether to behave as if this package had never been added to the project. */
 export const isAbsent = (): boolean => Boolean(process.env[ABSENT_VARIABLE]);
 
-/** Whether `check` has changed what the plugin emits, so that no cache may be read or written. */
-export const isOverridden = (): boolean => isAbsent() || Boolean(process.env[COMMENTS_VARIABLE]);
+function extraComments(): string {
+  const list = process.env[COMMENTS_VARIABLE];
+  return list ? readFileSync(list, 'utf8') : '';
+}
 
 /** The comments that `check` is trying in a file. Each counts as the last one in its place. */
 export function extraCommentsOf(filename: string): ExtraComment[] {
-  const list = process.env[COMMENTS_VARIABLE];
-  if (!list) return [];
-  const byFile = JSON.parse(readFileSync(list, 'utf8')) as Record<string, ExtraComment[]>;
+  const byFile = JSON.parse(extraComments() || '{}') as Record<string, ExtraComment[]>;
   return byFile[filename] ?? [];
+}
+
+/** Every cache of rewritten code has this in its keys. */
+export function outputKey(): string {
+  const build = typeof BUILD_ID === 'string' ? BUILD_ID : 'unbuilt';
+  return [build, isAbsent() && 'absent', extraComments()].filter(Boolean).join(' ');
 }

@@ -5,8 +5,8 @@
 import { createHash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { BUILD_ID } from '../../plugin/build-id';
 import { isDependency, SCRIPT_FILE } from '../../plugin/files';
+import { outputKey } from '../../plugin/overrides';
 import { rewrite } from '../shared/rewrite';
 import type { SourceMap } from '../shared/source-maps';
 import type { Route } from './config';
@@ -89,7 +89,7 @@ class Job {
     const { configString = legacyConfig, instrument, supportsStaticESM } = this.options;
     // The source too: a compiler's key need not cover comments.
     const parts = [
-      BUILD_ID,
+      outputKey(),
       this.route,
       filename,
       instrument,

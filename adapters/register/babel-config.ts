@@ -1,71 +1,18 @@
-/** Finds a project's Babel config without Babel, which takes longer to load than most tests run. */
-import { existsSync, readdirSync, statSync } from 'node:fs';
+/** Applies a project's Babel config, and loads Babel only if there is one and no cached result. */
+import { existsSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type * as Babel from '@babel/core';
-import { foldersFrom, textOf } from '../../plugin/files';
+import { foldersFrom, manifestIn, remembered } from '../../plugin/files';
 import { loadBabel } from '../shared/babel';
+import { cached } from '../shared/cache';
+import { warn, type Request } from '../shared/rewrite';
+import { note, stillHold, withReadings } from './readings';
 
 const ROOT_CONFIG = /^babel\.config\.(?:[cm]?[jt]s|json)$/;
 const FOLDER_CONFIG = /^\.babel(?:rc(?:\.(?:[cm]?[jt]s|json))?|ignore)$/;
-const TARGETS = ['package.json', '.browserslistrc', 'browserslist'];
+/** One of these changes when Babel's own packages do. */
 const LOCKFILES = ['node_modules/.package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'];
-
-export interface BabelConfig {
-  /** What decides the config's effect. Absent if it loads files of the project, which may change. */
-  inputs: unknown[] | undefined;
-}
-
-function remembered<T>(compute: (key: string) => T): (key: string) => T {
-  const results = new Map<string, T>();
-  return (key) => {
-    if (!results.has(key)) results.set(key, compute(key));
-    return results.get(key) as T;
-  };
-}
-
-const namesIn = remembered((folder) => (existsSync(folder) ? readdirSync(folder) : []));
-
-const textsIn = (folder: string, pattern: RegExp): string[] =>
-  namesIn(folder)
-    .filter((name) => pattern.test(name))
-    .map((name) => textOf(path.join(folder, name)) ?? '');
-
-function configInManifest(folder: string): string[] {
-  const text = textOf(path.join(folder, 'package.json')) ?? '';
-  if (!text.includes('"babel"')) return [];
-  const { babel } = JSON.parse(text.trimStart()) as { babel?: unknown };
-  return babel ? [JSON.stringify(babel)] : [];
-}
-
-/** Babel looks upwards as far as the file's package. */
-const configsFrom: (folder: string) => string[] = remembered((folder) => {
-  const own = textsIn(folder, FOLDER_CONFIG);
-  if (namesIn(folder).includes('package.json')) return [...own, ...configInManifest(folder)];
-  return path.dirname(folder) === folder ? own : [...own, ...configsFrom(path.dirname(folder))];
-});
-
-/** Changes when packages are installed, or the targets are edited. */
-const surroundingsOf = remembered((root) => [
-  TARGETS.map((name) => textOf(path.join(root, name))),
-  foldersFrom(root).flatMap((folder) =>
-    LOCKFILES.map((name) => statSync(path.join(folder, name), { throwIfNoEntry: false })?.mtimeMs),
-  ),
-]);
-
-/** Returns nothing where Babel would find no config for the folder's files. */
-export const babelConfigFor = remembered((folder): BabelConfig | undefined => {
-  const root = process.cwd();
-  const texts = [...textsIn(root, ROOT_CONFIG), ...configsFrom(folder)];
-  if (texts.length === 0) return undefined;
-  const text = texts.join('\n');
-  if (/['"`]\.\.?\/|__dirname|import\.meta/.test(text)) return { inputs: undefined };
-  const variables = Object.entries(process.env).filter(
-    ([name]) =>
-      /^(?:NODE_ENV|BABEL_|BROWSERSLIST)/.test(name) || (name.length > 1 && text.includes(name)),
-  );
-  return { inputs: [text, variables, process.version, root, surroundingsOf(root)] };
-});
 
 /** Babel 8 has these names only. Babel 7 has them too, though its types do not. */
 interface SyncApi {
@@ -73,9 +20,38 @@ interface SyncApi {
   loadPartialConfigSync: typeof Babel.loadPartialConfig;
 }
 
-/** Applies the project's Babel config with the plugin added. Returns nothing if none applies. */
-export function applyConfig(code: string, filename: string, isModule: boolean): string | undefined {
-  const babel = loadBabel() as typeof Babel & SyncApi;
+type PartialConfig = Babel.PartialConfig & { files: Set<string> };
+
+const namesIn = remembered((folder) => (existsSync(folder) ? readdirSync(folder) : []));
+
+/** Babel looks upwards as far as the file's package. */
+const configsFrom: (folder: string) => string[] = remembered((folder) => {
+  const own = namesIn(folder).filter((name) => FOLDER_CONFIG.test(name));
+  const manifest = namesIn(folder).includes('package.json') && manifestIn(folder);
+  if (manifest) return manifest.babel ? [...own, 'package.json'] : own;
+  return path.dirname(folder) === folder ? own : [...own, ...configsFrom(path.dirname(folder))];
+});
+
+/** The names of the Babel configs that may apply to a file. */
+export const babelConfigsFor = (file: string): string[] => [
+  ...namesIn(process.cwd()).filter((name) => ROOT_CONFIG.test(name)),
+  ...configsFrom(path.dirname(file)),
+];
+
+const warnOfTwoSources = remembered((root) =>
+  warn(
+    `The key "virtualTime" in ${path.join(root, 'package.json')} has no effect, ` +
+      'as your Babel config lists the plugin. Keep the options in one of the two.',
+  ),
+);
+
+interface Applied {
+  code: string;
+  listsPlugin: boolean;
+}
+
+function transform(babel: typeof Babel & SyncApi, request: Request): Applied | undefined {
+  const { code, filename, isModule, root = '' } = request;
   const options: Babel.TransformOptions = {
     filename,
     sourceMaps: 'inline',
@@ -86,11 +62,44 @@ export function applyConfig(code: string, filename: string, isModule: boolean): 
       supportsTopLevelAwait: isModule,
     },
   };
-  if (!babel.loadPartialConfigSync(options)?.hasFilesystemConfig()) return undefined;
+  const config = babel.loadPartialConfigSync(options) as PartialConfig | null;
+  const { plugins = [], presets = [] } = config?.options ?? {};
+  const items = [plugins, presets].flat() as Babel.ConfigItem[];
+  const lockfiles = foldersFrom(process.cwd()).flatMap((folder) =>
+    LOCKFILES.map((name) => path.join(folder, name)),
+  );
+  const named = items.map((item) => item.file?.resolved);
+  for (const file of [...(config?.files ?? []), ...named, ...lockfiles]) note('file', file);
+  if (!config?.hasFilesystemConfig()) return undefined;
+
   // Listing it again would replace the options that the project gave it.
-  const isListed = babel
-    .loadOptionsSync(options)
-    ?.plugins.some(({ key }) => key === 'virtual-time');
-  const plugins = isListed ? [] : [createRequire(__filename)('../../plugin/index.js') as object];
-  return babel.transformSync(code, { ...options, plugins })?.code ?? code;
+  const loaded = babel.loadOptionsSync(options)?.plugins ?? [];
+  const listsPlugin = loaded.some(({ key }) => key === 'virtual-time');
+  // In Babel, relative paths would start at its own root.
+  const runnerModules = request.options.runnerModules?.flatMap((id) => [
+    id,
+    path.resolve(root, id),
+  ]);
+  const plugin = createRequire(__filename)('../../plugin/index.js') as object;
+  const added = listsPlugin ? [] : [[plugin, { ...request.options, runnerModules }]];
+  const result = babel.transformSync(code, { ...options, plugins: added });
+  return { code: result?.code ?? code, listsPlugin };
+}
+
+/** Adds the plugin to the config. Returns nothing if no config applies. */
+export function applyBabelConfig(request: Request): string | undefined {
+  const { filename, isModule, root } = request;
+  const configs = babelConfigsFor(filename);
+  if (configs.length === 0) return undefined;
+  const [applied] = cached(
+    `config ${isModule}`,
+    { ...request, configs, node: process.version, cwd: process.cwd() },
+    () => {
+      const babel = loadBabel() as typeof Babel & SyncApi;
+      return withReadings(filename, () => transform(babel, request));
+    },
+    ([, readings]) => stillHold(filename, readings),
+  );
+  if (applied?.listsPlugin && root) warnOfTwoSources(root);
+  return applied?.code;
 }

@@ -1,8 +1,10 @@
 import path from 'node:path';
-import { cached, keepCompiledCode } from '../shared/cache';
+import { keepCompiledCode } from '../shared/cache';
 import { isDependency, SCRIPT_FILE, textOf } from '../../plugin/files';
+import { isAbsent } from '../../plugin/overrides';
 import { rewrite } from '../shared/rewrite';
-import { applyConfig, babelConfigFor } from './babel-config';
+import { applyBabelConfig } from './babel-config';
+import { optionsFor } from './package-options';
 
 /** A linked copy of this package lies outside `node_modules`. */
 const OWN_FILES = path.resolve(__dirname, '../..') + path.sep;
@@ -27,19 +29,6 @@ function savedTextOf(code: string, filename: string): string | undefined {
   return saved?.replace(/^\uFEFF/, '') === code.replace(/^\uFEFF/, '') ? undefined : saved;
 }
 
-function withConfig(
-  code: string,
-  filename: string,
-  isModule: boolean,
-  saved?: string,
-): string | undefined {
-  const config = babelConfigFor(path.dirname(filename));
-  if (!config) return undefined;
-  const apply = (): string | undefined => applyConfig(code, filename, isModule);
-  const subject = `config ${isModule} ${filename}`;
-  return config.inputs ? cached(subject, [code, saved, config.inputs], apply) : apply();
-}
-
 /** Not at the start, as each slows a process that holds no tests. */
 function prepareForChangedCode(): void {
   process.setSourceMapsEnabled(true);
@@ -51,9 +40,10 @@ export function compile(code: string, filename: string, isModule: boolean): Comp
   isCompiling = true;
   try {
     const saved = savedTextOf(code, filename);
-    const configured = withConfig(code, filename, isModule, saved);
-    const changed =
-      configured ?? rewrite({ code, saved, filename, isModule, options: {}, inlineMap: true }).code;
+    const found = isAbsent() ? { options: {} } : optionsFor(path.dirname(filename));
+    const request = { code, saved, filename, isModule, inlineMap: true, ...found };
+    const configured = applyBabelConfig(request);
+    const changed = configured ?? rewrite(request).code;
     if (changed !== undefined) prepareForChangedCode();
     return { code: changed ?? code, usedConfig: configured !== undefined };
   } finally {

@@ -1,12 +1,11 @@
 /** The `load` hook for ES modules. CommonJS goes on to `require`, and to the hook there. */
 import { readFileSync } from 'node:fs';
 import type { LoadFnOutput, LoadHookContext } from 'node:module';
-import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { packageTypeOf } from '../../plugin/files';
 import { cached } from '../shared/cache';
 import { loadRewriter } from '../shared/rewrite';
-import { babelConfigFor } from './babel-config';
+import { babelConfigsFor } from './babel-config';
 import { compile, isProjectFile } from './compile';
 
 type Next<Result> = (url: string, context?: Partial<LoadHookContext>) => Result;
@@ -22,7 +21,9 @@ function isEsModule(file: string): boolean {
   const type = packageTypeOf(file);
   if (type) return type === 'module';
   const code = readFileSync(file, 'utf8');
-  return cached(`syntax ${file}`, [code], () => loadRewriter().hasModuleSyntax(code, file));
+  return cached('syntax', { filename: file, code }, () =>
+    loadRewriter().hasModuleSyntax(code, file),
+  );
 }
 
 /** Unless it is told the format, Node rejects an extension or a syntax that only Babel knows. */
@@ -30,7 +31,7 @@ function withFormat(file: string | undefined, context: LoadHookContext): LoadHoo
   if (!file || context.format || /\.[cm]?js$/.test(file)) return context;
   const nodeStripsTypes =
     file.endsWith('ts') && Boolean(Reflect.get(process.features, 'typescript'));
-  if (nodeStripsTypes && !babelConfigFor(path.dirname(file))) return context;
+  if (nodeStripsTypes && babelConfigsFor(file).length === 0) return context;
   if (!isEsModule(file)) return { ...context, format: 'commonjs' };
   const format = nodeStripsTypes ? 'module-typescript' : 'module';
   return { ...context, format: format as LoadHookContext['format'] }; // Node 20's types lack the first

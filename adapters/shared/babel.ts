@@ -8,7 +8,8 @@ function loadFromBabel(id: string): unknown {
   try {
     core = createRequire(__filename).resolve('@babel/core');
   } catch (cause) {
-    const message = 'babel-plugin-virtual-time needs @babel/core. Add it to your devDependencies.';
+    const message =
+      'babel-plugin-virtual-time needs @babel/core. Run `npm install --save-dev @babel/core`.';
     throw new Error(message, { cause });
   }
   return createRequire(core)(id === '@babel/core' ? core : id);

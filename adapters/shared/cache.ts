@@ -1,10 +1,9 @@
-/** Results on disk, one file for each subject, so that a warm run needs no Babel. */
+/** Results on disk, one file for each subject, so that a warm run needs no parser. */
 import fs from 'node:fs';
 import Module from 'node:module';
 import path from 'node:path';
 import { CACHE_VARIABLE } from '../../helpers/contract/wire/overrides';
-import { BUILD_ID } from '../../plugin/build-id';
-import { isOverridden } from '../../plugin/overrides';
+import { outputKey } from '../../plugin/overrides';
 import { foldersFrom, textOf } from '../../plugin/files';
 
 const NAME = 'babel-plugin-virtual-time';
@@ -19,7 +18,7 @@ interface Entry {
 }
 
 /** Fetched late, as a process that meets no tests needs none. `node:crypto` is far slower to load. */
-const shortHash = (text: string): string =>
+export const shortHash = (text: string): string =>
   process.getBuiltinModule('node:zlib').crc32(text).toString(36);
 
 /** Never the shared temporary folder, where another user could plant code for us to run. */
@@ -33,12 +32,9 @@ function findFolder(): string | undefined {
   return undefined;
 }
 
-function chooseFolder(): string | undefined {
-  if (process.env.BABEL_DISABLE_CACHE) return undefined;
-  return process.env[CACHE_VARIABLE] ?? (isOverridden() ? undefined : findFolder());
-}
-
-const CACHE_FOLDER = chooseFolder();
+const CACHE_FOLDER = process.env.BABEL_DISABLE_CACHE
+  ? undefined
+  : (process.env[CACHE_VARIABLE] ?? findFolder());
 
 /** Has Node 22 and later keep the bytecode of what loads from here on, the runtime above all. */
 export function keepCompiledCode(): void {
@@ -76,13 +72,22 @@ function write(file: string, inputs: string, result: unknown): void {
   }
 }
 
-/** `subject` names the entry, which holds while `inputs` stay the same. Both must suit JSON. */
-export function cached<T>(subject: string, inputs: unknown[], compute: () => T): T {
+/** Keeps one result for each purpose and file, while the `inputs` stay the same. All must suit JSON. */
+export function cached<T>(
+  purpose: string,
+  inputs: { filename: string; [name: string]: unknown },
+  compute: () => T,
+  isFresh: (result: T) => boolean = () => true,
+): T {
   if (!CACHE_FOLDER) return compute();
-  const file = path.join(CACHE_FOLDER, `${shortHash(subject)}.json`);
-  const key = JSON.stringify([BUILD_ID, subject, inputs]);
+  const { filename } = inputs;
+  const file = path.join(CACHE_FOLDER, `${shortHash(purpose + filename)}.json`);
+  // The plugin reads these two itself, where a compiler has been at the file.
+  const onDisk = [textOf(filename), textOf(`${filename}.map`)];
+  const extra = onDisk.map((text) => (text === inputs.code ? true : text));
+  const key = JSON.stringify([outputKey(), purpose, inputs, extra]);
   const found = read<T>(file, key);
-  if (found) return found.result;
+  if (found && isFresh(found.result)) return found.result;
   const result = compute();
   write(file, key, result);
   return result;

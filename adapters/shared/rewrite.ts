@@ -46,8 +46,7 @@ export function rewrite(request: Request, { keep = true } = {}): Result {
   if (isAbsent() || !mayHoldTests(saved, options)) return {};
   if (REWRITTEN.test(code)) return {};
   const compute = (): Result => loadRewriter().rewriteText(request);
-  const subject = `rewrite ${request.inlineMap} ${filename}`;
-  const result = keep ? cached(subject, [request], compute) : compute();
+  const result = keep ? cached(`rewrite ${request.inlineMap}`, { ...request }, compute) : compute();
   if (result.warning) warn(`${path.relative('', filename)}: ${result.warning}`);
   return result;
 }

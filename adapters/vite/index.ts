@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { readOptions } from '../../plugin/options';
-import { isAbsent } from '../../plugin/overrides';
+import { isAbsent, outputKey } from '../../plugin/overrides';
 import type { PluginOptions } from '../../plugin/types';
 import { isDependency, SCRIPT_FILE } from '../../plugin/files';
 import { rewrite } from '../shared/rewrite';
@@ -22,6 +22,7 @@ export interface VitePlugin {
   api: { options: PluginOptions };
   config(config: object): void;
   configResolved(config: { root: string }): void;
+  configureVitest(context: object): void;
   resolveId(id: string): string | undefined;
   transform(code: string, id: string): { code: string; map: string | null } | null;
 }
@@ -36,6 +37,14 @@ interface TestConfig extends PageConfig {
   projects?: unknown;
   workspace?: unknown;
   globalSetup?: string | string[];
+}
+
+type AddCacheKey = (key: () => string) => void;
+
+interface VitestContext {
+  defineCacheKeyGenerator?: AddCacheKey;
+  /** Its name in Vitest 4. */
+  experimental_defineCacheKeyGenerator?: AddCacheKey;
 }
 
 /** For Vitest: `plugins: [virtualTime()]`. */
@@ -59,6 +68,11 @@ export function virtualTime(options: PluginOptions = {}): VitePlugin {
       resolved = config;
       // In a monorepo, the package may lie outside the folders that a page may load from.
       if (options.browser) resolved.server?.fs?.allow?.push(DIST);
+    },
+    configureVitest(context: VitestContext) {
+      const addKey =
+        context.defineCacheKeyGenerator ?? context.experimental_defineCacheKeyGenerator;
+      addKey?.(() => outputKey() + JSON.stringify(options));
     },
     resolveId(this: { environment?: Partial<Resolved> } | undefined, id) {
       if (!id.startsWith('babel-plugin-virtual-time/')) return undefined;

@@ -2,7 +2,7 @@
  * A global set-up file for Vitest, whose `projects` do not inherit the root's plugins. This is the
  * first point at which a root's plugin can reach them.
  */
-import { BUILD_ID } from '../../plugin/build-id';
+import { outputKey } from '../../plugin/overrides';
 import type { PluginOptions } from '../../plugin/types';
 import { warn } from '../shared/rewrite';
 
@@ -42,7 +42,7 @@ export function setup({ vitest }: Project): void {
   if (!root) return;
   const { options } = root.api as { options: PluginOptions };
   // Vitest keys its module cache by the names of plugins.
-  const plugin = { ...root, name: `${root.name} ${BUILD_ID} ${JSON.stringify(root.api)}` };
+  const plugin = { ...root, name: `${root.name} ${outputKey()} ${JSON.stringify(root.api)}` };
   for (const { name, config, vite } of vitest.projects) {
     if (vite.config.plugins.some(isOurs)) continue;
     const isPage = config.browser?.enabled === true;
