@@ -41,7 +41,7 @@ inChromium("Vitest's browser mode", () => {
       'set-up.js': 'window.fromSetUp = { fetch: fetch.bind(window), now: Date.now };',
     });
     const config = configWith(ALL_ON, "setupFiles: 'set-up.js'");
-    const result = run('pages --exclude "**/{asking,karma}/*"', config);
+    const result = run('pages --exclude "**/{asking,broken,karma}/*"', config);
     expect(expectAllPassed(result, 117)).not.toContain('virtual-time:');
   });
 
@@ -49,14 +49,19 @@ inChromium("Vitest's browser mode", () => {
     expectAllPassed(run('pages/oracle pages/vitest/user', configWith('')), 35);
   });
 
-  test('without the option, only the tests that ask are on the clock', () => {
+  test('without the option, only the tests that ask are on the clock, and an integration fails alone', () => {
     project.write({
       'pages/asking/untouched.test.js': `it('is untouched', async () => {
         expect(setTimeout).toBe(ownSetTimeout);
       });`,
     });
     const config = configWith('virtualTime()', "setupFiles: ['pages/first.js']");
-    expect(expectAllPassed(run('pages/asking', config), 5)).not.toContain('virtual-time:');
+    const output = expectAllPassed(run('pages/asking pages/broken', config), 8);
+    expect(output.match(/virtual-time: .*/g).sort()).toEqual(
+      ['connections', 'elements', 'requests'].map((name) =>
+        expect.stringContaining(`"${name}" failed`),
+      ),
+    );
   });
 
   test('set-up files load where the package lies outside the project, and a trace is written', () => {

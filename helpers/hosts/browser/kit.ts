@@ -1,7 +1,8 @@
 import type { Integration, Kit } from '../shared/integration';
 import type { Around, Method } from '../shared/patches';
+import { GONE } from '../shared/work-list';
 import type { PageLoop } from './loop';
-import type { PageWork } from './page-work';
+import type { ListedWork, PageWork } from './page-work';
 
 export type PageKit = Kit & Hooks & { readonly work: PageWork; readonly loop: PageLoop };
 export type PageIntegration<Api = unknown> = Integration<PageKit, Api>;
@@ -17,9 +18,23 @@ const { addEventListener } = Object.create(globalThis.EventTarget?.prototype ?? 
 const classOf = (name: string): Class | undefined =>
   Reflect.get(globalThis, name) as Class | undefined;
 
-/** Ways to watch the page's functions. What this browser lacks is passed over. */
+/**
+ * Ways to watch the page's functions. What this browser lacks is passed over. If a listener
+ * throws, its integration has failed, and the user's call goes on.
+ */
 export class Hooks {
-  constructor(private readonly kit: Kit) {}
+  constructor(private readonly kit: Kit) {
+    // A frozen function would stay the page's own, and a skip would then pass it unseen.
+    const define = kit.patches.define.bind(kit.patches);
+    kit.patches.define = (owner, key, parts) => {
+      if (define(owner, key, parts)) return true;
+      throw new TypeError(`${String(key)} is frozen, and cannot be patched.`);
+    };
+  }
+
+  /** Adds to the list of work. Returns what ends it. */
+  readonly track = (work: ListedWork): (() => void) =>
+    this.kit.work.add({ ...work, poll: () => this.kit.guard(() => work.poll()) ?? GONE });
 
   readonly around = <Self>(
     owners: Owners,
@@ -41,14 +56,14 @@ export class Hooks {
   ): void => {
     const tell: Around<Self> = (proceed, self, args) => {
       const result = proceed();
-      listener(self, args, result as Result);
+      this.kit.guard(() => listener(self, args, result as Result));
       return result;
     };
     this.around(owners, keys, tell, part);
   };
 
   readonly afterNew = <Made>(names: string, listener: (made: Made) => unknown): void => {
-    const { patches } = this.kit;
+    const { patches, guard } = this.kit;
     for (const name of names.split(' ')) {
       const Original = classOf(name);
       if (typeof Original !== 'function') continue;
@@ -56,7 +71,7 @@ export class Hooks {
         construct(_target, args: unknown[], newTarget) {
           const target = newTarget === Watched ? Original : newTarget;
           const made = Reflect.construct(Original, args, target) as Made & object;
-          listener(made);
+          guard(() => listener(made));
           return made;
         },
       });
@@ -68,8 +83,9 @@ export class Hooks {
 
   /** Listens ahead of the user's listeners, and unseen by spies. */
   readonly listen = (target: unknown, types: string, listener: (event: Event) => unknown): void => {
+    const guarded = (event: Event): unknown => this.kit.guard(() => listener(event));
     for (const type of types.split(' ')) {
-      addEventListener.call(target, type, listener, { capture: true, passive: true });
+      addEventListener.call(target, type, guarded, { capture: true, passive: true });
     }
   };
 }

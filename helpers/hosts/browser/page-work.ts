@@ -7,6 +7,11 @@ import { StackOrigin } from './stack';
 
 const UNSEEN_TIMER = 'a timer set through a setTimeout that was saved before the clock started';
 
+export interface ListedWork extends Work {
+  /** It speaks for all work of its kind, for as long as the page lasts. */
+  readonly isStanding?: boolean;
+}
+
 /** The real work in a page. No hook tells of it, so each integration watches where its own starts. */
 export class PageWork extends WorkList implements RealWork {
   /** Changes with each test. A test and its hooks share it. */
@@ -25,7 +30,8 @@ export class PageWork extends WorkList implements RealWork {
   }
 
   /** A request that an earlier test began long ago may never end, and holds less firmly. */
-  override add(work: Work, key?: unknown): () => void {
+  override add(work: ListedWork, key?: unknown): () => void {
+    if (work.isStanding) return super.add(work, key);
     const [test, since] = [this.testNumber, realNow()];
     const isStale = (): boolean => test !== this.testNumber && realNow() - since >= BACKDROP_MS;
     function poll(): number {
@@ -35,11 +41,6 @@ export class PageWork extends WorkList implements RealWork {
     const end = super.add({ ...work, poll }, key);
     this.stir();
     return end;
-  }
-
-  /** For what speaks for all work of its kind, for as long as the page lasts. */
-  addForGood(work: Work): void {
-    super.add(work);
   }
 
   /** Takes real timers for the runner's own, until the returned function is called. */

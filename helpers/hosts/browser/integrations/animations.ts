@@ -17,7 +17,7 @@ function timeLeft(animation: Animation): number | undefined {
 export const animations: PageIntegration = {
   name: 'animations',
   install(kit) {
-    const { work, after } = kit;
+    const { work, track, after } = kit;
     const page = kit.use(rendering);
     const running = new Set<Animation>();
     const startedIn = new WeakMap<Animation, number>();
@@ -43,7 +43,7 @@ export const animations: PageIntegration = {
       return activity;
     }
 
-    work.addForGood({ name: 'an animation', poll });
+    track({ name: 'an animation', poll, isStanding: true });
     if (page) page.onStyled = (root) => root.getAnimations().forEach(add);
     // No root lists the animations of elements outside the page.
     after('Element', 'animate', (_self, _args, made: Animation) => add(made));

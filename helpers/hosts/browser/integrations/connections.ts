@@ -16,13 +16,13 @@ function activityOf({ readyState, CONNECTING, OPEN, CLOSED }: WebSocket | EventS
 
 export const connections: PageIntegration = {
   name: 'connections',
-  install({ work, after, afterNew, listen }) {
+  install({ work, track, after, afterNew, listen }) {
     const known = new WeakSet<object>();
     function watch(connection: WebSocket | EventSource): void {
       known.add(connection);
       listen(connection, 'open close error', work.stir);
       const name = connection instanceof WebSocket ? 'a WebSocket' : 'an EventSource';
-      work.add({ name, poll: () => activityOf(connection) });
+      track({ name, poll: () => activityOf(connection) });
     }
     afterNew('WebSocket EventSource', watch);
     after<WebSocket>('WebSocket', 'send', (it) => known.has(it) || isRunners(it) || watch(it));

@@ -66,13 +66,13 @@ function pollMedia(media: HTMLMediaElement): () => number {
 
 export const elements: PageIntegration = {
   name: 'elements',
-  install({ work, use, after, afterNew, listen }) {
+  install({ track, use, after, afterNew, listen }) {
     const [page, contact] = [use(rendering), use(workers)];
     const loading = new WeakMap<Element, () => void>();
     const listenedTo = new WeakSet<Element>();
 
     function follow(element: Element, name: string, lastEvents: string, poll: () => number): void {
-      loading.set(element, work.add({ name, poll, release: () => loading.delete(element) }));
+      loading.set(element, track({ name, poll, release: () => loading.delete(element) }));
       if (listenedTo.has(element)) return;
       listenedTo.add(element);
       listen(element, lastEvents, ({ target }) => {

@@ -10,7 +10,7 @@ interface Claim {
 
 export const locks: PageIntegration = {
   name: 'locks',
-  install({ work, around }) {
+  install({ work, track, around }) {
     /** The locks whose callbacks are running in this page. */
     const held = new Set<Claim>();
     const blocks = (holder: Claim, claim: Claim): boolean =>
@@ -37,7 +37,7 @@ export const locks: PageIntegration = {
       const waitsForPage = (): boolean =>
         isAnswered ? held.has(claim) : queues && [...held].some((holder) => blocks(holder, claim));
       const poll = (): number => (waitsForPage() ? Activity.Idle : Activity.Working);
-      return granted.finally(work.add({ name: 'a lock', poll }));
+      return granted.finally(track({ name: 'a lock', poll }));
     });
   },
 };

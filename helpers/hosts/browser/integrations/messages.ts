@@ -12,7 +12,7 @@ interface Traffic {
 
 export const messages: PageIntegration = {
   name: 'messages',
-  install({ work, after, around, listen }) {
+  install({ work, track, after, around, listen }) {
     for (const owner of [globalThis, 'MessagePort']) after(owner, 'postMessage', work.stir);
 
     // Broadcasts pass through another process. A channel of our own hears when they have arrived.
@@ -27,7 +27,7 @@ export const messages: PageIntegration = {
         () => (traffic.inTransit--, (traffic.lastAt = realNow())),
       );
       const mostMs = (): number => (traffic.inTransit > 0 ? NO_ANSWER_MS : OTHER_PAGES_MS);
-      work.add({
+      track({
         name: 'a BroadcastChannel',
         poll: () => (realNow() - traffic.lastAt < mostMs() ? Activity.Working : GONE),
         release: () => (channel.close(), channels.delete(name)),

@@ -9,10 +9,10 @@ const READS = 'readAsArrayBuffer readAsBinaryString readAsDataURL readAsText';
 
 export const requests: PageIntegration = {
   name: 'requests',
-  install({ work, around, after, listen }) {
+  install({ work, track, around, after, listen }) {
     // These objects are used again and again, and may be reset with no event.
     function holdWhile(name: string, target: EventTarget, isBusy: () => boolean): void {
-      work.add({ name, poll: () => (isBusy() ? Activity.Working : GONE) });
+      track({ name, poll: () => (isBusy() ? Activity.Working : GONE) });
       listen(target, 'loadend', work.stir);
     }
     const sent = new WeakSet<XMLHttpRequest>();

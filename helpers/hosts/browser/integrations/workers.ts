@@ -29,7 +29,7 @@ const CLASSES = {
 /** Returns what to call when a test makes or uses a peer. */
 export const workers: PageIntegration<(target: object, name: string) => void> = {
   name: 'workers',
-  install({ work, after, afterNew, listen }) {
+  install({ work, track, after, afterNew, listen }) {
     const peers = new WeakMap<object, Peer>();
     const ended = new WeakSet<object>();
     /** The peer at the far end of a port. */
@@ -48,7 +48,7 @@ export const workers: PageIntegration<(target: object, name: string) => void> = 
       if (peer.isListed) return work.stir();
       peer.isListed = true;
       const release = (): void => void (peer.isListed = false);
-      work.add({ name: peer.name, poll: () => activityOf(target, peer), release });
+      track({ name: peer.name, poll: () => activityOf(target, peer), release });
     }
 
     function contact(target: object, name = CLASSES.Worker): void {

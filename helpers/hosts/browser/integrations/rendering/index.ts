@@ -55,7 +55,7 @@ export interface Rendering {
 export const rendering: PageIntegration<Rendering> = {
   name: 'rendering',
   install(kit) {
-    const { work, after, listen } = kit;
+    const { work, track, after, listen } = kit;
     const api: Rendering = { changed };
     let framesAfterChange = 1;
     let framesLeft = 0;
@@ -90,7 +90,7 @@ export const rendering: PageIntegration<Rendering> = {
 
     const pollScroll = (): number => (realNow() < scrollsUntil ? Activity.OwnClock : GONE);
     function scrolled(isSmooth: boolean): void {
-      if (isSmooth && pollScroll() === GONE) work.add({ name: 'a scroll', poll: pollScroll });
+      if (isSmooth && pollScroll() === GONE) track({ name: 'a scroll', poll: pollScroll });
       if (isSmooth) scrollsUntil = realNow() + SCROLL_GAP_MS;
       changed();
     }
@@ -116,7 +116,7 @@ export const rendering: PageIntegration<Rendering> = {
     for (const owner of ['Element', globalThis]) after(owner, SCROLLING_METHODS, onScrollCall);
     after('Element', 'scrollTop scrollLeft', onScrollCall, 'set');
     listen(globalThis, 'resize', changed);
-    work.addForGood({ name: 'rendering', poll });
+    track({ name: 'rendering', poll, isStanding: true });
     changed();
     return api;
   },

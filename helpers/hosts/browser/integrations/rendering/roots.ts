@@ -13,10 +13,10 @@ interface Listener {
 }
 
 /** Returns what lists the roots that are in the page. */
-export function watchRoots({ after }: PageKit, listener: Listener): () => Root[] {
+export function watchRoots({ after, guard }: PageKit, listener: Listener): () => Root[] {
   const known = new WeakSet<Root>();
   let references: WeakRef<Root>[] = [];
-  const observer = new MutationObserver(read);
+  const observer = new MutationObserver((records) => guard(() => read(records)));
   const observe = observer.observe.bind(observer);
 
   function add(root: Root): void {
