@@ -52,15 +52,15 @@ function pollLoad(element: Element, { isSure, isOver }: Load): () => number {
 }
 
 function pollMedia(media: HTMLMediaElement): () => number {
-  // It takes a moment to begin, and may stall for good.
-  const [begunBy, until] = [realNow() + 50, realNow() + NO_ANSWER_MS];
+  // It may stall for good.
+  const until = realNow() + NO_ANSWER_MS;
   return () => {
+    const { paused, ended, error, networkState, readyState, seeking } = media;
     const isNew = realNow() < until;
-    const isPlaying = !media.paused && !media.ended && !media.error;
-    if (isPlaying) return Activity.MayReply | (isNew ? Activity.OwnClock : 0);
-    const isBusy = media.networkState === media.NETWORK_LOADING || media.seeking;
-    const mayLoad = isBusy || media.readyState === 0 ? isNew : realNow() < begunBy;
-    return mayLoad && media.networkState !== media.NETWORK_EMPTY ? Activity.Working : GONE;
+    if (!paused && !ended && !error) return Activity.MayReply | (isNew ? Activity.OwnClock : 0);
+    const isBusy =
+      networkState === media.NETWORK_LOADING || seeking || readyState < media.HAVE_ENOUGH_DATA;
+    return isNew && isBusy && networkState !== media.NETWORK_EMPTY ? Activity.Working : GONE;
   };
 }
 
