@@ -128,17 +128,21 @@ describe('as on real timers', () => {
   });
 
   it('an error in a timer is an error event', async () => {
-    const { onerror } = window;
-    const seen = new Promise((resolve) => (window.onerror = (...args) => (resolve(args[4]), true)));
-    const listener = () => {};
-    window.addEventListener('error', listener); // tells Vitest that it is handled
     const error = new Error('from a timer');
-    setTimeout(() => {
-      throw error;
-    }, 10);
-    expect(await seen).toBe(error);
+    async function throwInTimer() {
+      // A listener also tells Vitest that the error is handled.
+      const seen = event(window, 'error');
+      setTimeout(() => {
+        throw error;
+      }, 10);
+      expect((await seen).error).toBe(error);
+      await sleep(1);
+    }
+    // Karma and older versions of Jasmine hear of it this way.
+    const { onerror } = window;
+    window.onerror = () => true;
+    await (globalThis.jasmine?.spyOnGlobalErrorsAsync(throwInTimer) ?? throwInTimer());
     window.onerror = onerror;
-    window.removeEventListener('error', listener);
   });
 
   it("the page's classes still look like its own", async () => {
