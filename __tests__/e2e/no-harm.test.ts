@@ -244,7 +244,7 @@ describe('Mocha', () => {
     }`;
     const source = `import { stat } from 'node:fs/promises'; it('a', ${body}); it('b', ${body});`;
     const output = succeeded(run(source, '--require ./change.cjs'));
-    expect(output.match(/tests run at real speed/g)).toHaveLength(1);
+    expect(output.match(/run at real speed/g)).toHaveLength(1);
     expect(output).toContain(cause);
   });
 });

@@ -15,7 +15,7 @@ function platformWithoutHost(): string | undefined {
 
 function load(): void {
   const platform = platformWithoutHost();
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- Node should not even parse it
+  // Node should not even parse this file.
   if (platform) return (require('./boot-plain.js') as typeof plain).boot(platform);
   const main = process.getBuiltinModule('node:vm').runInThisContext('process') as NodeJS.Process;
   const boot = main.getBuiltinModule('node:module').createRequire(__filename)('./boot.js') as Boot;

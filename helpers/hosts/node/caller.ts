@@ -1,15 +1,16 @@
 /**
  * Whose timer is it? The async context decides: what a test's code starts is the test's, through
- * whatever spy or polling helper of the runner. The stack is asked only for the exceptions below,
- * and for timers that no test has started.
+ * whatever spy or polling helper of the runner. The stack is asked only for the timeouts that
+ * some runners set from inside a test, and for timers that no test has started.
  */
 import { builtin, isSandboxed } from './natives';
+import { RUNNERS } from './runners';
 import { callSites } from './stack';
 
 export type Caller =
   /** A runner, mostly for a test's timeout. */
   | 'runner'
-  /** A part of Jest that times no test. */
+  /** A part of a runner that times no test. */
   | 'reporter'
   /** Node's cached `Date` header, whose delay depends on the real clock. */
   | 'date-header'
@@ -25,12 +26,7 @@ const PLUMBING = /^node:(?:internal\/)?(?:async_hooks|timers)$/;
 const WAITING_API =
   /^node:(?:timers\/promises|internal\/abort_controller|child_process|internal\/test_runner\/)/;
 const DOM = /[\\/]node_modules[\\/](?:jsdom|@?happy-dom)[\\/]/;
-const RUNNER =
-  /^node:internal\/test_runner\/(?!mock)|[\\/]node_modules[\\/](?:jest-(?:circus|jasmine2)|mocha|jasmine(?:-core)?|ava|vitest|@vitest[\\/](?!spy)[\w-]+|vite-node|tinypool|workerpool)[\\/]/;
-const REPORTER =
-  /[\\/]node_modules[\\/](?:jest-(?:runner|worker)|@jest[\\/](?:core|reporters))[\\/]/;
-/** These have neither spies nor polling helpers, and let a running test set its timeout. */
-const SETS_ONLY_TIMEOUTS = /[\\/]node_modules[\\/](?:mocha|ava)[\\/]/;
+const RUNNER = new RegExp(RUNNERS.map(({ files }) => files.source).join('|'));
 
 const modules = Reflect.get(builtin('node:module'), '_cache') as Record<string, NodeJS.Module>;
 /** A rewritten file loads us first. Node keeps no such list of ES modules, which count as newer. */
@@ -43,11 +39,8 @@ function isOlder(file: string): boolean {
   return olderFiles?.has(file) ?? (file in modules || file.startsWith('file:'));
 }
 
-function isTimeoutOfRunner(site: NodeJS.CallSite, file: string): boolean {
-  const isSubtests =
-    file === 'node:internal/test_runner/test' && site.getFunctionName() === 'stopTest';
-  return isSubtests || SETS_ONLY_TIMEOUTS.test(file);
-}
+const isTimeout = (site: NodeJS.CallSite, file: string): boolean =>
+  RUNNERS.some((runner) => runner.setsTimeoutInTest?.(file, site));
 
 /** The nearest frame outside Node and the DOM decides. */
 export function findCaller(inTest: boolean): Caller {
@@ -55,8 +48,9 @@ export function findCaller(inTest: boolean): Caller {
   for (const site of callSites()) {
     const file = site.getFileName();
     if (!file || file.startsWith(__dirname) || PLUMBING.test(file)) continue;
-    if (inTest ? !through && isTimeoutOfRunner(site, file) : RUNNER.test(file)) return 'runner';
-    if (!inTest && REPORTER.test(file)) return 'reporter';
+    if (inTest ? !through && isTimeout(site, file) : RUNNER.test(file)) return 'runner';
+    if (!inTest && RUNNERS.some(({ reporterFiles }) => reporterFiles?.test(file)))
+      return 'reporter';
     if (file === 'node:internal/http') return 'date-header';
     if (WAITING_API.test(file) || DOM.test(file)) through = 'test';
     else if (file.startsWith('node:')) through ??= 'housekeeping';

@@ -12,10 +12,10 @@ export function registerFileEnd(end: () => void): () => void {
 }
 
 /** Jest announces no teardown, but it answers when asked. */
-export function teardownProbe(): (() => boolean) | undefined {
+export function teardownCheck(): (() => boolean) | undefined {
   if (!isSandboxed) return undefined;
   try {
-    // eslint-disable-next-line @typescript-eslint/no-require-imports -- Jest supplies it; others throw
+    // Jest supplies this module, and other runners throw.
     const { jest } = require('@jest/globals') as {
       jest: { isEnvironmentTornDown?: () => boolean };
     };

@@ -41,6 +41,11 @@ export const internals = {
 export const builtin: NodeJS.Process['getBuiltinModule'] =
   mainProcess.getBuiltinModule.bind(mainProcess);
 
+/** A copy, so that code which loads late does not call a test's spies. */
+export const fs = (({ fstatSync, lstatSync, statSync }) => ({ fstatSync, lstatSync, statSync }))(
+  builtin('node:fs'),
+);
+
 export const END_OF_FILE = Symbol.for('virtual-time.endFile');
 
 // A sandbox that loads us is proof that the one before it is over. Its patches have to go first.

@@ -1,22 +1,30 @@
 import type { AsyncVariable, Host, RunnerLink } from '../../contract/host';
 import type { Declaration } from '../../contract/wire/protocol';
 import type { Disturber, Machine } from '../../explore/disturber';
-import { describeError } from '../../reports/failure';
 import type { VirtualTime } from '../../run/virtual-time';
+import { Installer, type Kit } from '../shared/integration';
 import { Patches } from '../shared/patches';
-import { registerFileEnd, teardownProbe } from './file-lifetime';
-import { builtin, mainProcess, native, ownProcess, realm, realNow, sleepSync } from './natives';
+import type { Disturbance } from './disturbance';
+import { registerFileEnd, teardownCheck } from './file-lifetime';
+import { AT_START } from './integrations';
+import { timers } from './integrations/timers';
+import type { NodeKit } from './kit';
+import { MAX_DELAY, type NativeTimeout } from './native-timeout';
+import {
+  builtin,
+  isSandboxed,
+  mainProcess,
+  native,
+  ownProcess,
+  realm,
+  realNow,
+  sleepSync,
+} from './natives';
 import { nodeFiles } from './node-files';
 import { NodeLoop } from './node-loop';
 import { linkRunner } from './runners';
-import { checkInternals } from './self-check';
-import { Sources } from './sources';
-import { patchActiveResources } from './sources/timers';
 import { captureOrigin, locate } from './stack';
-import { watchPromisedWork } from './work/promised';
-import { watchOwnSignals } from './work/signals';
-import { watchVitestCalls } from './work/vitest-calls';
-import { Watcher } from './work/watcher';
+import { Watcher } from './watcher';
 
 export const readEnv = (name: string): string | undefined => ownProcess.env[name];
 
@@ -24,32 +32,18 @@ export function warn(text: string): void {
   mainProcess.stderr.write(`\n${text}\n`);
 }
 
-const WARNED = Symbol.for('virtual-time.warned');
-
 /** Once for each process, however many test files it runs. */
-function warnOfRealSpeed(error: unknown): void {
-  if (WARNED in mainProcess) return;
-  Object.defineProperty(mainProcess, WARNED, { value: true });
-  warn(
-    'virtual-time: real work can no longer be seen, so tests run at real speed. ' +
-      `Please report this, with your version of Node (${mainProcess.version}).\n${describeError(error)}`,
-  );
+function warnOfFailure(text: string, name: string): void {
+  const warned = Symbol.for(`virtual-time.warned.${name}`);
+  if (warned in mainProcess) return;
+  Object.defineProperty(mainProcess, warned, { value: true });
+  warn(`${text}\n(Node ${mainProcess.version})`);
 }
 
 const { AbortController } = realm;
 
 export class NodeHost implements Host {
-  readonly work: Watcher = new Watcher(
-    {
-      spawning: () => this.sources?.beforeSpawn(),
-      connecting: () => this.sources?.beforeConnect(),
-      generatingKeys: () => this.sources?.beforeKeys(),
-      startingTls: (handle) => this.sources?.beforeHandshake(handle),
-      watchingFile: (handle) => this.sources?.fileTimes?.watchStats(handle),
-      addWork: (key, work) => this.work.add(key, work),
-    },
-    warnOfRealSpeed,
-  );
+  readonly work = new Watcher((error) => this.installer?.fail({ name: 'real work' }, error));
   readonly loop = new NodeLoop(this.work.ownTasks);
   readonly files = nodeFiles;
   readonly realNow = realNow;
@@ -60,7 +54,10 @@ export class NodeHost implements Host {
   readonly locate = locate;
   readonly warn = warn;
   private readonly patches = new Patches();
-  private sources: Sources | undefined = undefined;
+  private readonly isTornDown = teardownCheck();
+  private installer: Installer<NodeKit> | undefined = undefined;
+  private disturbance: Disturbance | undefined = undefined;
+  private readonly disturbanceSetUps: ((disturbance: Disturbance) => void)[] = [];
 
   createVariable<T>(): AsyncVariable<T> {
     const storage = new (builtin('node:async_hooks').AsyncLocalStorage)<T | undefined>();
@@ -80,61 +77,64 @@ export class NodeHost implements Host {
   }
 
   realTimeout(callback: () => void, ms: number): () => void {
-    const timeout = native.setTimeout(callback, Math.min(ms, 2 ** 31 - 1));
+    const timeout = native.setTimeout(callback, Math.min(ms, MAX_DELAY));
     return () => native.clearTimeout(timeout);
   }
 
   install(time: VirtualTime, onFileEnd: () => void): void {
     const { patches, work } = this;
+    const installer = new Installer({ time, work }, this.extend.bind(this), warnOfFailure);
     const end = registerFileEnd(() => {
       onFileEnd();
-      work.stop();
       patches.undoAll();
+      installer.undoAll();
     });
-    const isTornDown = teardownProbe();
-    const inTest = (): boolean => time.inTest();
-    const sources = (this.sources = new Sources(time, patches, work, isTornDown));
-
-    work.guarded(checkInternals);
-    work.guarded(() => {
-      sources.install();
-      patchActiveResources(time, patches, () => work.ownTasks.names());
-      watchPromisedWork(work, patches);
-      watchOwnSignals(work, patches);
-      watchVitestCalls(work, patches, time);
-      work.catalog.threads.watchMessages(patches, inTest);
-    });
-    work.guarded(() =>
-      work.start({
-        nativeTimers: sources.nativeTimers,
-        inTest,
-        isSurveyed: () => time.isWatched(),
-        hasFakeClock: () => sources.hasFakeClock(),
-        onAnyWork() {
-          if (isTornDown?.()) end();
-        },
-      }),
-    );
+    this.installer = installer;
+    for (const integration of AT_START) installer.use(integration);
+    // An ES import of a core module has a copy of its exports.
+    if (!isSandboxed) builtin('node:module').syncBuiltinESMExports();
+    patches.onUndo(work.start(time, () => void (this.isTornDown?.() && end())));
   }
 
   createMachine(disturber: Disturber): Machine {
-    // eslint-disable-next-line @typescript-eslint/no-require-imports
-    const { createMachine } = require('./disturb/machine') as typeof import('./disturb/machine');
-    return createMachine(disturber, this.patches, (step) => this.work.guarded(step));
+    const { Disturbance } = require('./disturbance') as typeof import('./disturbance');
+    const disturbance = (this.disturbance = new Disturbance(disturber, this.patches));
+    for (const setUp of this.disturbanceSetUps.splice(0)) setUp(disturbance);
+    return disturbance;
   }
 
   linkRunner(declaration: Declaration, self: unknown, args: unknown[]): RunnerLink {
-    const { sources } = this;
-    this.work.guarded(() => sources?.reinstall());
-    return (
-      this.work.guarded(() =>
-        linkRunner({
-          declaration,
-          self,
-          args,
-          takeDeadline: (isSetLast) => sources?.nativeTimers.takeDeadline(isSetLast),
+    const { installer } = this;
+    const takeDeadline = (isSetLast: boolean): NativeTimeout | undefined =>
+      installer?.use(timers)?.takeDeadline(isSetLast);
+    const link = (): RunnerLink | undefined =>
+      linkRunner({ declaration, self, args, takeDeadline });
+    installer?.beforeCallback();
+    return installer?.guard({ name: 'the test runner' }, link) ?? { serial: true };
+  }
+
+  private extend(kit: Kit, fail: (error: unknown) => void): NodeKit {
+    let isInstalled = true;
+    kit.patches.onUndo(() => (isInstalled = false));
+    return {
+      ...kit,
+      work: this.work,
+      isTornDown: this.isTornDown,
+      restorePatches: () => this.installer?.beforeCallback(),
+      onResource: (kinds, listener) =>
+        this.work.listen(kinds, (resource, about) => {
+          // Not through `guard`, whose frames would push the user's out of a timer's stack.
+          try {
+            return isInstalled ? listener(resource, about) : undefined;
+          } catch (error) {
+            return fail(error);
+          }
         }),
-      ) ?? { serial: true }
-    );
+      onDisturb: (setUp) => {
+        const guarded = (disturbance: Disturbance): void => kit.guard(() => setUp(disturbance));
+        if (this.disturbance) guarded(this.disturbance);
+        else this.disturbanceSetUps.push(guarded);
+      },
+    };
   }
 }

@@ -1,6 +1,7 @@
 import type { Loop, Task } from '../../contract/host';
+import { MAX_DELAY } from './native-timeout';
 import { builtin, internals, mainProcess, native } from './natives';
-import type { OwnTasks } from './work/own-tasks';
+import type { OwnTasks } from './own-tasks';
 
 /**
  * An immediate for each timer would drain the queues too, but costs several times as much and lets
@@ -44,7 +45,7 @@ export class NodeLoop implements Loop {
   }
 
   setAlarm(ms: number, keepsAlive: boolean, task: Task): void {
-    const delay = Math.min(Math.max(1, Math.ceil(ms)), 2 ** 31 - 1);
+    const delay = Math.min(Math.max(1, Math.ceil(ms)), MAX_DELAY);
     this.clearAlarm();
     this.ownTasks.claimNext('alarm');
     this.alarm = this.detached(() => native.setTimeout(runTask, delay, task));

@@ -1,17 +1,16 @@
 /** Reads the stack as data, whatever a test has done to its own `Error`. */
 import type { Origin } from '../../contract/host';
+import { STACK_FRAMES } from './limits';
 import { builtin, mainRealm } from './natives';
 import { displayPath, isOwnFile, sourceFile } from './node-files';
 
-/** Enough to get through our own frames and a library's, to the user's. */
-const FRAMES = 16;
 const FRAME = /^\s*at (?:async )?(?:.*? \()?(.+?):(\d+):\d+\)?$/m;
 
 const MainError = mainRealm.Error;
 const captureStackTrace = Reflect.get(MainError, 'captureStackTrace');
 const asTheyAre = (_error: Error, sites: NodeJS.CallSite[]): unknown => sites;
 
-export function callSites(frames = FRAMES): NodeJS.CallSite[] {
+export function callSites(frames = STACK_FRAMES.usual): NodeJS.CallSite[] {
   const { stackTraceLimit } = MainError;
   const prepare: unknown = Reflect.get(MainError, 'prepareStackTrace');
   // Node asks the `Error` of the holder's realm, and a literal's is the main one.
@@ -30,7 +29,7 @@ export function captureOrigin(): Origin | undefined {
   let chosen: NodeJS.CallSite | undefined;
   for (const site of callSites()) {
     const file = site.getFileName();
-    if (!file || file === __filename || file.startsWith('node:') || isOwnFile(file)) continue;
+    if (!file || file.startsWith('node:') || isOwnFile(file)) continue;
     const isUsers = !file.includes('node_modules');
     if (isUsers || !chosen) chosen = site;
     if (isUsers) break;

@@ -38,7 +38,7 @@ export class Installer<HostKit> {
 
   constructor(
     private readonly base: Pick<Kit, 'time' | 'work'>,
-    private readonly extend: (kit: Kit) => HostKit,
+    private readonly extend: (kit: Kit, fail: (error: unknown) => void) => HostKit,
     private readonly warn: (text: string, name: string) => void,
   ) {}
 
@@ -58,7 +58,7 @@ export class Installer<HostKit> {
     const kit = { ...this.base, patches, guard, beforeCallback, use: this.use as Kit['use'] };
     this.installed.set(name, entry);
     try {
-      entry.api = integration.install(this.extend(kit));
+      entry.api = integration.install(this.extend(kit, (error) => this.fail(integration, error)));
     } catch (error) {
       guard(() => patches.undoAll());
       this.fail(integration, error);

@@ -1,5 +1,5 @@
 import type { RunnerLink } from '../../../contract/host';
-import type { Invocation } from './invocation';
+import { packages, type Invocation, type NodeRunner } from './runner';
 
 interface ExecutionContext {
   title: string;
@@ -11,7 +11,7 @@ interface ExecutionContext {
 
 const DEFAULT_TIMEOUT_MS = 10_000;
 
-export function linkAva({ declaration, args: [first] }: Invocation): RunnerLink | undefined {
+function link({ declaration, args: [first] }: Invocation): RunnerLink | undefined {
   const t = first as ExecutionContext | undefined;
   if (typeof t?.teardown !== 'function' || !t.deepEqual) return undefined;
   const note = (text: string): void => t.log(text);
@@ -26,3 +26,11 @@ export function linkAva({ declaration, args: [first] }: Invocation): RunnerLink 
     explainTimeout: note,
   };
 }
+
+export const ava: NodeRunner = {
+  name: 'AVA',
+  files: packages('ava'),
+  // It has neither spies nor polling helpers, so each timer that it sets is a timeout.
+  setsTimeoutInTest: (file) => ava.files.test(file),
+  link,
+};

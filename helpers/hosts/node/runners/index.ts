@@ -1,24 +1,39 @@
 /**
- * The clock needs nothing from the runner. These links add what only it knows: which hooks belong to
- * which test, when it has given up on one, and when the `afterEach` hooks are through. Each reads
- * its runner by duck typing, and a runner that none knows merely does without.
+ * The clock needs nothing from the runner. A link adds what only the runner knows: which hooks belong
+ * to which test, when it has given up on one, and when the `afterEach` hooks are through. A runner
+ * that is not listed here merely does without.
  */
 import type { RunnerLink } from '../../../contract/host';
 import { linkMocha } from '../../shared/mocha';
 import { linkVitest } from '../../shared/vitest';
-import { linkAva } from './ava';
-import type { Invocation } from './invocation';
-import { linkJasmine } from './jasmine';
-import { linkJest } from './jest';
-import { linkNodeTest } from './node-test';
+import { ava } from './ava';
+import { jasmine } from './jasmine';
+import { jest } from './jest';
+import { nodeTest } from './node-test';
+import { packages, type Invocation, type NodeRunner } from './runner';
 
-export function linkRunner(call: Invocation): RunnerLink {
-  return (
-    linkJest(call) ??
-    linkMocha(call) ??
-    linkVitest(call) ??
-    linkJasmine(call) ??
-    linkAva(call) ??
-    linkNodeTest(call) ?? { serial: true }
-  );
+const MOCHA = packages('mocha');
+
+const mocha: NodeRunner = {
+  name: 'Mocha',
+  files: packages('mocha|workerpool'),
+  // It has neither spies nor polling helpers, so each timer that it sets is a timeout.
+  setsTimeoutInTest: (file) => MOCHA.test(file),
+  link: linkMocha,
+};
+
+const vitest: NodeRunner = {
+  name: 'Vitest',
+  files: packages('vitest|@vitest/(?!spy)[\\w-]+|vite-node|tinypool'),
+  link: linkVitest,
+};
+
+export const RUNNERS = [jest, mocha, vitest, jasmine, ava, nodeTest];
+
+export function linkRunner(call: Invocation): RunnerLink | undefined {
+  for (const runner of RUNNERS) {
+    const link = runner.link(call);
+    if (link) return link;
+  }
+  return undefined;
 }

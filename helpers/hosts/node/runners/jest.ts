@@ -1,6 +1,6 @@
 import type { RunnerLink } from '../../../contract/host';
 import { isSandboxed, realm } from '../natives';
-import { linkByDeadline, type Invocation } from './invocation';
+import { linkByDeadline, packages, type Invocation, type NodeRunner } from './runner';
 
 interface TestEntry {
   name: string;
@@ -42,7 +42,7 @@ function whenDone(entry: TestEntry, listener: () => void): void {
   });
 }
 
-export function linkJest(call: Invocation): RunnerLink | undefined {
+function link(call: Invocation): RunnerLink | undefined {
   const { declaration } = call;
   const state = isSandboxed ? circusState() : undefined;
   if (!state) return undefined;
@@ -70,3 +70,10 @@ export function linkJest(call: Invocation): RunnerLink | undefined {
       }),
   };
 }
+
+export const jest: NodeRunner = {
+  name: 'Jest',
+  files: packages('jest-circus|jest-jasmine2'),
+  reporterFiles: packages('jest-runner|jest-worker|@jest/core|@jest/reporters'),
+  link,
+};

@@ -1,6 +1,7 @@
 import type { RunnerLink } from '../../../contract/host';
 import { movedOnAt, throwing } from '../../shared/runner-call';
-import { timeoutOf, type Invocation } from './invocation';
+import { ASSUMED_TIMEOUT_MS } from '../limits';
+import { timeoutOf, type Invocation, type NodeRunner } from './runner';
 
 interface TestContext {
   name: string;
@@ -11,17 +12,16 @@ interface TestContext {
   after(hook: () => void): void;
 }
 
-/** With no timeout to go by, a wait of minutes was hardly meant to be real. */
-const NO_TIMEOUT: RunnerLink = { timeoutMs: () => 15_000, extendTimeout: () => undefined };
+const NO_TIMEOUT: RunnerLink = {
+  timeoutMs: () => ASSUMED_TIMEOUT_MS,
+  extendTimeout: () => undefined,
+};
 
 const STRAY_ERRORS = new Set<unknown>(['uncaughtException', 'unhandledRejection']);
 
-export function linkNodeTest(call: Invocation): RunnerLink | undefined {
-  const {
-    declaration,
-    args: [first],
-  } = call;
-  const t = first as TestContext | undefined;
+function link(call: Invocation): RunnerLink | undefined {
+  const { declaration } = call;
+  const t = call.args[0] as TestContext | undefined;
   if (typeof t?.diagnostic !== 'function') return undefined;
   // The signal aborts on any end that is not the callback's own.
   const hasTimedOut = (): boolean => !STRAY_ERRORS.has(t.error?.failureType);
@@ -35,3 +35,12 @@ export function linkNodeTest(call: Invocation): RunnerLink | undefined {
     afterHooks: (check) => t.after(throwing(check)),
   };
 }
+
+export const nodeTest: NodeRunner = {
+  name: 'node:test',
+  files: /^node:internal\/test_runner\/(?!mock)/,
+  // A subtest's timeout.
+  setsTimeoutInTest: (file, site) =>
+    file === 'node:internal/test_runner/test' && site.getFunctionName() === 'stopTest',
+  link,
+};

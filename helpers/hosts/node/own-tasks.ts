@@ -1,0 +1,45 @@
+import type { NativeTimeout } from './native-timeout';
+
+type Role = 'turn' | 'alarm' | 'chore';
+
+/** The timers and immediates that we set ourselves. They are no sign of life in a test. */
+export class OwnTasks {
+  private next: Role | undefined = undefined;
+  private turnId = 0;
+  private alarmId = 0;
+  private turn: NativeTimeout | undefined = undefined;
+  private alarm: NativeTimeout | undefined = undefined;
+
+  claimNext(role: Role): void {
+    this.next = role;
+  }
+
+  /** Returns whether the new resource had been claimed. */
+  take(id: number, type: string, resource: object): boolean {
+    const { next } = this;
+    if (next === undefined || (type !== 'Immediate' && type !== 'Timeout')) return false;
+    this.next = undefined;
+    if (next === 'turn') [this.turnId, this.turn] = [id, resource as NativeTimeout];
+    else if (next === 'alarm') [this.alarmId, this.alarm] = [id, resource as NativeTimeout];
+    return true;
+  }
+
+  includes(id: number): boolean {
+    return id === this.turnId || id === this.alarmId || this.next !== undefined;
+  }
+
+  countAlarms(): number {
+    return keepsAlive(this.alarm) ? 1 : 0;
+  }
+
+  /** As `process.getActiveResourcesInfo()` lists them. */
+  names(): string[] {
+    return [
+      ...(keepsAlive(this.turn) ? ['Immediate'] : []),
+      ...(keepsAlive(this.alarm) ? ['Timeout'] : []),
+    ];
+  }
+}
+
+const keepsAlive = (task: NativeTimeout | undefined): boolean =>
+  task !== undefined && task.hasRef() && !task._destroyed;
