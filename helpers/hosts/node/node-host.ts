@@ -6,7 +6,7 @@ import { Installer, type Kit } from '../shared/integration';
 import { Patches } from '../shared/patches';
 import type { Disturbance } from './disturbance';
 import { registerFileEnd, teardownCheck } from './file-lifetime';
-import { AT_START } from './integrations';
+import { AT_START, ON_FIRST_USE } from './integrations';
 import { timers } from './integrations/timers';
 import type { NodeKit } from './kit';
 import { MAX_DELAY, type NativeTimeout } from './native-timeout';
@@ -90,6 +90,12 @@ export class NodeHost implements Host {
       installer.undoAll();
     });
     this.installer = installer;
+    for (const { resources, load } of ON_FIRST_USE) {
+      work.listen(resources, () => {
+        const integration = load(time);
+        if (integration) installer.use(integration);
+      });
+    }
     for (const integration of AT_START) installer.use(integration);
     // An ES import of a core module has a copy of its exports.
     if (!isSandboxed) builtin('node:module').syncBuiltinESMExports();

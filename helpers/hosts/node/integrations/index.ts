@@ -1,4 +1,5 @@
 /** The list of Node's integrations. To add one, see CONTRIBUTING.md. */
+import type { VirtualTime } from '../../../run/virtual-time';
 import type { NodeIntegration } from '../kit';
 import { addons } from './addons';
 import { dates } from './dates';
@@ -14,16 +15,8 @@ import { timers } from './timers';
 import { vitest } from './vitest';
 import { vm } from './vm';
 import { wasm } from './wasm';
-import { sockets } from './sockets';
-import { http } from './http';
-import { tls } from './tls';
-import { udp } from './udp';
-import { dns } from './dns';
-import { zlib } from './zlib';
-import { jobs } from './jobs';
-import { fileStreams } from './file-streams';
-import { fileWatchers } from './file-watchers';
 
+/** These patch functions that nothing announces, and that a module may save as it loads. */
 export const AT_START: NodeIntegration[] = [
   timers,
   dates,
@@ -39,13 +32,51 @@ export const AT_START: NodeIntegration[] = [
   sqlite,
   jasmine,
   vitest,
-  sockets,
-  http,
-  tls,
-  udp,
-  dns,
-  zlib,
-  jobs,
-  fileStreams,
-  fileWatchers,
+];
+
+interface LateIntegration {
+  /** Kinds of asynchronous resource, as for `onResource`. */
+  resources: string;
+  /** Called for each such resource. It may return nothing while its option is off. */
+  load(this: void, time: VirtualTime): NodeIntegration | undefined;
+}
+
+/** Each is compiled and installed when Node first makes one of its resources. */
+export const ON_FIRST_USE: LateIntegration[] = [
+  {
+    resources: 'TCPWRAP TCPSERVERWRAP PIPEWRAP PIPESERVERWRAP TLSWRAP REUSED',
+    load: () => (require('./sockets') as typeof import('./sockets')).sockets,
+  },
+  {
+    resources: 'TCPWRAP TCPSERVERWRAP PIPESERVERWRAP HTTPINCOMINGMESSAGE',
+    load: () => (require('./http') as typeof import('./http')).http,
+  },
+  {
+    resources: 'TLSWRAP',
+    load: () => (require('./tls') as typeof import('./tls')).tls,
+  },
+  {
+    resources: 'UDPWRAP',
+    load: () => (require('./udp') as typeof import('./udp')).udp,
+  },
+  {
+    resources: 'QUERYWRAP GETADDRINFOREQWRAP GETNAMEINFOREQWRAP',
+    load: () => (require('./dns') as typeof import('./dns')).dns,
+  },
+  {
+    resources: 'ZLIB',
+    load: () => (require('./zlib') as typeof import('./zlib')).zlib,
+  },
+  {
+    resources: 'JOB',
+    load: () => (require('./jobs') as typeof import('./jobs')).jobs,
+  },
+  {
+    resources: 'FILEHANDLE',
+    load: () => (require('./file-streams') as typeof import('./file-streams')).fileStreams,
+  },
+  {
+    resources: 'STATWATCHER FSEVENTWRAP',
+    load: () => (require('./file-watchers') as typeof import('./file-watchers')).fileWatchers,
+  },
 ];
