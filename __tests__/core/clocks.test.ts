@@ -178,6 +178,20 @@ test('a listener hears the life of a test as plain data', async () => {
   expect(JSON.parse(JSON.stringify(heard))).toEqual(heard);
 });
 
+test('our own wait for the true date is told apart from a blocking call', async () => {
+  const waits = [];
+  const world = createWorld({ observers: [() => ({ blocked: (wait) => waits.push(wait) })] });
+  await world.run(async () => {
+    await world.sleep(300);
+    world.time.makeUpForSkips();
+    world.time.blocked('execSync', 5);
+  });
+  expect(waits).toMatchObject([
+    { kind: 'catchUp', ms: 300 },
+    { kind: 'blocking', ms: 5 },
+  ]);
+});
+
 test('a deadlock is declared after its grace', async () => {
   const world = createWorld();
   await expect(world.run(() => new Promise(() => {}))).rejects.toThrow('stuck at 0 ms');

@@ -30,11 +30,19 @@ test('a runaway counts the timers, and names the control', () => {
   );
 });
 
-test('a timeout leads with what had been thrown, and ends with the cure', () => {
-  const timeout = { pending: ['a child process'], possibleWakers: [], errors: ['Error: early'] };
-  expect(describeTimeout(SNAPSHOT, timeout)).toMatch(
-    /^.*\n\nIt had already failed: Error: early[^]*- a child process[^]*clock=natural.*$/,
-  );
+test('a timeout leads with what had been thrown, and names a cure only if the clock may be why', () => {
+  const timeout = {
+    pending: ['a child process'],
+    possibleWakers: [],
+    errors: [],
+    hasMetClock: true,
+  };
+  expect(describeTimeout(SNAPSHOT, timeout)).toMatch(/- a child process[^]*clock=natural.*$/);
+  const failed = describeTimeout(SNAPSHOT, { ...timeout, errors: ['Error: early'] });
+  expect(failed).toMatch(/^.*\n\nIt had already failed: Error: early/);
+  const paused = describeTimeout({ ...SNAPSHOT, heldTimers: [] }, timeout);
+  const unrelated = describeTimeout(SNAPSHOT, { ...timeout, hasMetClock: false });
+  expect([failed, paused, unrelated].join()).not.toContain('@real-time');
 });
 
 test.each([

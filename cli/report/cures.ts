@@ -6,6 +6,7 @@ export const CURES: Record<WaitKind, string> = {
   blocking: 'No clock can shorten this call. Make it less often, or do its work in this process.',
   connection:
     'If the other end keeps no time that matters, add // @virtual-time skipWhileConnected=true',
+  catchUp: 'The clock waited until the true date had caught up, as the test met a true clock.',
   asked: 'If it does not need real time, take that out, or try // @virtual-time clock=natural',
   other: 'Move time by hand, with scope.advanceTimeBy(ms).',
 };

@@ -1,6 +1,7 @@
 /** What a test tells its listeners. All of it is plain data. */
 import type { HookKind } from '../contract/wire/protocol';
 import type { TimerInfo } from '../contract/api/types';
+import type { Wait } from '../contract/wire/records';
 import type { Mode, Pace } from '../driver/pace';
 
 export interface TestInfo {
@@ -39,7 +40,7 @@ export interface Listener {
   /** The pace has changed, or the kinds of real work that go on. `pending` is empty for none. */
   paceChanged?(event: Moment & { pace: Pace; pending: WorkInfo[] }): void;
   /** A synchronous call has waited for something with a clock of its own. */
-  blocked?(event: { name: string; ms: number; location: string | undefined }): void;
+  blocked?(event: Wait): void;
   ended?(event: Moment & { mode: Mode; usesScope: boolean; skippedMs: number }): void;
 }
 

@@ -78,7 +78,7 @@ export class Records {
     let start: number | undefined;
     let last: Pick<TestRecord, 'file' | 'line' | 'hook'> = { file: '', line: 0 };
     return {
-      blocked: (event) => waits.add({ kind: 'blocking', ...event }),
+      blocked: (event) => waits.add(event),
       entered({ realAt, file, line, hook }) {
         start ??= realAt;
         last = { file, line, hook: hook && true };

@@ -28,6 +28,7 @@ export interface Timeout {
   /** What the body and its jobs had thrown by then. */
   errors: string[];
   wasRunaway: boolean;
+  hasMetClock: boolean;
   seed: number | undefined;
 }
 
@@ -111,7 +112,7 @@ export function describeRunaway(test: Snapshot, limit: number, control?: string)
 
 /** For a test that the runner timed out while we were in doubt. */
 export function describeTimeout(test: Snapshot, timeout: Timeout): string {
-  const { pending, possibleWakers, errors, wasRunaway, seed } = timeout;
+  const { pending, possibleWakers, errors, wasRunaway, hasMetClock, seed } = timeout;
   return paragraphs(
     `virtual-time: "${test.title}" timed out at ${formatMs(test.currentTime)} of virtual time.`,
     ...errors.map((error) => `It had already failed: ${error}`),
@@ -122,7 +123,8 @@ export function describeTimeout(test: Snapshot, timeout: Timeout): string {
     unfinishedJobs(test),
     wasRunaway ? firedMost(test) : lastFired(test),
     seed !== undefined && `Replay these timings with VIRTUAL_TIME_SEED=${seed}.`,
-    likelyCure(test),
+    // A pause and an earlier error each explain the timeout better.
+    hasMetClock && !test.heldTimers && errors.length === 0 && likelyCure(test),
   );
 }
 

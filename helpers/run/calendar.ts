@@ -117,6 +117,6 @@ export class Calendar {
     const start = this.host.realNow();
     this.host.block(ms);
     this.clock.disregard(this.host.realNow() - start);
-    test.emitter?.blocked('a true clock', ms);
+    test.emitter?.blocked('catchUp', 'the true date catching up', ms);
   }
 }

@@ -2,6 +2,7 @@ import type { Clock } from '../clock/clock';
 import type { Timer } from '../clock/timer';
 import { Activity, type Host } from '../contract/host';
 import type { TimerInfo } from '../contract/api/types';
+import type { WaitKind } from '../contract/wire/records';
 import type { Mode, Pace } from '../driver/pace';
 import type { JobInfo, Listener, Moment } from '../reports/events';
 import type { Call } from './call';
@@ -84,10 +85,10 @@ export class Emitter {
     for (const each of this.listeners) each.paceChanged?.({ ...this.moment(), pace, pending });
   }
 
-  blocked(name: string, ms: number): void {
+  blocked(kind: WaitKind, name: string, ms: number): void {
     const { host } = this;
     for (const each of this.listeners) {
-      each.blocked?.({ name, ms, location: host.locate(host.captureOrigin()) });
+      each.blocked?.({ kind, name, ms, location: host.locate(host.captureOrigin()) });
     }
   }
 

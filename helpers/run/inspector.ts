@@ -55,7 +55,8 @@ export class Inspector {
 
   failureNotes(test: TestRun, wasStuck: boolean): string[] {
     const notes = this.seed === undefined || test.mode === 'real' ? [] : [seedNote(this.seed)];
-    if (test.mode === 'virtual' && !wasStuck) notes.push(failureNote(circumstancesOf(test)));
+    if (test.mode === 'virtual' && test.hasMetClock && !wasStuck)
+      notes.push(failureNote(circumstancesOf(test)));
     return notes;
   }
 
@@ -66,6 +67,7 @@ export class Inspector {
       possibleWakers: work.possibleWakers(),
       errors: test.context.jobs.errors.map(describeError),
       wasRunaway: test.facts().trouble === 'runaway',
+      hasMetClock: test.hasMetClock,
       seed: this.seed,
     });
   }

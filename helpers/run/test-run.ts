@@ -54,6 +54,8 @@ export class TestRun implements Participant {
   readonly context: Context;
   /** A seed disturbs the whole test. */
   isDisturbed = false;
+  /** It has read the time, or met a timer. Otherwise the clock cannot be why it failed. */
+  hasMetClock = false;
   private state: State = 'waiting';
   private currentMode: Mode = 'virtual';
   private trouble: TestFacts['trouble'] = 'none';
@@ -204,7 +206,7 @@ export class TestRun implements Participant {
 
   useScope(): void {
     const isFirstUse = !this.usesScope;
-    this.hasUsedScope = true;
+    this.hasUsedScope = this.hasMetClock = true;
     if (!this.isActive) return;
     this.goVirtual();
     if (isFirstUse) this.steering.update();
@@ -242,6 +244,7 @@ export class TestRun implements Participant {
   }
 
   sawFiring(timer: OwnedTimer): void {
+    this.hasMetClock = true;
     this.history.add(timer, this.timeOf(this.services.timeline.clock.now));
     this.emitter?.fired(timer);
   }

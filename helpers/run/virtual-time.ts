@@ -38,7 +38,7 @@ export class VirtualTime {
 
   /** Ms since the epoch. */
   wall(): number {
-    const test = this.running.current();
+    const test = this.reader();
     if (test?.mode !== 'real') this.countReading(test);
     const lead = this.interference?.reading() ? 1 : 0;
     return this.calendar.read(test) + lead;
@@ -46,7 +46,7 @@ export class VirtualTime {
 
   /** The same, but never taken for a spin. */
   peekWall(): number {
-    return this.calendar.peek(this.running.current());
+    return this.calendar.peek(this.reader());
   }
 
   setDate(test: TestRun, epochMs: number): void {
@@ -56,7 +56,7 @@ export class VirtualTime {
   /** Fractional ms since the host was made. Strictly increasing. */
   monotonic(): number {
     const { clock, driver } = this.timeline;
-    const test = this.running.current();
+    const test = this.reader();
     if (test?.mode !== 'real') {
       this.checkProgress(test);
       const lead = this.interference?.reading() ? NEARLY_A_TICK : 0;
@@ -72,7 +72,7 @@ export class VirtualTime {
 
   /** The timeline's own position, which is never taken for a spin. */
   peekMonotonic(): number {
-    return this.timeline.clock.peekPrecisely(this.running.current()?.lane);
+    return this.timeline.clock.peekPrecisely(this.reader()?.lane);
   }
 
   /** Counts a reading toward a spin, which makes a still clock move. */
@@ -157,6 +157,7 @@ export class VirtualTime {
     if (test?.mode === 'synchronous' && mayWait(test.continuation.call)) test.goVirtual();
     owned.owner = context ?? test?.context;
     owned.lane = test?.lane;
+    if (test) test.hasMetClock = true;
     if (!owned.isHousekeeping() && this.wantsOrigin(owned, test)) {
       // Next to the cost of a stack, a look at the real clock is free.
       this.checkProgress(test);
@@ -188,7 +189,7 @@ export class VirtualTime {
   /** Counts the real time that a blocking call spent on something with a clock of its own. */
   blocked(name: string, ms: number): void {
     const { clock, driver } = this.timeline;
-    this.running.current()?.emitter?.blocked(name, ms);
+    this.running.current()?.emitter?.blocked('blocking', name, ms);
     if (driver.pace.motion === 'exact' && !driver.controls.any) {
       clock.moveTo(clock.now + Math.ceil(ms));
     }
@@ -224,6 +225,12 @@ export class VirtualTime {
       return true;
     }
     return false;
+  }
+
+  private reader(): TestRun | undefined {
+    const test = this.running.current();
+    if (test) test.hasMetClock = true;
+    return test;
   }
 
   /** Notices long work within one callback. The driver only looks between them. */

@@ -191,9 +191,12 @@ describe('runTest', () => {
     );
   });
 
-  test('adds the note also if nothing was skipped', async () => {
-    const error = await errorOf(runTest(() => Promise.reject(new Error('early'))));
-    expect(error.stack).toMatch(/failed after 0 ms of virtual time.*clock=natural/);
+  test('adds the note if the test read the clock, and none if it never met it', async () => {
+    const fail = (read) => errorOf(runTest(() => Promise.reject(new Error(`at ${read()}`))));
+    for (const read of [() => Date.now(), () => performance.now()]) {
+      expect((await fail(read)).stack).toMatch(/failed after 0 ms of virtual time.*clock=natural/);
+    }
+    expect((await fail(() => 0)).stack).not.toContain('virtual-time:');
   });
 });
 

@@ -13,10 +13,12 @@ export const RECORDS_VARIABLE = 'VIRTUAL_TIME_RECORDS';
  * - `ownClock`: something with a clock of its own, such as a child process.
  * - `blocking`: a call that blocks the thread, such as `execSync`.
  * - `connection`: a connection to another process.
+ * - `catchUp`: our own wait, until the true date has caught up with skipped time.
  * - `asked`: the test asked for real time.
  * - `other`: whatever else kept the clock from skipping.
  */
-export type WaitKind = 'io' | 'ownClock' | 'blocking' | 'connection' | 'asked' | 'other';
+export type WaitKind =
+  'io' | 'ownClock' | 'blocking' | 'connection' | 'catchUp' | 'asked' | 'other';
 
 /** Real time that a test spent waiting, for one reason. */
 export interface Wait {
