@@ -15,6 +15,7 @@ describe('register', () => {
       .readdirSync(cache())
       .filter((name) => name !== 'node')
       .map((name) => path.join(cache(), name));
+  beforeEach(() => fs.rmSync(cache(), { recursive: true, force: true }));
   const node = `node --import ${NAME}/register`;
   const run = (command, env) =>
     succeeded(project.shell(command, { BABEL_DISABLE_CACHE: '', ...env }));
@@ -46,12 +47,10 @@ describe('register', () => {
     fs.rmSync(cache(), { recursive: true });
     fs.writeFileSync(cache(), 'a file in the way');
     expect(run(`${node} a.cjs`)).toContain('word true');
-    fs.rmSync(cache());
   });
 
   test('processes that fill the cache at once leave one sound entry', () => {
     project.write({ 'a.cjs': probe('word') });
-    fs.rmSync(cache(), { recursive: true, force: true });
     const all = run(`(${`${node} a.cjs & `.repeat(4)} wait)`);
     expect([all.match(/word (?:true|false)/g).length, entries().length]).toEqual([4, 1]);
     expect(run(`${node} a.cjs`)).toContain('word false');

@@ -8,6 +8,11 @@ const SLEEP = 'const sleep = (ms) => new Promise((resolve) => setTimeout(resolve
 const SKIPS = `test('skips', async () => {
   const start = Date.now();
   await sleep(86_400_000);
+  expect(Math.floor((Date.now() - start) / 60_000)).toBe(1440);
+});\n`;
+const SKIPS_WITH_SCOPE = `test('skips', async () => {
+  const start = Date.now();
+  await sleep(86_400_000);
   expect([scope.currentTime, Date.now() - start]).toEqual([86_400_000, 86_400_000]);
 });\n`;
 
@@ -18,6 +23,14 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
     return succeeded(project.test(`--no-cache test/a.test.js ${args}`, env));
   };
 
+  /** Runs the source as a user's unedited file, and again with a test that uses `scope`. */
+  const passesInBothModes = (source, count, args = '') => {
+    project.write({ 'test/b.test.js': SLEEP + source.replace(SKIPS, SKIPS_WITH_SCOPE) });
+    const output = passes(source, `test/b.test.js --runInBand ${args}`);
+    expect(output).toMatch(new RegExp(`Tests: +${2 * count} passed`));
+    return output;
+  };
+
   test('jsdom', () => {
     const frames = `test('frames and events', async () => {
       const [first, start] = [new Event('a'), performance.now()];
@@ -25,7 +38,7 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
       expect(await new Promise(requestAnimationFrame)).toBeGreaterThan(start + 3_599_000);
       expect(new Event('b').timeStamp - first.timeStamp).toBeCloseTo(3_600_016);
     });`;
-    expect(passes(SKIPS + frames, '--env=jsdom')).toContain('2 passed');
+    passesInBothModes(SKIPS + frames, 2, '--env=jsdom');
   });
 
   test('hoisted mocks of core modules', () => {
@@ -33,9 +46,7 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
       (name) => `jest.mock('${name}');`,
     );
     const check = "test('mocked', () => expect(jest.isMockFunction(fs.statSync)).toBe(true));";
-    expect(passes(`import fs from 'fs';\n${mocks.join('')}\n${SKIPS}${check}`)).toContain(
-      '2 passed',
-    );
+    passesInBothModes(`import fs from 'fs';\n${mocks.join('')}\n${SKIPS}${check}`, 2);
   });
 
   test.each([
@@ -45,9 +56,7 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
     '--detectLeaks',
     '--setupFiles=babel-plugin-virtual-time/helpers --',
   ])('%s', (flags) => {
-    const output = passes(SKIPS, flags);
-    expect(output).toContain('1 passed');
-    expect(output).not.toMatch(/open handle|Warning/);
+    expect(passesInBothModes(SKIPS, 1, flags)).not.toMatch(/open handle|Warning/);
   });
 
   test.each(['default', 'summary'])(
@@ -64,9 +73,8 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
   );
 
   test('injectGlobals: false', () => {
-    expect(
-      passes(`import { test, expect } from '@jest/globals';\n${SKIPS}`, '--injectGlobals=false'),
-    ).toContain('1 passed');
+    const source = `import { test, expect } from '@jest/globals';\n${SKIPS}`;
+    passesInBothModes(source, 1, '--injectGlobals=false');
   });
 
   test.each([false, true])('fakeTimers.enableGlobally, legacy: %p', (legacyFakeTimers) => {
@@ -86,7 +94,7 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
       expect(Date.now() - start).toBeGreaterThanOrEqual(3_599_000);
       expect(process.hrtime.bigint() - precise).toBeGreaterThan(3_599_000_000_000n);
     });\n${SKIPS}`;
-    expect(passes(source, `--config='${config}'`)).toContain('3 passed');
+    passesInBothModes(source, 3, `--config='${config}'`);
   });
 
   test('retries, after a failure and after a timeout', () => {
@@ -114,7 +122,7 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
 
   test.each(['babel', 'v8'])('coverage by %s, of a file that declares tests too', (provider) => {
     project.write({
-      'src/shared.js': `${SLEEP}export function declare() {\n${SKIPS}}\nexport function unused() {\n  return 1;\n}\n`,
+      'src/shared.js': `${SLEEP}export function declare() {\n${SKIPS_WITH_SCOPE}}\nexport function unused() {\n  return 1;\n}\n`,
     });
     const output = passes(
       "require('../src/shared').declare();",
@@ -133,7 +141,7 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
   });
 
   test('VIRTUAL_TIME=off is read at run time, and spares the tests that use scope', () => {
-    const source = `const trueNow = globalThis[Symbol.for('jest-native-now')];\n${SKIPS}
+    const source = `const trueNow = globalThis[Symbol.for('jest-native-now')];\n${SKIPS_WITH_SCOPE}
     test('off', async () => {
       const start = trueNow();
       await sleep(1000);
@@ -162,16 +170,20 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
       expect(performance.now()).toBeLessThan(600_000);
     });
     test('leaves things behind', async () => {
-      setInterval(() => {}, 1000).unref();
+      setInterval(() => {}, 10_000).unref();
       const server = http.createServer((_, response) => setTimeout(() => response.end('ok'), 20_000)).listen(0, '127.0.0.1').unref();
       server.on('connection', (socket) => socket.unref());
       await require('events').once(server, 'listening');
       const response = await fetch('http://127.0.0.1:' + server.address().port, { signal: AbortSignal.timeout(25_000) });
       expect(await response.text()).toBe('ok');
       await require('timers/promises').setTimeout(1000);
-    });\n${SKIPS}`;
+    });\n`;
     beforeAll(() =>
-      project.write(Object.fromEntries([1, 2, 3, 4].map((n) => [`many/${n}.test.js`, file]))),
+      project.write(
+        Object.fromEntries(
+          [1, 2, 3, 4].map((n) => [`many/${n}.test.js`, file + (n % 2 ? SKIPS : SKIPS_WITH_SCOPE)]),
+        ),
+      ),
     );
 
     test.each([
@@ -186,7 +198,7 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
     });
 
     test('no finished file stays in memory', () => {
-      const probe = `${SLEEP}${SKIPS}
+      const probe = `${SLEEP}${SKIPS}${SKIPS_WITH_SCOPE}
       test('uses core timers', () => require('timers/promises').setTimeout(1000));
       test('probe', async () => {
         const main = require('vm').runInThisContext('globalThis');
@@ -205,7 +217,7 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
       const output = succeeded(
         project.shell(`${node} ../node_modules/jest/bin/jest.js --runInBand memory/`),
       );
-      expect(output).toContain('36 passed');
+      expect(output).toContain('48 passed');
     });
   });
 });

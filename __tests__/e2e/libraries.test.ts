@@ -23,8 +23,9 @@ describe.each([
       afterEach(() => server.close());
       const get = (ms) => fetch('http://127.0.0.1:9/', { signal: AbortSignal.timeout(ms) });
       it('answers', async () => assert.deepEqual([await (await get(31_000)).text(), scope.currentTime], ['ok', 30_000]));
+      it('answers an unedited test', async () => assert.equal(await (await get(31_000)).text(), 'ok'));
       it('times out', async () => { await assert.rejects(get(10_000)); await scope.advanceUntilIdle(); });`);
-    expect(output).toContain(`2 ${passed}`);
+    expect(output).toContain(`3 ${passed}`);
   });
 
   test.each([
@@ -38,13 +39,17 @@ describe.each([
         assert.match(await Promise.race([hash('secret', ${cost}), sleep(60_000, 'late', { ref: false })]), /^\\$2/);
         assert.equal(scope.currentTime, 0);
       });
+      it('and in an unedited test', async () => {
+        assert.match(await Promise.race([hash('secret', ${cost}), sleep(60_000, 'late', { ref: false })]), /^\\$2/);
+        await sleep(86_400_000);
+      });
       // @virtual-time deadlockGrace=0
       it('is no deadlock', async () => assert.match(await hash('secret', ${cost}), /^\\$2/));
       it('lets time skip afterwards', async () => {
         await sleep(86_400_000);
         assert.equal(scope.currentTime, 86_400_000);
       });`);
-    expect(output).toContain(`3 ${passed}`);
+    expect(output).toContain(`4 ${passed}`);
   });
 });
 

@@ -7,6 +7,7 @@ const PRELUDE = `import assert from 'node:assert/strict';
 const HOUR = 3_600_000;
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const after = (ms) => { let is = false; setTimeout(() => (is = true), ms).unref?.(); return () => is; };
+const takesAnHour = async (work) => { const start = Date.now(); await work(); assert.equal(Math.floor((Date.now() - start) / 60_000), 60); };
 const check = (read) => () => assert.ok(read());
 `;
 
@@ -22,7 +23,8 @@ const waitingTests = (helpers) =>
 
 const spyTests = (spy) => `
   import { setTimeout as wait } from 'node:timers/promises';
-  test('a spy that calls through', async (t) => { await ${spy}(wait)(HOUR); assert.equal(scope.currentTime, HOUR); });`;
+  test('a spy that calls through', async (t) => { await takesAnHour(() => ${spy}(wait)(HOUR)); });
+  test('and with scope', async (t) => { await ${spy}(wait)(HOUR); assert.equal(scope.currentTime, HOUR); });`;
 
 function runnerFor(example, extra) {
   const project = useExample(example, extra);
@@ -44,7 +46,7 @@ describe('Vitest', () => {
 
   test('its waiting helpers give up as they do on real timers', () => {
     expect(succeeded(run(header + tests, '', { VIRTUAL_TIME: 'off' }))).toContain('6 passed');
-    expect(succeeded(run(header + tests + spyTests('vi.fn')))).toContain('7 passed');
+    expect(succeeded(run(header + tests + spyTests('vi.fn')))).toContain('8 passed');
   });
 
   test('an error in afterEach fails its own test alone', () => {
@@ -71,7 +73,7 @@ describe('node:test', () => {
     const hasWaitFor = !process.versions.node.startsWith('20.');
     const tests = waitingTests(hasWaitFor ? ['t.waitFor(check(read), { timeout: 300 })'] : []);
     const output = succeeded(run(`import test from 'node:test';${tests}${spyTests('t.mock.fn')}`));
-    expect(output).toContain(`pass ${hasWaitFor ? 3 : 1}`);
+    expect(output).toContain(`pass ${hasWaitFor ? 4 : 2}`);
   });
 
   test('the process does not wait for a leftover timeout, and still runs it', () => {
@@ -104,8 +106,8 @@ describe('Jasmine', () => {
       const mocked = Date.now();
       jasmine.clock().uninstall();
       assert.deepEqual([mocked, new Date().getTime(), scope.currentTime], [before + 5, before, HOUR]);
-    });${spyTests('spy').replace('async (t)', 'async ()')}`;
-    expect(succeeded(run(source))).toContain('2 specs, 0 failures');
+    });${spyTests('spy').replaceAll('async (t)', 'async ()')}`;
+    expect(succeeded(run(source))).toContain('3 specs, 0 failures');
   });
 });
 
@@ -117,8 +119,7 @@ describe('Jest', () => {
     'timezone-mock': '1',
     libsql: '0.5',
   });
-  const LONG =
-    "test('skips', async () => { await sleep(HOUR); assert.ok(scope.currentTime >= HOUR); });";
+  const LONG = "test('skips', () => takesAnHour(() => sleep(HOUR)));";
 
   test.each(['jsdom', '@happy-dom/jest-environment'])(
     "Testing Library's helpers under %s",
@@ -172,12 +173,12 @@ describe('Jest', () => {
     'a Date from %s, loaded first, follows the clock',
     (setUp) => {
       project.write({ 'set-up.js': setUp });
-      const source = `test('follows', async () => {
+      const source = `${LONG} test('follows', async () => {
       const before = [Date.now(), new Date().getTime()];
       await sleep(HOUR);
       assert.deepEqual([Date.now() - before[0], new Date().getTime() - before[1], scope.currentTime], [HOUR, HOUR, HOUR]);
     });`;
-      expect(succeeded(run(source, '--setupFiles=./set-up.js'))).toContain('1 passed');
+      expect(succeeded(run(source, '--setupFiles=./set-up.js'))).toContain('2 passed');
     },
   );
 

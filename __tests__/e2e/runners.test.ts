@@ -136,14 +136,15 @@ describe.each(RUNNERS)('$name', (runner) => {
 
   test('hooks share the clock, and what afterEach clears is no leak', () => {
     const option = runner.judgesLeaksEarly ? '' : '// @virtual-time leaks=error\ntest(';
-    const { output, summary } = run(scenario('hooks').replace('test(', option || 'test('));
-    expect(summary).toEqual({ passed: 1, failed: 0, output });
+    const { status, output, summary } = run(scenario('hooks').replace('test(', option || 'test('));
+    expect([status, summary]).toEqual([0, { passed: 1, failed: 0, output }]);
+    expect(output).toContain('afterAll slept 3600000');
   });
 
-  test("the file's own hooks skip too, and their timers reach the tests", () => {
+  test("an unedited file's hooks skip too, and their timers reach the tests", () => {
     const { status, output, summary } = run(scenario('file-hooks'));
     expect([status, summary]).toEqual([0, { passed: 1, failed: 0, output }]);
-    expect(output).toContain('afterAll slept 86400000');
+    expect(output).toContain('afterAll slept 24 hours');
   });
 
   test('failures say where and why, and the next test passes', () => {

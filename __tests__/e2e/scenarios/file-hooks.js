@@ -1,21 +1,25 @@
 import assert from 'node:assert/strict';
 
-const DAY = 86_400_000;
+const HOUR = 3_600_000;
+const DAY = 24 * HOUR;
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 let alarm;
 
+async function hoursUntil(done) {
+  const start = Date.now();
+  await done;
+  return Math.round((Date.now() - start) / HOUR);
+}
+
 beforeAll(async () => {
-  await sleep(DAY);
-  assert.equal(scope.currentTime, DAY);
+  assert.equal(await hoursUntil(sleep(DAY)), 24);
   alarm = sleep(DAY);
 });
 
-afterAll(async () => {
-  await sleep(DAY);
-  console.log(`afterAll slept ${scope.currentTime}`);
-});
+beforeEach(() => sleep(HOUR));
 
-test('waits for the timer of a hook', async () => {
-  await alarm;
-  assert.ok(scope.currentTime > DAY / 2);
-});
+afterEach(async () => assert.equal(await hoursUntil(sleep(HOUR)), 1));
+
+afterAll(async () => console.log(`afterAll slept ${await hoursUntil(sleep(DAY))} hours`));
+
+test('waits for the timer of a hook', async () => assert.equal(await hoursUntil(alarm), 23));

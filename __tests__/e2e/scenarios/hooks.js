@@ -5,6 +5,16 @@ let reminder;
 let hookEndedAt;
 let interval;
 
+beforeAll(async () => {
+  await new Promise((resolve) => setTimeout(resolve, HOUR));
+  assert.equal(scope.currentTime, HOUR);
+});
+
+afterAll(async () => {
+  await new Promise((resolve) => setTimeout(resolve, HOUR));
+  console.log(`afterAll slept ${scope.currentTime}`);
+});
+
 beforeEach(async () => {
   await new Promise((resolve) => setTimeout(resolve, HOUR));
   reminder = new Promise((resolve) => setTimeout(resolve, HOUR));

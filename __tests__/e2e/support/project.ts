@@ -1,3 +1,5 @@
+// @real-time
+
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -56,7 +58,32 @@ function bringRunnersIn(directory) {
   }
 }
 
-/** A fresh copy of an example, with the packed package in it, for the tests of this block. */
+/** Undoes what each test changes outside `node_modules`, so that none depends on another. */
+function restoreAfterEach(project) {
+  const backup = () => `${project.directory}-backup`;
+  const entriesOf = (folder) => fs.readdirSync(folder).filter((name) => name !== 'node_modules');
+  const exactly = { recursive: true, preserveTimestamps: true, verbatimSymlinks: true };
+  beforeEach(() => {
+    fs.mkdirSync(backup());
+    for (const name of entriesOf(project.directory)) {
+      fs.cpSync(path.join(project.directory, name), path.join(backup(), name), exactly);
+    }
+  });
+  afterEach(() => {
+    for (const name of entriesOf(project.directory)) {
+      fs.rmSync(path.join(project.directory, name), { recursive: true });
+    }
+    for (const name of entriesOf(backup())) {
+      fs.renameSync(path.join(backup(), name), path.join(project.directory, name));
+    }
+    fs.rmdirSync(backup());
+  });
+}
+
+/**
+ * A fresh copy of an example, with the packed package in it, for the tests of this block. Each test
+ * finds the files as `beforeAll` left them.
+ */
 export function useExample(example, extraDependencies = {}) {
   const source = path.join(ROOT, 'examples', example);
   const manifest = readJson(path.join(source, 'package.json'));
@@ -77,5 +104,6 @@ export function useExample(example, extraDependencies = {}) {
     if (manifest.scripts.test.match(/--require[ =]babel-plugin/)) bringRunnersIn(project.directory);
   });
   afterAll(() => fs.rmSync(project.directory, { recursive: true, force: true }));
+  restoreAfterEach(project);
   return project;
 }

@@ -1,7 +1,5 @@
 // @real-time
 
-import fs from 'node:fs';
-import path from 'node:path';
 import { succeeded, useExample } from '../support/project';
 import { AN_HOUR, read, runJest, WITH_VIRTUAL_TIME } from './support';
 
@@ -125,7 +123,6 @@ describe.each(['26', '27'])('Jest %s', (version) => {
       ),
     });
     const output = succeeded(project.shell('jest -i --config far/jest.config.js'));
-    fs.rmSync(path.join(project.directory, 'far'), { recursive: true });
     expect(output).toContain('2 passed, 2 total');
     expect(output).toContain('cannot reach the project "<rootDir>/packages/*". Wrap that project');
   });

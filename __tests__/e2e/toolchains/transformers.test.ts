@@ -55,9 +55,9 @@ describe.each([
   },
 ])('withVirtualTime round $name', ({ example, files }) => {
   const project = useExample(example);
+  beforeAll(() => project.write({ ...FILES, ...files }));
 
   test('mocks, positions, snapshots, comments and coverage work as before', () => {
-    project.write({ ...FILES, ...files });
     const coverage = '--coverage --collectCoverageFrom=test/sleep.ts';
     const result = runJest(project, `--ci=false ${coverage} features opted-out`);
     expect(result).toMatchObject({ passed: 5 });
@@ -92,7 +92,7 @@ describe.each([
     project.write({
       'jest.config.js': `${WITH_VIRTUAL_TIME}module.exports = withVirtualTime(${JSON.stringify({ transform })});`,
     });
-    const { passed, failures } = runJest(project, 'features');
+    const { passed, failures } = runJest(project, '--ci=false features');
     expect([passed, failures['is stuck']]).toEqual([
       3,
       expect.stringContaining('features.test.ts:10'),
