@@ -28,6 +28,7 @@ describe.each([
     expect(output).toContain(`3 ${passed}`);
   });
 
+  // @integration addons: mocha-esm the addon bcrypt
   test.each([
     ['bcrypt', '10'],
     ['@node-rs/bcrypt', '{ cost: 10 }'],

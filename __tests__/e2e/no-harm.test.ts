@@ -96,6 +96,7 @@ describe('AVA', () => {
 describe('Jasmine', () => {
   const [, run] = runnerFor('jasmine');
 
+  // @integration jasmine: its mock date
   test('its spies call through, and its mock date starts from ours and gives it back', () => {
     const source = `const test = it; const spy = (target) => jasmine.createSpy().and.callFake(target);
     it('mocks the date', async () => {
@@ -200,6 +201,7 @@ describe('Jest', () => {
 describe('Mocha', () => {
   const [project, run] = runnerFor('mocha-esm', { selfsigned: '3' });
 
+  // @integration tls: a fresh certificate
   test('a fresh certificate is valid after earlier tests have skipped', () => {
     const source = `import { once } from 'node:events'; import tls from 'node:tls'; import selfsigned from 'selfsigned';
     async function connects() {

@@ -154,6 +154,7 @@ describe('Vitest', () => {
       expect(signal.aborted).toBe(false);
     });`;
 
+  // @integration vitest: the forks pool
   test.each(['forks', 'threads', 'vmThreads'])('its features work in the %s pool', (pool) => {
     project.write({
       'test/answer.ts': "export const answer = 'real';",

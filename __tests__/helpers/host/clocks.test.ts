@@ -5,6 +5,9 @@ import { inBothModes } from '../../support/modes';
 const { now: capturedNow } = Date;
 
 inBothModes(() => {
+  // @integration dates: Date.now moves
+  // @integration hrtime: hrtime moves
+  // @integration performance: performance.now moves
   test.each([
     ['Date.now', () => Date.now()],
     ['a captured Date.now', capturedNow],

@@ -41,6 +41,7 @@ inBothModes(() => {
     },
   );
 
+  // @integration files: each change moves
   test('each change moves only the times that it should', async () => {
     const folder = fs.mkdtempSync(fresh());
     const file = path.join(folder, 'log');

@@ -96,6 +96,7 @@ inBothModes(() => {
     expectElapsed(DAY);
   });
 
+  // @integration http: Date header is virtual
   // @virtual-time now=2030-01-01T00:00:00Z
   test.each([
     ['is virtual', () => {}, NEXT_DAY],

@@ -54,6 +54,7 @@ inBothModes(() => {
       expect(trueNow() - start).toBeLessThan(19_000);
     });
 
+    // @integration sqlite: sqlite follows
     // @virtual-time now=2030-01-01T00:00:00Z
     test("follows the test's clock", async () => {
       const database = open();
@@ -84,6 +85,7 @@ inBothModes(() => {
     expect([idle >= HOUR - 1, utilization < 0.01]).toEqual([true, true]);
   });
 
+  // @integration vm: a new context
   test('a new context has our date, and stays a realm of its own', async () => {
     const sandbox = {};
     const context = vm.createContext(sandbox);

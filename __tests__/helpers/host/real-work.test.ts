@@ -59,6 +59,9 @@ async function pollFile() {
 const shared = () => new Int32Array(new SharedArrayBuffer(4));
 
 inBothModes(() => {
+  // @integration file-streams: (blob|web stream) beats
+  // @integration jobs: scrypt beats
+  // @integration zlib: zlib beats
   test.each([
     ['fs callbacks', () => promisify(fs.readFile)(__filename)],
     [
@@ -88,6 +91,9 @@ inBothModes(() => {
     expectElapsed(DAY);
   });
 
+  // @integration file-watchers: watchFile has
+  // @integration processes: child has a clock
+  // @integration threads: Atomics.wait has
   test.each([
     ['a child process', () => promisify(execFile)(process.execPath, ['-e', WAIT])],
     ['a synchronous child', async () => execFileSync(process.execPath, ['-e', WAIT])],

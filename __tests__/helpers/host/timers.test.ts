@@ -123,6 +123,7 @@ inBothModes(() => {
     });
   });
 
+  // @integration timers: scope timers/promises is virtual
   test.each([
     ['timers/promises', () => wait(HOUR)],
     ['scheduler.wait', () => scheduler.wait(HOUR)],
