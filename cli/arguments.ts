@@ -1,10 +1,15 @@
 import { parseArgs } from 'node:util';
 import type { Command, Flag, Flags } from './command';
 import { CommandError } from './errors';
+import { HANG_LIMIT_SECONDS } from './limits';
 import { columns, quoted } from './terminal/text';
 
 const SHARED_FLAGS: Record<string, Flag> = {
   json: { value: 'FILE', help: 'Also write the result to FILE, as JSON' },
+  'hang-limit': {
+    value: 'SECONDS',
+    help: `Stop a run in which no test begins or ends for so long (default ${HANG_LIMIT_SECONDS})`,
+  },
   help: { help: 'Show this help' },
   version: { help: 'Show the version' },
 };
@@ -99,4 +104,14 @@ export function readArguments(argv: string[], commands: Command[]): Request {
     );
   }
   return { wants: 'run', command, flags, testCommand: [program, ...programArgs] };
+}
+
+/** The value of `--json`, also among arguments that are refused. */
+export function jsonFileIn(argv: string[]): string | undefined {
+  const { json } = parseArgs({
+    args: argv,
+    options: { json: { type: 'string' } },
+    strict: false,
+  }).values;
+  return typeof json === 'string' ? json : undefined;
 }

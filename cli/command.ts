@@ -1,5 +1,9 @@
+import { CommandError } from './errors';
 import type { Session } from './session/session';
 import type { Style } from './terminal/style';
+import { quoted } from './terminal/text';
+
+const LARGEST_FLAG = 1_000_000;
 
 export interface Flag {
   /** What its value is called in the help. A switch has none. */
@@ -22,4 +26,12 @@ export interface Command {
   flags: Record<string, Flag>;
   exitCodes: string;
   run(session: Session, flags: Flags, style: Style): Promise<Outcome>;
+}
+
+export function countOf(flags: Flags, name: string, fallback: number): number {
+  const text = String(flags[name] ?? fallback);
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= LARGEST_FLAG) return Number(text);
+  throw new CommandError(
+    `--${name} must be a whole number from 1 to ${LARGEST_FLAG}, not ${quoted(text)}.`,
+  );
 }

@@ -1,3 +1,5 @@
+export const COULD_NOT_WORK = 2;
+
 /** Something that the user can put right. It is shown as it is, without a stack. */
 export class CommandError extends Error {}
 

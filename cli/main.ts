@@ -1,25 +1,38 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { helpText, readArguments } from './arguments';
+import { helpText, jsonFileIn, readArguments, type Request } from './arguments';
 import { check } from './check/command';
-import { CommandError, Interruption } from './errors';
+import { countOf } from './command';
+import { CommandError, COULD_NOT_WORK, Interruption, messageOf } from './errors';
+import { HANG_LIMIT_SECONDS } from './limits';
 import { races } from './races/command';
 import { report } from './report/command';
 import { serve } from './serve/serve';
-import { jsonWriter } from './session/json';
+import { holdsResult, jsonWriter } from './session/json';
 import { Session } from './session/session';
 import { styleFor } from './terminal/style';
 
 const COMMANDS = [check, report, races];
-const COULD_NOT_WORK = 2;
 
 function version(): string {
   const manifest = readFileSync(path.join(__dirname, '../../package.json'), 'utf8');
   return (JSON.parse(manifest) as { version: string }).version;
 }
 
+function readRequest(argv: string[]): Request {
+  try {
+    return readArguments(argv, COMMANDS);
+  } catch (error) {
+    // The flag may be meant for the runner, and name a test. So only a result of ours is replaced.
+    const file = jsonFileIn(argv);
+    if (file && holdsResult(file))
+      jsonWriter(file, {})({ exitCode: COULD_NOT_WORK, error: messageOf(error) });
+    throw error;
+  }
+}
+
 async function main(argv: string[]): Promise<number> {
-  const request = readArguments(argv, COMMANDS);
+  const request = readRequest(argv);
   if (request.wants === 'serve') return serve.run(argv.slice(1));
   if (request.wants !== 'run') {
     console.log(request.wants === 'help' ? helpText([...COMMANDS, serve]) : version());
@@ -27,19 +40,19 @@ async function main(argv: string[]): Promise<number> {
   }
   const { command, flags, testCommand } = request;
   const writeJson = jsonWriter(flags.json, { command: command.name, testCommand });
-  const session = new Session(testCommand);
+  let session: Session | undefined;
   try {
+    session = new Session(testCommand, countOf(flags, 'hang-limit', HANG_LIMIT_SECONDS) * 1000);
     const { exitCode, lines, json } = await command.run(session, flags, styleFor(process.stdout));
     console.log(lines.join('\n'));
     writeJson({ exitCode, ...json });
     return exitCode;
   } catch (error) {
-    // An earlier run's file must not pass for this one's.
     if (error instanceof CommandError)
       writeJson({ exitCode: COULD_NOT_WORK, error: error.message });
     throw error;
   } finally {
-    session.close();
+    session?.close();
   }
 }
 

@@ -1,10 +1,8 @@
 import path from 'node:path';
-import { Judge } from '../../cli/check/judge';
 import { CureSearch } from '../../cli/check/cure-search';
+import { Reruns } from '../../cli/check/reruns';
 import { Sources } from '../../cli/check/source';
-import { verdictFileOf } from '../../cli/runners/protocol';
-import { readVerdicts } from '../../cli/suite/verdicts';
-import { folderWith, jsonLines } from './support';
+import { folderWith, madeUpRun } from './support';
 
 const CODE = `describe('block', () => {
   beforeEach(() => {});
@@ -23,40 +21,30 @@ async function check(suite) {
   const counts = { real: 0, virtual: 0 };
   async function run(clock, cures = []) {
     const has = (line, text) => cures.some((cure) => cure.line === line && cure.comment === text);
-    const { exitCode = 0, ...results } = suite({
-      isReal: clock === 'real',
-      nth: ++counts[clock],
-      has,
-    });
-    const verdicts = Object.entries(results).map(([title, result]) => ({
-      level: 'test',
+    const { code, ...results } = suite({ isReal: clock === 'real', nth: ++counts[clock], has });
+    const tests = Object.entries(results).map(([title, result]) => [
       file,
-      titles: title === 'c' ? [title] : ['block', title],
-      status: result === true ? 'passed' : 'failed',
-      message: result || undefined,
-    }));
-    const folder = folderWith({ [verdictFileOf(file)]: jsonLines(verdicts) });
-    return {
-      exit: { code: exitCode },
-      records: folderWith(),
-      verdictFiles: [verdictFileOf(file)],
-      verdictsIn: (name) => readVerdicts(folder, name),
-    };
+      title === 'c' ? title : ['block', title],
+      result,
+    ]);
+    return madeUpRun(tests, { code, clock });
   }
-  const runs = {
+  const clocks = {
     real: () => run('real'),
     virtual: (_label, _files, cures) => run('virtual', cures),
   };
-  const first = await run('virtual');
-  const judge = new Judge(runs, await run('real'));
-  const { changes, cures } = await new CureSearch(runs, judge, new Sources()).search(first);
-  const titles = (found) => [...found.values()].map(({ subject }) => subject.titles.at(-1));
+  const reruns = new Reruns(clocks, { virtual: [await run('virtual')], real: [await run('real')] });
+  const judgement = await reruns.settle();
+  const { changes, cures } = await new CureSearch(reruns, judgement, new Sources()).search();
+  const titles = (found) => found.map(({ subject }) => subject.titles.at(-1));
+  const having = (why) => titles(judgement.notCompared.filter(({ reason }) => reason === why));
   return {
+    exitCode: judgement.exitCode,
     changed: titles(changes),
     cures: cures.map(({ line, comment }) => [line, comment]),
-    flaky: titles(judge.flaky),
-    unrepeated: titles(judge.unrepeated),
-    needClock: titles(judge.needClock),
+    flaky: having('flaky'),
+    unrepeated: titles(judgement.unrepeated),
+    needClock: having('needsClock'),
     counts,
   };
 }
@@ -129,7 +117,7 @@ test('a test that a cure breaks is cured too', async () => {
 
 test('flaky tests and one-off differences are no changes, but an occasional one is', async () => {
   const found = await check(({ isReal, nth }) => ({
-    a: isReal && nth !== 3,
+    a: nth !== 3,
     b: isReal || nth > 1,
     c: isReal || nth % 2 === 0,
   }));
@@ -157,6 +145,19 @@ test('a title that is new in each run is paired by its place', async () => {
 });
 
 test('a command that fails though no test does is a change', async () => {
-  const found = await check(({ isReal }) => ({ a: true, exitCode: isReal ? 0 : 1 }));
+  const found = await check(({ isReal }) => ({ a: true, code: isReal ? 0 : 1 }));
   expect(found).toMatchObject({ changed: [undefined], cures: [] });
+});
+
+test('tests that take turns to differ are changes, and get no comment by luck', async () => {
+  const found = await check(({ isReal, nth }) => ({
+    a: isReal || nth !== 1,
+    b: isReal || nth !== 2,
+  }));
+  expect(found).toMatchObject({ exitCode: 1, changed: ['a', 'b'], cures: [] });
+});
+
+test('a one-off difference costs no more than one more run on real timers', async () => {
+  const found = await check(({ isReal, nth }) => ({ a: isReal || nth > 1 }));
+  expect(found).toMatchObject({ exitCode: 0, unrepeated: ['a'], counts: { real: 2, virtual: 5 } });
 });

@@ -1,4 +1,4 @@
-import { render } from '../../cli/report/render';
+import { lastLine, render } from '../../cli/report/render';
 import { Summary } from '../../cli/report/summary';
 import { recordsIn } from '../../cli/session/records';
 import { styleFor } from '../../cli/terminal/style';
@@ -6,6 +6,8 @@ import { readVerdicts } from '../../cli/suite/verdicts';
 import { folderWith, jsonLines } from './support';
 
 const record = (fields) => ({
+  type: 'end',
+  savedMs: 0,
   file: 'a.test.js',
   line: 1,
   clock: 'virtual',
@@ -15,12 +17,7 @@ const record = (fields) => ({
   ...fields,
 });
 
-function summarize(files) {
-  const summary = new Summary();
-  for (const each of recordsIn(folderWith(files), () => summary.damagedRecords++))
-    summary.add(each);
-  return summary;
-}
+const summarize = (files) => new Summary(folderWith(files));
 
 test('100,000 tests of 16 workers are merged, and only the slowest are kept', () => {
   const workers = Array.from({ length: 16 }, (_, worker) => {
@@ -42,7 +39,7 @@ test('100,000 tests of 16 workers are merged, and only the slowest are kept', ()
 test('a character that straddles two reads stays whole', () => {
   const title = '日'.repeat(100_000);
   expect([...recordsIn(folderWith({ a: jsonLines([{ title }]) }))]).toEqual([
-    { version: 1, title },
+    { version: expect.any(Number), title },
   ]);
 });
 
@@ -56,11 +53,17 @@ test('a half-written record is counted, and a half-written verdict ends the chec
 });
 
 test('records of another version are refused', () => {
-  expect(() => summarize({ a: jsonLines([{ version: 2 }]) })).toThrow('records of version 2');
+  expect(() => summarize({ a: jsonLines([{ version: 1 }]) })).toThrow('records of version 1');
 });
 
 test('tests of one title are told apart, and an amendment replaces the last', () => {
-  const verdict = (status, amends) => ({ level: 'test', titles: ['a'], status, amends });
+  const verdict = (status, amends) => ({
+    level: 'test',
+    titles: ['a'],
+    status,
+    amends,
+    writer: 'w',
+  });
   const lines = jsonLines([verdict('skipped'), verdict('passed'), verdict('failed', true)]);
   const verdicts = readVerdicts(folderWith({ lines }), 'lines');
   expect([...verdicts.values()].map(({ status }) => status)).toEqual(['skipped', 'failed']);
@@ -86,4 +89,40 @@ Slowest tests that still wait
    1.5 s  a.test.js:1  a\\nb\\u001b[2J\\u202e
           a child process from cli.js:12
           Time cannot skip while it is alive. End it sooner, or replace it with a fake.`);
+});
+
+test('two processes that run one file keep their verdicts apart, whichever ends first', () => {
+  const verdict = (writer, status) => ({ level: 'file', titles: [], status, amends: true, writer });
+  const [one, two] = [verdict('1', 'failed'), verdict('2', 'passed')];
+  const folder = folderWith({ inOrder: jsonLines([one, two]), swapped: jsonLines([two, one]) });
+  expect([...readVerdicts(folder, 'inOrder').values()]).toMatchObject([
+    { status: 'failed' },
+    { status: 'passed' },
+  ]);
+  expect(readVerdicts(folder, 'swapped')).toEqual(readVerdicts(folder, 'inOrder'));
+});
+
+describe("a report's last line", () => {
+  const thread = (from, to, savedMs, fields) =>
+    jsonLines([{ type: 'cost', ms: 100, at: from }, record({ at: to, savedMs, ...fields })]);
+  const lineFor = (threads) => lastLine(summarize(threads), 2000);
+
+  test('adds up what is saved in turn, net of our cost', () => {
+    expect(lineFor({ a: thread(0, 900, 4000), b: thread(1000, 1900, 4200) })).toContain(
+      'is 5.0× as fast (2.0 s against 10.0 s): it saves 8.0 s, net of the 200 ms',
+    );
+  });
+
+  test('counts once what is saved side by side', () => {
+    expect(lineFor({ a: thread(0, 1900, 4000), b: thread(0, 1900, 4100) })).toContain(
+      'is 3.0× as fast (2.0 s against 6.0 s)',
+    );
+  });
+
+  test('says when the suite gains nothing, and counts our own wait as a cost', () => {
+    const waits = [{ kind: 'catchUp', name: 'the true date', ms: 1500 }];
+    expect(lineFor({ a: thread(0, 1900, 1200, { waits }) })).toContain(
+      'takes 1.25× as long (2.0 s against 1.6 s), so this suite gains no time',
+    );
+  });
 });

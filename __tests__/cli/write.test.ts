@@ -38,6 +38,13 @@ const CASES = [
   ['wide characters before it', 2, `const s = '日本😀';\n«// @real-time\n»${T}`],
   ['a line separator in a string', 3, `const s = '\u2028';\n«// @real-time\n»${T}`],
   ['types and JSX', 2, `const e: E = <b />;\n«// @real-time\n»${T}`],
+  [
+    'JSX around it',
+    2,
+    `const e = <b>\n  {«/* @real-time */ »test('a', async () => {})}\n</b>;\n${U}`,
+  ],
+  ['an attribute', 2, `const e = <b\n  c={«/* @real-time */ »test('a', async () => {})} />;\n${U}`],
+  ['a template', 2, `const s = \`\n  \${«/* @real-time */ »test('a', async () => {})}\`;\n${U}`],
   ['a table', 1, `«// @real-time\n»test.each([\n1,\n])('a', async () => {});\n${U}`],
   ['a loop on one line', 1, `«// @real-time\n»for (const a of b) ${T}\n${U}`],
   ['code before it', 2, `test('b', async () => {\n}); «/* @real-time */ »${T}`],
@@ -112,3 +119,25 @@ test('a file that has changed since, or that a build made, is left alone', () =>
   ]);
   expect(files.map((file) => fs.readFileSync(file, 'utf8'))).toEqual([U, built]);
 });
+
+test('an edit that would be no comment is refused', () => {
+  const cures = [{ line: 1, comment: '*/ broken /*' }];
+  expect(() => withComments(Source.parse(FILE, Buffer.from(`a(); ${T}`)), cures)).toThrow(
+    'would have changed its code',
+  );
+});
+
+test.each(['symlinkSync', 'linkSync'])(
+  'a file keeps its mode, and a link made by %s',
+  (makeLink) => {
+    const folder = folderWith({ 'a.js': T });
+    const [file, link] = ['a.js', 'link.js'].map((name) => path.join(folder, name));
+    fs.chmodSync(file, 0o751);
+    fs[makeLink](file, link);
+    writeCures([{ file: link, line: 1, comment }], new Sources());
+    for (const each of [file, link])
+      expect(fs.readFileSync(each, 'utf8')).toBe(`// @real-time\n${T}`);
+    expect(fs.statSync(file).mode & 0o777).toBe(0o751);
+    expect(fs.readdirSync(folder)).toEqual(['a.js', 'link.js']);
+  },
+);

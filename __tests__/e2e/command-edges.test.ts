@@ -67,6 +67,7 @@ describe('outer', () => {
   test('does not wait out the timer of a test that timed out', () => {
     project.write({
       'long.js': `import fs from 'node:fs';
+        it('passes', async () => {});
         it('sleeps once', async function () {
           if (globalThis.__virtualTime || fs.existsSync('slept')) return;
           fs.writeFileSync('slept', '');
@@ -77,9 +78,9 @@ describe('outer', () => {
     expectEnd(`check -- ${MOCHA} long.js`, 0, 'Flaky on real timers');
   });
 
-  test('passes a suite in which every test has opted out', () => {
+  test('cannot judge a suite in which every test has opted out', () => {
     project.write({ 'out.js': "// @real-time\nit('a', async () => {});" });
-    expectEnd(`check -- ${MOCHA} out.js`, 0, 'No verdict changed.');
+    expectEnd(`check -- ${MOCHA} out.js`, 2, 'No test was compared');
     expectEnd(`report -- ${MOCHA} out.js`, 1, '1 test opted out, and there was no other');
   });
 
@@ -92,8 +93,9 @@ describe('outer', () => {
     expectEnd('check --json out.json -- mocha quick.js', 2, `mocha --require ${REGISTER}`);
     expect(jsonOf(project)).toMatchObject({ version: 1, exitCode: 2, error: expect.any(String) });
     expectEnd('check -- echo hello', 2, 'Its output ends:\n  | hello');
-    expectEnd('check -- mocha dies.js', 2, 'killed by SIGKILL');
+    expectEnd('check -- mocha dies.js', 2, 'was killed by SIGKILL');
     expectEnd('check -- mocha broken.js', 2, 'broken on any clock');
+    expectEnd('check --hang-limit 1 -- sleep 60', 2, 'No test was running.');
   });
 });
 
@@ -105,6 +107,36 @@ describe('habits', () => {
     expectEnd('report -- no-such-runner', 2, 'The command "no-such-runner" was not found.');
     expectEnd('report --json nowhere/out.json -- touch ran', 2, '--json cannot write');
     expect(fs.existsSync(inProject('ran'))).toBe(false);
+  });
+
+  test('bad arguments replace an old result, and no other file', () => {
+    project.write({ 'stale.json': '{ "version": 1, "exitCode": 0 }', 'mine.js': 'mine' });
+    expectEnd('check --json stale.json --wrte -- mocha', 2, 'Unknown flag');
+    expect(jsonOf(project, 'stale.json')).toMatchObject({ exitCode: 2 });
+    expectEnd('check jest --json mine.js', 2, 'Put -- before your test command');
+    expect(read('mine.js')).toBe('mine');
+  });
+
+  test('report names a test that hangs, and ends it', () => {
+    project.write({
+      'stuck.js':
+        "it('blocks', () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0));",
+    });
+    expectEnd(
+      `report --hang-limit 1 -- ${MOCHA} stuck.js`,
+      2,
+      'Still running:\n  stuck.js:1  blocks',
+    );
+  });
+
+  test('report takes the blame for its own wait, and ends in the ratio', () => {
+    project.write({
+      'own.js': `import { execFile } from 'node:child_process';
+        it('dozes', () => new Promise((resolve) => setTimeout(resolve, 500)));
+        it('spawns', (done) => void execFile('true', done));`,
+    });
+    const output = expectEnd(`report -- ${MOCHA} own.js`, 0, 'This wait is ours.');
+    expect(output).toMatch(/× as (?:fast|long) .* so this suite gains no time\. .*\n$/);
   });
 
   test('arguments pass through no shell, and the exit code comes back', () => {
@@ -154,7 +186,7 @@ describe('habits', () => {
   });
 
   test.each(['check', 'report'])(
-    'Ctrl-C ends all that %s started, and leaves no file',
+    'Ctrl-C ends all that %s started, and leaves no file and no old result',
     async (name) => {
       const temporary = fs.mkdtempSync(inProject('tmp-'));
       project.write({
@@ -163,7 +195,9 @@ describe('habits', () => {
         if (process.send) require('fs').writeFileSync('${name}.pids', process.pid + ' ' + process.ppid);
         else require('child_process').fork(__filename);`,
       });
-      const child = spawn(process.execPath, [BIN, name, '--', process.execPath, 'stubborn.cjs'], {
+      project.write({ 'old.json': '{ "version": 1, "exitCode": 0 }' });
+      const args = [name, '--json', 'old.json', '--', process.execPath, 'stubborn.cjs'];
+      const child = spawn(process.execPath, [BIN, ...args], {
         cwd: project.directory,
         env: { ...process.env, TMPDIR: temporary },
         stdio: 'ignore',
@@ -176,6 +210,7 @@ describe('habits', () => {
       child.kill('SIGINT');
       expect(await exit).toEqual([null, 'SIGINT']);
       expect(fs.readdirSync(temporary)).toEqual([]);
+      expect(jsonOf(project, 'old.json')).toMatchObject({ exitCode: 2 });
       const pids = read(`${name}.pids`).split(' ');
       for (let tries = 0; tries < 100 && pids.some(isAlive); tries++) await sleep(100);
       expect(pids.filter(isAlive)).toEqual([]);

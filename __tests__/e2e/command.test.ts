@@ -13,7 +13,7 @@ const RUNNERS = [
     example: 'jest',
     script: 'jest --maxWorkers=2 test/',
     without: 'jest --transform={} plain',
-    advice: "const { withVirtualTime } = require('babel-plugin-virtual-time/jest');",
+    advice: 'The set-up is in babel.config.js already.',
   },
   {
     name: 'Vitest',
@@ -59,7 +59,7 @@ const RUNNERS = [
     script: `NODE_OPTIONS='--import ${REGISTER}' node --test test/*.js`,
     header: "import { test } from 'node:test';",
     without: 'node --test plain.test.js',
-    advice: `node --import ${REGISTER} --test`,
+    advice: `node -r ${REGISTER} --test`,
   },
 ];
 
@@ -98,13 +98,7 @@ test('uses the scope', async () => {
 });
 
 test('waits for a child', async () => {
-  await promisify(execFile)('sleep', ['0.1']);
-});
-
-test('is flaky', async () => {
-  if (!fs.existsSync('coin')) return;
-  fs.appendFileSync('coin', '.');
-  assert.ok(fs.statSync('coin').size % 2);
+  await promisify(execFile)('sleep', ['0.3']);
 });
 
 test('tells what it meets', async () => {
@@ -117,8 +111,10 @@ test('tells what it meets', async () => {
 
 describe.each(RUNNERS)('$name', ({ name, example, script, header = '', ...runner }) => {
   const project = useExample(example);
-  beforeAll(() => {
-    fs.rmSync(path.join(project.directory, 'test'), { recursive: true });
+  beforeEach(() => {
+    for (const name of ['test', 'plain.test.js', 'met']) {
+      fs.rmSync(path.join(project.directory, name), { recursive: true, force: true });
+    }
     setScript(project, script, runner.settings);
     project.write(runner.files ?? {});
   });
@@ -127,11 +123,14 @@ describe.each(RUNNERS)('$name', ({ name, example, script, header = '', ...runner
   // As an editor on Windows saves it.
   const changing = `\ufeff${PRELUDE}${header}\n${CHANGING}`.replaceAll('\n', '\r\n');
   const steady = `${PRELUDE}${header}\n${STEADY}`;
+  const cured = changing
+    .replace('\ttest(name', '\t// @virtual-time clock=natural\r\n$&')
+    .replace("test('passes", '// @real-time\r\n$&');
   const lineOf = (code, text) => code.split('\n').findIndex((line) => line.includes(text)) + 1;
 
   test('check finds changes in both directions, and --write cures them', () => {
-    project.write({ 'test/changing.test.js': changing, 'test/steady.test.js': steady, coin: '' });
-    // This is ten runs, so it does without npm's start-up.
+    project.write({ 'test/changing.test.js': changing, 'test/steady.test.js': steady });
+    // This is many runs, so it does without npm's start-up.
     const command = `${BIN} check --write --json out.json -- sh -c "${script}"`;
     const { status, output } = project.shell(command, WITH_CACHES);
     expect([status, output]).toEqual([1, expect.stringContaining('2 verdicts changed')]);
@@ -154,40 +153,54 @@ describe.each(RUNNERS)('$name', ({ name, example, script, header = '', ...runner
           cure: { comment: '// @real-time', covers: 'test' },
         },
       ],
-      flaky: [{ titles: ['is flaky'] }],
+      compared: 5,
       needClock: [{ titles: ['uses the scope'] }],
     });
-    expect(read('test/changing.test.js')).toBe(
-      changing
-        .replace('\ttest(name', '\t// @virtual-time clock=natural\r\n$&')
-        .replace("test('passes", '// @real-time\r\n$&'),
-    );
+    expect(read('test/changing.test.js')).toBe(cured);
     expect(read('test/steady.test.js')).toBe(steady);
   });
 
   test('a second check finds none, and its real run meets nothing of ours', () => {
-    fs.rmSync(path.join(project.directory, 'coin'));
-    project.write({ met: '' });
+    project.write({ 'test/changing.test.js': cured, 'test/steady.test.js': steady });
     const { status, output } = project.shell(`${BIN} check -- npm test`, WITH_CACHES);
     expect([status, output]).toEqual([0, expect.stringContaining('No verdict changed.')]);
-    expect(output).toMatch(/Real timers +[\d.]+ m?s +5 passed, 2 failed/);
-    expect(output).toMatch(/Virtual clock +[\d.]+ m?s +6 passed, 1 failed/);
+    expect(output).toMatch(/Real timers +[\d.]+ m?s +4 passed, 2 failed/);
+    expect(output).toMatch(/Virtual clock +[\d.]+ m?s +5 passed, 1 failed/);
+    expect(output).toContain('Compared 4 tests on both clocks.');
+    expect(output).toContain('Opted out, so not compared (1):\n  test/changing.test.js  1 test');
     expect(read('met')).toBe('vr');
   });
 
   test('report counts the tests, names what holds the clock, and exits as the runner did', () => {
+    project.write({ 'test/changing.test.js': cured, 'test/steady.test.js': steady });
     const command = `${BIN} report --json out.json -- npm test`;
     const { status, output } = project.shell(command, WITH_CACHES);
-    expect(output).toContain('6 tests ran on the virtual clock, and 1 opted out.');
+    expect(output).toContain('5 tests ran on the virtual clock, and 1 opted out.');
     expect(output).toContain('60.0 min of waiting was skipped.');
     expect(output).toMatch(/a child process +[█▏▎▍▌▋▊▉]+ +[\d.]+ m?s +\d+%/);
     const origin = `a child process from test/steady.test.js:${lineOf(steady, "'sleep'")}\n`;
     expect(output).toMatch(new RegExp(origin));
-    expect(jsonOf(project)).toMatchObject({ version: 1, tests: { onClock: 6, optedOut: 1 } });
+    expect(jsonOf(project)).toMatchObject({ version: 1, tests: { onClock: 5, optedOut: 1 } });
+    // The hour is skipped by a test that could not run on real timers, so it is no saving.
+    expect(output).toMatch(/By estimate, the run .* this suite gains no time/);
     expect(status).toBe(name === 'Jasmine' ? 3 : 1);
   });
 
-  test('without the set-up, report fails and gives the line to add', () => {
+  test('a test that hangs on real timers is named at the limit', () => {
+    project.write({
+      'test/stuck.test.js': `${PRELUDE}${header}
+        test('never ends', async () => {
+          if (process.env.VIRTUAL_TIME !== 'off') return;
+          await sleep(200);
+          await promisify(execFile)('sh', ['-c', 'kill -STOP $PPID']);
+        });`,
+    });
+    const { status, output } = project.shell(`${BIN} check --hang-limit 10 -- sh -c "${script}"`);
+    expect([status, output]).toEqual([2, expect.stringContaining('did not finish on real timers')]);
+    expect(output).toMatch(/Still running:\n {2}test\/stuck.test.js {2}never ends\n/);
+  });
+
+  test('without the set-up, report fails and says what to do', () => {
     setScript(project, runner.without, { ava: { failWithoutAssertions: false } });
     project.write({
       'empty.config.mjs': 'export default {};',

@@ -1,22 +1,23 @@
-import type { RunnerName } from '../runners/protocol';
 import { relative } from '../terminal/text';
-import type { Difference, Subject, Tally } from './compare';
 import type { Cure } from './cure';
 import type { Change } from './cure-search';
+import type { Difference, Reason } from './differences';
+import type { Result, Subject, Tally } from './history';
+import type { Judgement } from './judge';
 import type { Written } from './write';
 
-export type Side = Tally & { ms: number; brokenFiles: number; exitCode: number };
+export type Side = Tally & { ms: number; exitCode: number };
 
 /** All that a check has found. */
-export interface Findings {
-  runners: RunnerName[];
+export interface Findings extends Pick<
+  Judgement,
+  'compared' | 'unrepeated' | 'notCompared' | 'isInDoubt'
+> {
+  runners: string[];
   real: Side;
   virtual: Side;
   changes: Change[];
   cures: Cure[];
-  flaky: Difference[];
-  unrepeated: Difference[];
-  needClock: Difference[];
   /** Absent without `--write`. */
   written?: Written[];
 }
@@ -35,24 +36,32 @@ const cureOf = ({ comment, covers, file, line }: Cure): object => ({
   line: line || undefined,
 });
 
-const bothSides = ({ subject, real, other }: Difference): object => ({
+const resultOf = ({ status, message }: Result): object => ({ status, message });
+
+const bothSides = ({ subject, real, virtual }: Difference): object => ({
   ...nameOf(subject),
-  real,
-  virtual: other,
+  real: resultOf(real),
+  virtual: resultOf(virtual),
 });
 
-export const toJson = (findings: Findings): object => ({
-  runners: findings.runners,
-  real: findings.real,
-  virtual: findings.virtual,
-  changed: findings.changes.map((change) => ({
-    ...bothSides(change),
-    line: (change.place?.file === change.subject.file && change.place.line) || undefined,
-    knockOn: change.isKnockOn,
-    cure: change.cure ? cureOf(change.cure) : null,
-  })),
-  flaky: findings.flaky.map(({ subject }) => nameOf(subject)),
-  unrepeated: findings.unrepeated.map(bothSides),
-  needClock: findings.needClock.map(({ subject }) => nameOf(subject)),
-  written: findings.written?.map((each) => ({ ...each, file: relative(each.file) })),
-});
+export function toJson({ notCompared, ...findings }: Findings): object {
+  const having = (reason: Reason): object[] =>
+    notCompared.filter((each) => each.reason === reason).map(({ subject }) => nameOf(subject));
+  return {
+    runners: findings.runners,
+    real: findings.real,
+    virtual: findings.virtual,
+    compared: findings.compared,
+    changed: findings.changes.map((change) => ({
+      ...bothSides(change),
+      line: (change.place?.file === change.subject.file && change.place.line) || undefined,
+      knockOn: change.isKnockOn,
+      cure: change.cure ? cureOf(change.cure) : null,
+    })),
+    notCompared: notCompared.map(({ subject, reason }) => ({ ...nameOf(subject), reason })),
+    flaky: having('flaky'),
+    unrepeated: findings.unrepeated.map(bothSides),
+    needClock: having('needsClock'),
+    written: findings.written?.map((each) => ({ ...each, file: relative(each.file) })),
+  };
+}

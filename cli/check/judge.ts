@@ -1,90 +1,63 @@
-import { count } from '../terminal/text';
-import type { SuiteRun } from '../suite/suite';
-import { compare, filledIn, isKnockOn, type Difference, type Verdicts } from './compare';
-import type { Cure } from './cure';
-import type { Runs } from './runs';
-import { findDeclarations } from './declarations';
+import { RUNS } from '../limits';
+import { compare, type Difference, type NotCompared } from './differences';
+import type { Evidence, Verdicts } from './history';
+import { compareWholeRuns, WHOLE_RUN } from './whole-run';
 
-/** How often a difference is run again, on each clock. */
-const RERUNS = 2;
-/** How often, if the virtual clock has shown it in some of those and not in others. */
-const RERUNS_IN_DOUBT = 4;
+export interface Judgement {
+  /** The clock on which one more run is needed. While there is one, the rest is not final. */
+  next: keyof Evidence | undefined;
+  exitCode: 0 | 1 | 2;
+  compared: number;
+  /** The differences that count. */
+  changed: Difference[];
+  /** One virtual run showed these, and all the others showed nothing new. */
+  unrepeated: Difference[];
+  notCompared: NotCompared[];
+  /** Whether the exit code has changed cannot be told. */
+  isInDoubt: boolean;
+}
 
-const NO_SCOPE = /\bscope is not defined\b/;
+const whole = (runs: Verdicts[]): Verdicts[] => runs.filter(({ only }) => !only);
 
-const filesOf = (differences: Difference[]): string[] => differences.map((d) => d.subject.file);
+function nextRun(evidence: Evidence, differences: Difference[]): Judgement['next'] {
+  if (differences.length === 0) return undefined;
+  const isSteady = differences.every((each) => each.isSteady);
+  const wanted = isSteady ? RUNS.steady : RUNS.most;
+  const counted = (runs: Verdicts[]): number => (isSteady ? runs : whole(runs)).length;
+  const [real, virtual] = [counted(evidence.real), counted(evidence.virtual)];
+  // Real runs are the slow ones, and are of use only while there is something to explain.
+  const latest = evidence.virtual.length - 1;
+  const stillDiffers = differences.some(({ shownBy }) => shownBy.includes(latest));
+  if (stillDiffers && real < Math.min(virtual + 1, wanted)) return 'real';
+  return virtual < wanted ? 'virtual' : undefined;
+}
 
-/** Sorts differences into true changes and the rest. */
-export class Judge {
-  readonly changed = new Map<string, Difference>();
-  /** Their verdict varies on real timers. */
-  readonly flaky = new Map<string, Difference>();
-  /** They differed once, and never again. */
-  readonly unrepeated = new Map<string, Difference>();
-  /** They use `scope`, so they cannot run without the plugin. */
-  readonly needClock = new Map<string, Difference>();
+/**
+ * The rule of `check`, which docs/command.md gives in words. The exit code is 0 only if some test
+ * was compared, and each difference has been explained by runs that could have shown it.
+ */
+export function judge(evidence: Evidence): Judgement {
+  const comparison = compare(evidence);
+  const { compared, notCompared } = comparison;
+  const { difference, isInDoubt } = compareWholeRuns(evidence, comparison);
+  const differences = [...comparison.differences, ...(difference ? [difference] : [])];
 
-  constructor(
-    private readonly runs: Runs,
-    private real: Verdicts,
-  ) {}
+  // One odd run is bad luck. Two are the clock's doing, even if each differs in another test.
+  const once = differences.filter(({ shownBy }) => shownBy.length === 1);
+  const oddRuns = new Set(once.flatMap(({ shownBy }) => shownBy));
+  const isBadLuck = oddRuns.size === 1 && whole(evidence.virtual).length >= RUNS.most;
+  const changed = differences.filter(({ shownBy }) => shownBy.length > 1 || !isBadLuck);
 
-  /** The true changes that a virtual run shows, given the cures that it was run with. */
-  async changesIn(run: SuiteRun, cures: Cure[] = []): Promise<Difference[]> {
-    const differences = compare(this.real, run);
-    const verdicts = [this.changed, this.flaky, this.unrepeated, this.needClock];
-    const isNew = ({ id }: Difference): boolean => !verdicts.some((known) => known.has(id));
-    this.excuseScopeUsers(differences.filter(isNew), run);
-    await this.confirm(differences.filter(isNew), run, cures);
-    if (this.changed.size === 0) return [];
-    return compare(this.real, run).filter(({ id }) => this.changed.has(id));
+  if (!difference && whole(evidence.real).every(({ exit }) => exit.code > 0)) {
+    notCompared.push({ ...WHOLE_RUN, reason: 'commandFails' });
   }
-
-  private excuseScopeUsers(differences: Difference[], run: SuiteRun): void {
-    const failing = differences.filter(({ real }) => real.status === 'failed');
-    const subjects = failing.map(({ subject }) => subject);
-    const declarations = findDeclarations(run.records, subjects);
-    const users = failing.filter(
-      ({ subject, real }) =>
-        declarations.get(subject)?.usesScope || NO_SCOPE.test(real.message ?? ''),
-    );
-    const files = new Set(filesOf(users));
-    const keptFromRunning = differences.filter(
-      (each) => isKnockOn(each) && each.other.status === 'passed' && files.has(each.subject.file),
-    );
-    for (const each of [...users, ...keptFromRunning]) this.needClock.set(each.id, each);
-  }
-
-  private learnFrom(realRun: Verdicts): void {
-    this.real = filledIn(this.real, realRun);
-    for (const each of compare(this.real, realRun)) {
-      if (each.other.status === 'missing') continue;
-      this.flaky.set(each.id, each);
-      this.changed.delete(each.id);
-      this.unrepeated.delete(each.id);
-    }
-  }
-
-  private async confirm(differences: Difference[], first: Verdicts, cures: Cure[]): Promise<void> {
-    const repeats = new Map<string, number>();
-    let open = differences;
-    for (let rerun = 1; open.length > 0; rerun++) {
-      const label = (): string => `Running ${count(open.length, 'difference')} again`;
-      this.learnFrom(await this.runs.real(`${label()} on real timers`, filesOf(open)));
-      const ids = new Set(open.map(({ id }) => id));
-      open = compare(this.real, first).filter(({ id }) => ids.has(id) && !this.flaky.has(id));
-      if (open.length === 0) return;
-
-      const run = await this.runs.virtual(`${label()} on the virtual clock`, filesOf(open), cures);
-      for (const { id } of compare(this.real, run)) repeats.set(id, (repeats.get(id) ?? 0) + 1);
-      if (rerun < RERUNS) continue;
-      open = open.filter((each) => {
-        const seen = repeats.get(each.id) ?? 0;
-        if (seen === 0) this.unrepeated.set(each.id, each);
-        else if (seen === rerun || rerun === RERUNS_IN_DOUBT) this.changed.set(each.id, each);
-        else return true;
-        return false;
-      });
-    }
-  }
+  return {
+    next: nextRun(evidence, differences),
+    exitCode: changed.length > 0 ? 1 : compared === 0 || isInDoubt ? 2 : 0,
+    compared,
+    changed,
+    unrepeated: isBadLuck ? once : [],
+    notCompared,
+    isInDoubt,
+  };
 }

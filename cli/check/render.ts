@@ -1,13 +1,14 @@
+import { apart, listed, messageLines, nameOf } from '../terminal/lists';
+import { describeSpeed, isGain } from '../terminal/speed';
 import type { Style } from '../terminal/style';
-import { columns, count, duration, listed, location, number, printable } from '../terminal/text';
-import type { Difference, Result, Subject } from './compare';
+import { columns, count, duration, location, number, printable } from '../terminal/text';
 import type { Cure } from './cure';
-import type { Findings, Side } from './findings';
 import type { Change } from './cure-search';
+import type { NotCompared, Reason } from './differences';
+import type { Findings, Side } from './findings';
+import type { Result } from './history';
 
 const MOST_CHANGES = 50;
-const MOST_OTHERS = 10;
-const MESSAGE_LINES = 3;
 
 const VERBS: Record<Result['status'], string> = {
   passed: 'passes',
@@ -16,12 +17,15 @@ const VERBS: Record<Result['status'], string> = {
   missing: 'does not run',
 };
 
-function nameOf({ level, file, project, titles }: Subject, where = location(file)): string {
-  if (!file && level === 'file') return 'The run as a whole';
-  const title = level === 'file' ? '(the file itself)' : titles.join(' › ');
-  const suffix = level === 'block' ? ' (outside its tests)' : '';
-  return `${where}  ${printable((project ? `[${project}] ` : '') + title)}${suffix}`;
-}
+/** Where a whole file usually shares the reason, its tests are counted and not named. */
+const REASONS: Record<Exclude<Reason, 'commandFails'>, [title: string, isByFile?: true]> = {
+  offClock: ['Not on the virtual clock, so not compared', true],
+  optedOut: ['Opted out, so not compared', true],
+  notReached: ['Fail before they begin, as in a hook, so not compared', true],
+  failsOutsideTests: ['Fail outside their tests on both clocks, so not compared'],
+  needsClock: ['Written for the virtual clock, so not compared'],
+  flaky: ['Flaky on real timers, so not counted'],
+};
 
 function sideRow(name: string, { passed, failed, skipped, brokenFiles, ms }: Side): string[] {
   const parts = [
@@ -38,16 +42,29 @@ function whereItGoes({ covers, file, line }: Cure): string {
   return covers === 'test' ? 'above the test' : `above the block at ${location(file, line)}`;
 }
 
-function changeLines({ subject, place, real, other, cure }: Change, style: Style): string[] {
-  const message = (other.message ?? real.message ?? '').split('\n').filter((line) => line.trim());
+function cureLine({ cure, shownBy, real, virtual }: Change, style: Style): string {
+  if (cure) return `cure: ${style.accent(`// ${cure.comment}`)} ${whereItGoes(cure)}`;
+  if (shownBy.length === 1) {
+    return style.bad(
+      'It differed in one run, and other tests in others. No comment can be proven.',
+    );
+  }
+  const failsEarly = real.status === 'failed' && virtual.declaration?.usesScope;
+  const note = failsEarly
+    ? ' It mentions scope, but on real timers it fails before it gets there.'
+    : '';
+  return style.bad('No comment cures it.') + note;
+}
+
+function changeLines(change: Change, style: Style): string[] {
+  const { subject, place, real, virtual } = change;
+  const messages = [real.message, virtual.message].filter((message) => message !== undefined);
   return [
     '',
     `  ${style.strong(nameOf(subject, place && location(place.file, place.line)))}`,
-    `    ${VERBS[real.status]} on real timers, ${VERBS[other.status]} on the virtual clock`,
-    ...message.slice(0, MESSAGE_LINES).map((line) => style.faint(`    | ${printable(line)}`)),
-    cure
-      ? `    cure: ${style.accent(`// ${cure.comment}`)} ${whereItGoes(cure)}`
-      : `    ${style.bad('No comment cures it.')}`,
+    `    ${VERBS[real.status]} on real timers, ${VERBS[virtual.status]} on the virtual clock`,
+    ...messages.flatMap((message) => messageLines(message, style)),
+    `    ${cureLine(change, style)}`,
   ];
 }
 
@@ -63,44 +80,74 @@ function changesSection(changes: Change[], style: Style): string[] {
   ];
 }
 
-function apart(title: string, differences: Difference[], style: Style): string[] {
-  if (differences.length === 0) return [];
-  return [
-    '',
-    style.doubtful(`${title} (${number(differences.length)}):`),
-    ...listed(differences, MOST_OTHERS, ({ subject }) => [`  ${nameOf(subject)}`]),
-  ];
+function rowsByFile(items: NotCompared[]): string[] {
+  const counts = new Map<string, number>();
+  for (const { subject } of items) counts.set(subject.file, (counts.get(subject.file) ?? 0) + 1);
+  return [...counts].map(([file, tests]) => `${location(file)}  ${count(tests, 'test')}`);
 }
 
-function conclusion({ changes, cures, written }: Findings, style: Style): string[] {
-  if (changes.length === 0) return [style.good('No verdict changed.')];
+function notComparedSection({ notCompared, virtual }: Findings, style: Style): string[] {
+  const lists = Object.entries(REASONS).flatMap(([reason, [title, isByFile]]) => {
+    const items = notCompared.filter((each) => each.reason === reason);
+    const rows = isByFile ? rowsByFile(items) : items.map(({ subject }) => nameOf(subject));
+    return apart(title, rows, style, items.length);
+  });
+  if (!notCompared.some(({ reason }) => reason === 'commandFails')) return lists;
+  const where = virtual.exitCode > 0 ? 'on both clocks' : 'on real timers';
+  const note = `The command fails ${where}, so its later steps and thresholds were not compared.`;
+  return [...lists, '', style.doubtful(note)];
+}
+
+export const whyUnjudged = ({ compared }: Findings): string =>
+  compared === 0
+    ? 'No test was compared, so nothing is proven. Put a test on the clock that also runs on real timers.'
+    : 'Failing tests hide whether the exit code has changed. Leave out those that fail on real timers, and check again.';
+
+function whatToDo({ changes, cures, written }: Findings): string {
   const uncured = changes.filter(({ cure, isKnockOn }) => !cure && !isKnockOn).length;
-  const lines = (written ?? []).map(({ file, comments, problem }) =>
-    problem
-      ? style.bad(`Did not write to ${location(file)}: ${printable(problem)}`)
-      : `Wrote ${count(comments, 'comment')} to ${location(file)}.`,
-  );
+  if (written?.some(({ problem }) => problem)) return 'Add the comments that were not written.';
   if (!written && cures.length > 0) {
-    lines.push(`Run again with --write to add ${count(cures.length, 'comment')}.`);
+    return `Run again with --write to add ${count(cures.length, 'comment')}.`;
   }
-  if (uncured > 0) {
-    lines.push(
-      `For ${count(uncured, 'change')}, no comment helps. Run the test command alone to see more.`,
-    );
-  }
-  return lines;
+  return uncured > 0
+    ? `For ${count(uncured, 'change')}, no comment helps: run the test command alone to see more.`
+    : 'Review the comments, and check again.';
 }
 
-export function render(findings: Findings, style: Style): string[] {
-  const { real, virtual } = findings;
+function lastLine(findings: Findings, style: Style): string {
+  const { changes, real, virtual, notCompared } = findings;
+  const speed = `The run ${describeSpeed(virtual.ms, real.ms)}`;
+  if (changes.length > 0) {
+    const headline = style.bad(`${count(changes.length, 'verdict')} changed.`);
+    return `${headline} ${speed}. ${whatToDo(findings)}`;
+  }
+  if (findings.compared === 0 || findings.isInDoubt) return style.bad(whyUnjudged(findings));
+  const offClock = notCompared.filter(({ reason }) => reason === 'offClock').length;
+  const advice = isGain(virtual.ms, real.ms)
+    ? 'so the virtual clock pays off'
+    : 'so this suite gains no time. To see why, run virtual-time report';
+  const rest = offClock > 0 ? ` The set-up does not reach ${count(offClock, 'test')}.` : '';
+  return `${style.good('No verdict changed.')} ${speed}, ${advice}.${rest}`;
+}
+
+/** `output` is the end of what the command printed on the virtual clock, where that is of use. */
+export function render(findings: Findings, style: Style, output?: string): string[] {
+  const { real, virtual, compared, unrepeated, written = [] } = findings;
+  const once = unrepeated.map(({ subject }) => nameOf(subject));
   return [
     '',
     ...columns([sideRow('Real timers', real), sideRow('Virtual clock', virtual)]),
+    `Compared ${count(compared, 'test')} on both clocks.`,
     ...changesSection(findings.changes, style),
-    ...apart('Flaky on real timers, so not counted', findings.flaky, style),
-    ...apart('Differed once and not again, so not counted', findings.unrepeated, style),
-    ...apart('Written for the virtual clock, so not compared', findings.needClock, style),
+    ...apart('Differed once and not again, so not counted', once, style),
+    ...notComparedSection(findings, style),
+    ...(output ? ['', `On the virtual clock: ${output}`] : []),
     '',
-    ...conclusion(findings, style),
+    ...written.map(({ file, comments, problem }) =>
+      problem
+        ? style.bad(`Did not write to ${location(file)}: ${printable(problem)}`)
+        : `Wrote ${count(comments, 'comment')} to ${location(file)}.`,
+    ),
+    lastLine(findings, style),
   ];
 }

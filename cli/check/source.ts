@@ -3,9 +3,8 @@ import { readFileSync } from 'node:fs';
 import * as babel from '@babel/core';
 import type { types as t } from '@babel/core';
 import { parseLeniently } from '../../plugin/parse';
-import type { Subject } from './compare';
 import type { Place } from './cure';
-import type { Declaration } from './declarations';
+import type { Declaration, Subject } from './history';
 
 const BOM = Buffer.from('\ufeff');
 const HOOK = /^(?:before|after|around)(?:Each|All)?$/;
@@ -70,9 +69,11 @@ export class Source {
 
   /** The nodes that a comment for this line has to stand before: one, unless tests share the line. */
   anchorsOn(line: number): t.Node[] {
-    const anchors = this.callsOn(line).flatMap(
-      ({ ancestry }) => ancestry.find((node) => lineOf(node) === line) ?? [],
-    );
+    const anchors = this.callsOn(line).flatMap(({ ancestry }) => {
+      // Before a part of JSX, a comment would be text.
+      const code = ancestry.slice(ancestry.findLastIndex(({ type }) => type.startsWith('JSX')) + 1);
+      return code.find((node) => lineOf(node) === line) ?? [];
+    });
     return [...new Set(anchors)];
   }
 

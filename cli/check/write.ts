@@ -1,8 +1,9 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import type { types as t } from '@babel/core';
 import { messageOf } from '../errors';
+import { replaceFile } from '../session/replace-file';
 import { byFile, type Cure } from './cure';
-import type { Source, Sources } from './source';
+import { Source, type Sources } from './source';
 
 interface Insertion {
   at: number;
@@ -73,7 +74,7 @@ function atTop({ text, ast }: Source, comment: string): Insertion {
   return { at, text: `${lineEnd}// ${comment}${lineEnd.repeat(Math.max(0, 2 - following))}` };
 }
 
-/** The file with the comments put in, and every other byte as it was. */
+/** The file with the comments put in, and every other byte as it was. Throws if one is no comment there. */
 export function withComments(source: Source, cures: Pick<Cure, 'line' | 'comment'>[]): Buffer {
   const insertions = cures
     .toSorted((a, b) => a.line - b.line)
@@ -86,14 +87,19 @@ export function withComments(source: Source, cures: Pick<Cure, 'line' | 'comment
   for (const { at, text: added } of insertions.sort((a, b) => a.at - b.at).reverse()) {
     text = text.slice(0, at) + added + text.slice(at);
   }
-  return source.encode(text);
+  const bytes = source.encode(text);
+  const commentsIn = (each: Source | undefined): number => each?.ast.comments?.length ?? 0;
+  if (commentsIn(Source.parse(source.file, bytes)) !== commentsIn(source) + insertions.length) {
+    throw new Error('a comment would have changed its code. Add them by hand.');
+  }
+  return bytes;
 }
 
 function writeTo(source: Source, cures: Cure[]): string | undefined {
   if (SOURCE_MAP.test(source.text)) return 'a build made it. Put the comments in its source.';
   try {
     if (!readFileSync(source.file).equals(source.bytes)) return 'it changed during the check.';
-    writeFileSync(source.file, withComments(source, cures));
+    replaceFile(source.file, withComments(source, cures));
     return undefined;
   } catch (error) {
     return messageOf(error);

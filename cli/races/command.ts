@@ -1,21 +1,10 @@
-import type { Command, Flags } from '../command';
-import { CommandError } from '../errors';
-import { quoted } from '../terminal/text';
+import { countOf, type Command } from '../command';
 import { findRaces } from './races';
 import { render, toJson } from './render';
 
 const DEFAULT_RUNS = 50;
 /** Many suites allow 50 ms round each timing, and a list of all those tests would help nobody. */
 const DEFAULT_MAX_DELAY_MS = 40;
-const LARGEST_FLAG = 1_000_000;
-
-function countOf(flags: Flags, name: string, fallback: number): number {
-  const text = String(flags[name] ?? fallback);
-  if (/^[1-9]\d*$/.test(text) && Number(text) <= LARGEST_FLAG) return Number(text);
-  throw new CommandError(
-    `--${name} must be a whole number from 1 to ${LARGEST_FLAG}, not ${quoted(text)}.`,
-  );
-}
 
 export const races: Command = {
   name: 'races',

@@ -1,14 +1,9 @@
 /** Finds the least that breaks one test. */
 import { POINTS, pointOf, totalMs, type Plan } from '../../helpers/contract/wire/plan';
 import { blameIo, failsByJumpAlone, shrinkPlan } from '../../helpers/common/shrink';
+import { CONFIRMATIONS, SHRINKING } from '../limits';
 import type { Result } from './results';
 import type { Rounds } from './rounds';
-
-/** Each is a run of the suite. */
-const MOST_ROUNDS = 30;
-const MOST_SUSPECTS = 3;
-/** A test that fails at random must not pass for one that the plan breaks. */
-const CONFIRMATIONS = 3;
 
 export interface Cause {
   plan: Plan;
@@ -27,7 +22,7 @@ function suspectsIn(plans: Plan[]): string[] {
     if (POINTS[pointOf(key)] === 'io') counts.set(key, (counts.get(key) ?? 0) + 1);
   }
   const ranked = [...counts].sort(([, a], [, b]) => b - a);
-  return ranked.slice(0, MOST_SUSPECTS).map(([key]) => key);
+  return ranked.slice(0, SHRINKING.suspects).map(([key]) => key);
 }
 
 async function explainPlan(
@@ -38,7 +33,7 @@ async function explainPlan(
 ): Promise<Explanation> {
   const fails = async (plan: Plan): Promise<boolean> =>
     (await rounds.ask(test, plan))?.hasFailed === true;
-  let left = MOST_ROUNDS;
+  let left = SHRINKING.rounds;
   const failsInTime = async (plan: Plan): Promise<boolean> => left-- > 0 && fails(plan);
   const plan = await blameIo(await shrinkPlan(found, failsInTime), suspects, failsInTime);
   if (plan.length === 0) return 'unrepeated';

@@ -1,19 +1,17 @@
 import type { Plan } from '../../helpers/contract/wire/plan';
-import type { TestRecord } from '../../helpers/contract/wire/records';
 import { CommandError } from '../errors';
-import type { RunnerName, Verdict } from '../runners/protocol';
+import { OVERSHOOT } from '../limits';
+import type { Verdict } from '../runners/protocol';
 import { describeEnd } from '../session/output';
-import { recordsIn } from '../session/records';
+import { testRecordsIn } from '../session/records';
 import type { Session } from '../session/session';
-import { setUpAdvice } from '../set-up/advice';
+import { setUpAdvice } from '../suite/advice';
+import { runnersOf } from '../suite/suite';
 import { count, number } from '../terminal/text';
 import { explain, type Cause } from './explain';
 import type { Result } from './results';
 import { Rounds } from './rounds';
 import { DisturbedRuns, type DisturbedRun } from './runs';
-
-/** Longer delays than those that count find a race sooner, and then shrink. */
-const OVERSHOOT = 2.5;
 
 const NOT_IN_PAGES =
   'races cannot disturb tests that run in a browser. VIRTUAL_TIME_SEED=random makes their timers late.';
@@ -30,7 +28,7 @@ export interface Finding extends Cause {
 }
 
 export interface Findings extends Limits {
-  runners: RunnerName[];
+  runners: string[];
   tried: number;
   /** They pass, but use `scope` or are not on the virtual clock. */
   untried: number;
@@ -49,15 +47,11 @@ const failuresOf = ({ verdicts }: DisturbedRun): Verdict[] =>
 
 function rejectUnusable({ run, tests, verdicts }: DisturbedRun, testCommand: string[]): void {
   if (!verdicts.some(({ level, status }) => level === 'test' && status !== 'skipped')) {
-    throw new CommandError(
-      `No test ran under Jest, Vitest, Mocha, Jasmine, AVA or node:test. ${describeEnd(run)}`,
-    );
+    throw new CommandError(`No test ran. ${describeEnd(run)}`);
   }
-  if (!run.isComplete) throw new CommandError(`The runner did not finish. ${describeEnd(run)}`);
   if (tests.size > 0) return;
-  for (const { page } of recordsIn<TestRecord>(run.records))
-    if (page) throw new CommandError(NOT_IN_PAGES);
-  throw new CommandError(setUpAdvice(testCommand, run.runners[0]).join('\n'));
+  for (const { page } of testRecordsIn(run.records)) if (page) throw new CommandError(NOT_IN_PAGES);
+  throw new CommandError(setUpAdvice(testCommand, run.launches[0]).join('\n'));
 }
 
 interface Sightings {
@@ -87,6 +81,7 @@ async function trySeeds(runs: DisturbedRuns, tests: Result[], limits: Limits): P
 export async function findRaces(session: Session, limits: Limits): Promise<Findings> {
   const runs = new DisturbedRuns(session);
   const calm = await runs.run('Running undisturbed', {});
+  runs.suite.requireEnd(calm.run, 'its undisturbed run');
   rejectUnusable(calm, session.testCommand);
   const tests = [...calm.tests.values()].filter(
     ({ verdict, usesScope }) => verdict?.status === 'passed' && !usesScope,
@@ -117,7 +112,7 @@ export async function findRaces(session: Session, limits: Limits): Promise<Findi
   );
   return {
     ...limits,
-    runners: [...new Set(calm.run.runners)],
+    runners: runnersOf(calm.run),
     tried: tests.length,
     untried: Math.max(0, passed.length - tests.length),
     flaky: findings.filter(({ ms }) => ms <= limits.maxDelayMs),

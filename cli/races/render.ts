@@ -1,47 +1,31 @@
 import { REPLAY_VARIABLE, toReplay } from '../../helpers/contract/wire/search';
 import type { Verdict } from '../runners/protocol';
+import { apart, listed, messageLines, nameOf } from '../terminal/lists';
 import type { Style } from '../terminal/style';
-import { count, listed, location, number, printable, relative } from '../terminal/text';
+import { count, location, number, printable, relative, shellWord } from '../terminal/text';
 import type { Finding, Findings } from './races';
 
 const MOST_FLAKY = 30;
-const MOST_OTHERS = 10;
-const MESSAGE_LINES = 3;
-
-const shellWord = (word: string): string =>
-  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 
 const replayOf = ({ test, plan }: Finding, command: string[]): string =>
   [`${REPLAY_VARIABLE}=${toReplay(test.id, plan)}`, ...command.map(shellWord)].join(' ');
 
 const titlesOf = ({ test }: Finding): string[] => test.verdict?.titles ?? [test.title];
 
-const nameOf = (finding: Finding): string =>
+const headingOf = (finding: Finding): string =>
   `${location(finding.test.file, finding.test.line)}  ${printable(titlesOf(finding).join(' › '))}`;
 
 function findingLines(finding: Finding, runs: number, command: string[], style: Style): string[] {
   const { ms, failures, causes, message = 'The runner gave no verdict on it.' } = finding;
-  const shown = message.split('\n').filter((line) => line.trim());
   const delay = ms > 0 ? `${number(ms)} ms of delay` : 'no delay';
   return [
     '',
-    `  ${style.strong(nameOf(finding))}`,
+    `  ${style.strong(headingOf(finding))}`,
     `    Failed under ${number(failures)} of ${count(runs, 'seed')}. It takes ${delay}:`,
     ...causes.map((cause) => `    - ${printable(cause)}`),
-    ...shown.slice(0, MESSAGE_LINES).map((line) => style.faint(`    | ${printable(line)}`)),
+    ...messageLines(message, style),
     `    replay: ${style.accent(printable(replayOf(finding, command)))}`,
   ];
-}
-
-function apart(title: string, rows: string[], style: Style): string[] {
-  if (rows.length === 0) return [];
-  const heading = style.doubtful(`${title} (${number(rows.length)}):`);
-  return ['', heading, ...listed(rows, MOST_OTHERS, (row) => [`  ${row}`])];
-}
-
-function verdictRow({ level, file, titles }: Verdict): string {
-  const outside = level === 'test' ? '' : ' (outside its tests)';
-  return `${location(file)}  ${printable(titles.join(' › '))}${outside}`;
 }
 
 export function render(findings: Findings, command: string[], style: Style): string[] {
@@ -57,15 +41,19 @@ export function render(findings: Findings, command: string[], style: Style): str
     ...listed(flaky, MOST_FLAKY, (finding) => findingLines(finding, runs, command, style)),
     ...apart(
       `Need more than --max-delay ${maxDelayMs}, so not counted`,
-      beyondLimit.map((finding) => `${nameOf(finding)}  (${number(finding.ms)} ms)`),
+      beyondLimit.map((finding) => `${headingOf(finding)}  (${number(finding.ms)} ms)`),
       style,
     ),
     ...apart(
       'Failed under a seed, but not by their own disturbances, so not counted',
-      findings.unrepeated.map(verdictRow),
+      findings.unrepeated.map((each) => nameOf(each)),
       style,
     ),
-    ...apart('Fail undisturbed, so not tried', findings.failUndisturbed.map(verdictRow), style),
+    ...apart(
+      'Fail undisturbed, so not tried',
+      findings.failUndisturbed.map((each) => nameOf(each)),
+      style,
+    ),
   ];
 }
 

@@ -2,6 +2,7 @@
 import type { Plan } from '../../helpers/contract/wire/plan';
 import type { EntryNote, Note } from '../../helpers/contract/wire/search';
 import type { Verdict } from '../runners/protocol';
+import { indexByTitle } from '../suite/titles';
 
 export interface Result extends Omit<EntryNote, 'version'> {
   plan: Plan;
@@ -33,31 +34,14 @@ function collect(notes: Iterable<Note>): Map<string, Result> {
   return tests;
 }
 
-/** Each runner joins the titles in its own way. */
-const spellingsOf = ({ titles }: Verdict): string[] => [
-  titles.join(' '),
-  titles.join(' > '),
-  titles.at(-1) ?? '',
-];
-
 export function joinResults(notes: Iterable<Note>, verdicts: Verdict[]): Results {
   const tests = collect(notes);
-  const byTitle = new Map<string, Result[]>();
-  const lastInFile = new Map<string, Result>();
-  for (const test of tests.values()) {
-    byTitle.set(test.title, [...(byTitle.get(test.title) ?? []), test]);
-    lastInFile.set(test.file, test);
-  }
-
+  const lastInFile = new Map([...tests.values()].map((test) => [test.file, test]));
   const ofTests = verdicts.filter(({ level }) => level === 'test');
   const judgedFiles = new Set(ofTests.map(({ file }) => file));
-  const testFiles = new Set(verdicts.map(({ file }) => file));
+  const resultsOf = indexByTitle(tests.values(), new Set(verdicts.map(({ file }) => file)));
   for (const verdict of ofTests) {
-    const named = spellingsOf(verdict).flatMap((title) => byTitle.get(title) ?? []);
-    // A shared function may declare tests, in a file that is not itself a test file.
-    const test =
-      named.find(({ file }) => file === verdict.file) ??
-      named.find(({ file }) => !testFiles.has(file));
+    const [test] = resultsOf(verdict);
     if (!test || test.hasFailed) continue;
     test.verdict = verdict;
     test.hasFailed = verdict.status === 'failed';

@@ -1,11 +1,11 @@
-import type { TestRecord } from '../../helpers/contract/wire/records';
 import type { Command } from '../command';
-import { recordsIn } from '../session/records';
+import { COULD_NOT_WORK } from '../errors';
+import { describeHang } from '../session/output';
 import type { Run } from '../session/session';
-import { BROWSER_ADVICE, setUpAdvice } from '../set-up/advice';
+import { BROWSER_ADVICE, setUpAdvice } from '../suite/advice';
 import { count, relative } from '../terminal/text';
 import { CURES } from './cures';
-import { render, renderDamage } from './render';
+import { lastLine, render, renderDamage } from './render';
 import { Summary } from './summary';
 
 function whyNoTest(
@@ -21,16 +21,19 @@ function whyNoTest(
     if (usesBrowser) return [`${headline}.`, BROWSER_ADVICE];
     return [`${headline}: ${count(tests.optedOut, 'test')} opted out, and there was no other.`];
   }
-  if (exit.signal) return [`${headline}.`];
   const failure = `The command failed with code ${exit.code}, perhaps before it reached a test.`;
   return [...(exit.code ? [failure] : []), ...setUpAdvice(testCommand)];
 }
 
-function toJson({ tests, skippedMs, shares, slowest, damagedRecords }: Summary, run: Run): object {
+function toJson(summary: Summary, run: Run): object {
+  const { tests, skippedMs, shares, slowest, damagedRecords } = summary;
+  const { savedMs, costMs } = summary.saving.total;
   return {
     tests: { onClock: tests.virtual, optedOut: tests.optedOut },
     runMs: Math.round(run.ms),
     skippedMs: Math.round(skippedMs),
+    costMs: Math.round(costMs),
+    savedMs: Math.round(savedMs - costMs),
     remaining: shares.map((share) => ({ ...share, ms: Math.round(share.ms) })),
     slowest: slowest.map(({ reason, ...test }) => ({
       ...test,
@@ -51,22 +54,22 @@ export const report: Command = {
 
   async run(session, _flags, style) {
     const run = await session.run();
-    const summary = new Summary();
-    for (const record of recordsIn<TestRecord>(run.records, () => summary.damagedRecords++)) {
-      summary.add(record);
-    }
-
+    const summary = new Summary(run.records);
     const wasOnClock = summary.tests.virtual > 0;
     const { code, signal } = run.exit;
-    const killed = `The command was killed by ${signal}, so this covers only part of the run.`;
+    const killed =
+      signal && `The command was killed by ${signal}, so this covers only part of the run.`;
+    const cutShort = run.hang ? describeHang(run.hang) : killed;
+    const conclusion = wasOnClock
+      ? [lastLine(summary, run.ms)]
+      : whyNoTest(summary, run, session.testCommand);
     return {
-      exitCode: code || (wasOnClock ? 0 : 1),
+      exitCode: run.hang ? COULD_NOT_WORK : code || (wasOnClock ? 0 : 1),
       lines: [
-        ...(wasOnClock
-          ? render(summary, run.ms, style)
-          : ['', ...whyNoTest(summary, run, session.testCommand)]),
+        ...(wasOnClock ? render(summary, run.ms, style) : []),
         ...renderDamage(summary, style),
-        ...(signal ? ['', style.bad(killed)] : []),
+        '',
+        ...(cutShort ? [style.bad(cutShort)] : conclusion),
       ],
       json: toJson(summary, run),
     };

@@ -1,3 +1,4 @@
+import { describeSpeed, isGain } from '../terminal/speed';
 import type { Style } from '../terminal/style';
 import { count, duration, location, number, printable } from '../terminal/text';
 import { CURES } from './cures';
@@ -61,4 +62,20 @@ export function render(summary: Summary, runMs: number, style: Style): string[] 
     slowest.length > 0 ? style.strong('Slowest tests that still wait') : 'No test still waits.',
     ...slowest.flatMap((test) => slowLines(test, style)),
   ];
+}
+
+/** One run cannot measure the ratio. `check` does, by running on real timers too. */
+export function lastLine({ saving, slowest }: Summary, runMs: number): string {
+  const { savedMs, costMs } = saving.total;
+  const withoutMs = Math.max(1, runMs + savedMs - costMs);
+  const speed = `By estimate, the run ${describeSpeed(runMs, withoutMs)}`;
+  if (isGain(runMs, withoutMs)) {
+    return (
+      `${speed}: it saves ${duration(savedMs - costMs)}, net of the ${duration(costMs)} that ` +
+      'virtual-time costs. To measure that, run virtual-time check.'
+    );
+  }
+  const advice =
+    slowest.length > 0 ? 'Start with the waits above.' : 'It has little waiting to skip.';
+  return `${speed}, so this suite gains no time. ${advice}`;
 }

@@ -1,4 +1,8 @@
-import type { TestRecord, Wait, WaitKind } from '../../helpers/contract/wire/records';
+import { readdirSync } from 'node:fs';
+import path from 'node:path';
+import type { AnyRecord, TestRecord, Wait, WaitKind } from '../../helpers/contract/wire/records';
+import { recordsOf } from '../session/records';
+import { Saving } from './saving';
 
 const SLOWEST = 10;
 /** A shorter wait is not worth anybody's work. */
@@ -16,16 +20,39 @@ export interface SlowTest extends Pick<TestRecord, 'file' | 'line' | 'title' | '
   reason: Wait;
 }
 
-/** Sums up any number of records in a fixed amount of memory. */
+/** Sums up any number of records with no more memory for more tests. */
 export class Summary {
   readonly tests = { virtual: 0, optedOut: 0, off: 0 };
   usesBrowser = false;
   skippedMs = 0;
   damagedRecords = 0;
   readonly slowest: SlowTest[] = [];
+  readonly saving = new Saving();
   private readonly byName = new Map<string, Share>();
 
-  add({ file, line, title, hook, clock, page, realMs, skippedMs, waits }: TestRecord): void {
+  constructor(folder: string) {
+    for (const thread of readdirSync(folder).sort()) {
+      for (const record of recordsOf<AnyRecord>(
+        path.join(folder, thread),
+        () => this.damagedRecords++,
+      )) {
+        this.saving.add(thread, record);
+        if (record.type === 'end') this.add(record);
+      }
+    }
+  }
+
+  private add({
+    file,
+    line,
+    title,
+    hook,
+    clock,
+    page,
+    realMs,
+    skippedMs,
+    waits,
+  }: TestRecord): void {
     if (!hook) this.tests[clock]++;
     this.usesBrowser ||= page === true;
     this.skippedMs += skippedMs;

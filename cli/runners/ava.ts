@@ -4,6 +4,7 @@ import { syncBuiltinESMExports } from 'node:module';
 import threads from 'node:worker_threads';
 import type { Status } from './protocol';
 import type { Recorder } from './recorder';
+import { REGISTER, type Runner } from './runner';
 
 interface Failure {
   message?: string;
@@ -52,8 +53,10 @@ function listen(recorder: Recorder, worker: EventEmitter, fileOf: () => string |
     const error = err ? describe(err) : type;
     const hookedTest =
       type === 'hook-failed' && selected.find((test) => title.endsWith(` for ${test}`));
-    if (type === 'test-register-log-reference') running.add(title);
-    else if (type === 'test-passed') judge(title, 'passed');
+    if (type === 'test-register-log-reference') {
+      running.add(title);
+      recorder.step(fileOf() ?? '', [title]);
+    } else if (type === 'test-passed') judge(title, 'passed');
     else if (type === 'test-failed') judge(title, 'failed', error);
     else if (type === 'selected-test' && (skip || todo)) judge(title, 'skipped');
     else if (type === 'selected-test') selected.push(title);
@@ -66,8 +69,11 @@ function listen(recorder: Recorder, worker: EventEmitter, fileOf: () => string |
 }
 
 /** AVA takes no reporters, so this listens to what its workers tell it. */
-export function watchAva(recorder: Recorder): void {
-  recorder.start('AVA');
+function watch(recorder: Recorder, entry: string): void {
+  if (!/[\\/]ava[\\/]entrypoints[\\/]cli\.m?js$/.test(entry)) return;
+  recorder.start(avaRunner.name);
+  const { argv } = process;
+  argv.splice(argv.includes('--') ? argv.indexOf('--') : argv.length, 0, '--no-fail-fast');
   process.on('exit', () => recorder.finish());
 
   threads.Worker = class extends threads.Worker {
@@ -94,3 +100,18 @@ export function watchAva(recorder: Recorder): void {
   });
   syncBuiltinESMExports();
 }
+
+export const avaRunner: Runner = {
+  name: 'AVA',
+  inCommand: /\bava\b/,
+  dependency: 'ava',
+  watch,
+  configs: (project) => project.withBabelConfig(project.config('ava.config'), 'package.json#ava'),
+  advise(project) {
+    const file = project.config('ava.config');
+    const setting = `"nodeArguments": ["--import=${REGISTER}"]`;
+    return file
+      ? [[`For AVA, add this to ${file}:`, setting]]
+      : [['For AVA, add this to package.json:', `"ava": { ${setting} }`]];
+  },
+};

@@ -1,8 +1,10 @@
+import { randomInt } from 'node:crypto';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { watchLoading } from './loading';
 import { whenLoaded } from './modules';
 import type { Recorder } from './recorder';
+import { REGISTER, type Runner } from './runner';
 
 interface Result {
   id: string;
@@ -45,6 +47,7 @@ function createReporter(recorder: Recorder, filesById: Map<string, string>): obj
   return {
     reporterCapabilities: { parallel: true },
     suiteStarted: (suite: Result) => void blocks.set(suite.id, titlesOf(suite)),
+    specStarted: (spec: Result) => recorder.step(fileOf(spec), titlesOf(spec)),
     specDone(spec: Result) {
       const status = spec.status === 'passed' || spec.status === 'failed' ? spec.status : 'skipped';
       const [error] = spec.failedExpectations ?? [];
@@ -61,7 +64,7 @@ function createReporter(recorder: Recorder, filesById: Map<string, string>): obj
   };
 }
 
-export function watchJasmine(recorder: Recorder): void {
+function watch(recorder: Recorder): void {
   /** Jasmine's own `filename` comes from a stack, which a transform may change. */
   const filesById = new Map<string, string>();
   let outermost: Jasmine | undefined;
@@ -75,7 +78,7 @@ export function watchJasmine(recorder: Recorder): void {
   }
 
   function loadWatched({ env, loader }: Jasmine, loadSpecs: () => Promise<void>): Promise<void> {
-    const seed = env?.configuration().seed ?? recorder.request.seed;
+    const seed = env?.configuration().seed ?? recorder.asInFirstRun('seed', randomInt(1, 100_000));
     env?.configure({ seed, stopOnSpecFailure: false });
     const { load } = loader;
     let current = '';
@@ -96,7 +99,7 @@ export function watchJasmine(recorder: Recorder): void {
         if (!recorder.hasStarted) {
           // eslint-disable-next-line @typescript-eslint/no-this-alias -- a spec may make another
           outermost = this;
-          recorder.start('Jasmine');
+          recorder.start(jasmineRunner.name);
           this.addReporter(createReporter(recorder, filesById));
         }
         return execute.apply(this, args);
@@ -108,3 +111,12 @@ export function watchJasmine(recorder: Recorder): void {
     },
   );
 }
+
+export const jasmineRunner: Runner = {
+  name: 'Jasmine',
+  inCommand: /\bjasmine\b/,
+  dependency: 'jasmine',
+  watch,
+  configs: (project) => project.withBabelConfig(project.config('spec/support/jasmine')),
+  advise: () => [['For Jasmine, add this flag to its command:', `jasmine --require=${REGISTER}`]],
+};

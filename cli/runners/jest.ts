@@ -1,30 +1,34 @@
-import type { Status } from './protocol';
+import path from 'node:path';
+import type { Project } from '../session/project';
 import { replacing, whenLoaded } from './modules';
+import type { Status } from './protocol';
 import type { Recorder } from './recorder';
+import { PACKAGE, type Instruction, type Runner } from './runner';
 
-interface FileResult {
-  testFilePath: string;
+interface Config {
   displayName?: { name: string };
-  testExecError?: { message?: string; stack?: string };
-  testResults: {
-    ancestorTitles: string[];
-    title: string;
-    status: string;
-    failureMessages: string[];
-  }[];
 }
 
-interface Totals {
-  numTotalTestSuites: number;
-  testResults: unknown[];
+interface TestFile {
+  path: string;
+  context: { config: Config };
+}
+
+interface Test {
+  ancestorTitles: string[];
+  title: string;
+}
+
+interface FileResult {
+  testExecError?: { message?: string; stack?: string };
+  testResults: (Test & { status: string; failureMessages: string[] })[];
 }
 
 interface ConfigModule {
-  readConfigs(...args: unknown[]): Promise<{ globalConfig: object; configs: object[] }>;
-}
-
-interface ResultModule {
-  addResult(totals: Totals, result: FileResult): void;
+  readConfigs(...args: unknown[]): Promise<{
+    globalConfig: { seed?: number; reporters?: unknown[] };
+    configs: Config[];
+  }>;
 }
 
 interface CoreModule {
@@ -32,48 +36,66 @@ interface CoreModule {
 }
 
 interface SequencerModule {
-  default: { prototype: { sort: (tests: { path: string }[]) => unknown } };
+  default: { prototype: { sort: (files: TestFile[]) => TestFile[] } };
 }
+
+type ProjectOf = (file: TestFile) => string | undefined;
 
 const statusOf = (status: string): Status =>
   status === 'passed' || status === 'failed' ? status : 'skipped';
 
-function recordFile(recorder: Recorder, result: FileResult): void {
-  const { testFilePath: file, displayName, testExecError: error } = result;
-  const project = displayName?.name;
-  if (error) recorder.recordFailure(file, [], error.message || error.stack, project);
-  for (const { ancestorTitles, title, status, failureMessages } of result.testResults) {
-    const titles = [...ancestorTitles, title];
-    recorder.record(
-      { level: 'test', file, project, titles, status: statusOf(status) },
-      failureMessages[0],
-    );
-  }
+const titlesOf = ({ ancestorTitles, title }: Test): string[] => [...ancestorTitles, title];
+
+function createReporter(recorder: Recorder, projectOf: ProjectOf): object {
+  // With no test to run, Jest exits before it makes any reporter.
+  const finishIfPassed = (code: number): void => void (code === 0 && recorder.finish());
+  process.on('exit', finishIfPassed);
+  return {
+    onRunStart: () => void process.off('exit', finishIfPassed),
+    onTestFileStart: (file: TestFile) => recorder.step(file.path, []),
+    onTestCaseStart: (file: TestFile, test: Test) => recorder.step(file.path, titlesOf(test)),
+    onTestCaseResult: (file: TestFile, test: Test) =>
+      recorder.step(file.path, titlesOf(test), true),
+    onTestFileResult(testFile: TestFile, { testExecError: error, testResults }: FileResult) {
+      const [file, project] = [testFile.path, projectOf(testFile)];
+      if (error) recorder.recordFailure(file, [], error.message || error.stack, project);
+      for (const test of testResults) {
+        const [titles, status] = [titlesOf(test), statusOf(test.status)];
+        recorder.record({ level: 'test', file, project, titles, status }, test.failureMessages[0]);
+      }
+      recorder.step(file, [], true);
+    },
+    onRunComplete: () => recorder.finish(),
+  };
 }
 
-/** By its modules and not its arguments, since other programs, such as react-scripts, start Jest. */
-export function watchJest(recorder: Recorder): void {
+/** It goes by Jest's modules and not its arguments, since programs such as react-scripts start it. */
+function watch(recorder: Recorder): void {
+  let projects: Config[] = [];
+  /** A project with no name of its own gets its number. */
+  const projectOf: ProjectOf = ({ context: { config } }) => {
+    const name = config.displayName?.name;
+    const isShared = projects.filter((each) => each.displayName?.name === name).length > 1;
+    return isShared ? `${name ?? ''}#${projects.indexOf(config) + 1}` : name;
+  };
+
   whenLoaded<ConfigModule>(/\/jest-config\/build\/index\.js$/, (exports) =>
     replacing(exports, {
       async readConfigs(...args) {
-        if (!recorder.hasStarted) recorder.start('Jest');
+        if (!recorder.hasStarted) recorder.start(jestRunner.name);
         const { globalConfig, configs, ...rest } = await exports.readConfigs(...args);
         const cacheDirectory = recorder.request.cache;
-        return {
-          ...rest,
-          globalConfig: Object.freeze({ ...globalConfig, bail: 0, watch: false, watchAll: false }),
-          configs: configs.map((config) => Object.freeze({ ...config, cacheDirectory })),
+        projects = configs.map((config) => Object.freeze({ ...config, cacheDirectory }));
+        const reporter = recorder.publish(createReporter(recorder, projectOf), 'cjs');
+        const changes = {
+          bail: 0,
+          watch: false,
+          watchAll: false,
+          seed: recorder.asInFirstRun('seed', globalConfig.seed),
+          reporters: [...(globalConfig.reporters ?? [['default', {}]]), [reporter, {}]],
         };
-      },
-    }),
-  );
-
-  whenLoaded<ResultModule>(/\/@jest\/test-result\/build\/index\.js$/, (exports) =>
-    replacing(exports, {
-      addResult(totals, result) {
-        exports.addResult(totals, result);
-        recordFile(recorder, result);
-        if (totals.testResults.length === totals.numTotalTestSuites) recorder.finish();
+        const changed = Object.freeze({ ...globalConfig, ...changes });
+        return { ...rest, globalConfig: changed, configs: projects };
       },
     }),
   );
@@ -91,9 +113,73 @@ export function watchJest(recorder: Recorder): void {
   whenLoaded<SequencerModule>(/\/@jest\/test-sequencer\/build\/index\.js$/, (exports) => {
     const { prototype } = exports.default;
     const { sort } = prototype;
-    prototype.sort = function (tests) {
-      const wanted = tests.filter(({ path }) => recorder.wants(path));
-      return sort.call(this, wanted);
+    prototype.sort = function (files) {
+      return recorder.arrange(sort.call(this, files), (file) => [file.path, projectOf(file)]);
     };
   });
 }
+
+const TRANSFORMERS = ['next/jest', 'jest-preset-angular', 'ts-jest', '@swc/jest'];
+
+const configOf = (project: Project): string | undefined =>
+  project.config('jest.config') ?? project.find(['package.json#jest']);
+
+const transformerOf = (project: Project): string | undefined =>
+  TRANSFORMERS.find((name) => project.read(configOf(project)).includes(name));
+
+function wrapped(config: string, isModule: boolean): string[] {
+  return isModule
+    ? [
+        `import { withVirtualTime } from '${PACKAGE}/jest';`,
+        `export default withVirtualTime(${config});`,
+      ]
+    : [
+        `const { withVirtualTime } = require('${PACKAGE}/jest');`,
+        `module.exports = withVirtualTime(${config});`,
+      ];
+}
+
+const FOR_CREATE_REACT_APP: Instruction = [
+  'For Create React App, change the test script to jest --config jest.config.js, and create that:',
+  "require('react-scripts/config/env');",
+  "const createJestConfig = require('react-scripts/scripts/utils/createJestConfig');",
+  'const resolve = (file) => require.resolve(`react-scripts/${file}`);',
+  ...wrapped('createJestConfig(resolve, __dirname, false)', false),
+];
+
+/** JSON cannot call a function, so a second config reads the first. */
+function besideJson(lead: string, config: string): Instruction {
+  const [file = '', key] = config.split('#');
+  const wrapper = path.join(path.dirname(file), 'jest.virtual.cjs');
+  const json = `require(${JSON.stringify(`./${path.basename(file)}`)})${key ? `.${key}` : ''}`;
+  const words = `${lead}, keep your JSON config. Create ${wrapper}, and run jest --config ${wrapper}:`;
+  return [words, ...wrapped(json, false)];
+}
+
+function advise(project: Project): Instruction[] {
+  if (/\breact-scripts test\b/.test(project.commands)) return [FOR_CREATE_REACT_APP];
+  const [file, transformer] = [configOf(project), transformerOf(project)];
+  const lead = `For Jest with ${transformer ?? 'babel-jest'}`;
+  if (!transformer && project.babelConfig) {
+    const setting = '"env": { "test": { "plugins": ["virtual-time"] } }';
+    return [[`${lead}, add the plugin to ${project.describe(project.babelConfig)}:`, setting]];
+  }
+  if (!file) return [[`${lead}, create jest.config.js:`, ...wrapped('{}', project.isModule)]];
+  if (/\.json(?:#|$)/.test(file)) return [besideJson(lead, file)];
+  const config = transformer === 'next/jest' ? 'createJestConfig(config)' : 'config';
+  const isModule = /^\s*export default\b/m.test(project.read(file));
+  return [[`${lead}, wrap the config in ${file}:`, ...wrapped(config, isModule)]];
+}
+
+export const jestRunner: Runner = {
+  name: 'Jest',
+  inCommand: /\b(?:jest|(?:react-scripts|craco) test)\b/,
+  dependency: 'jest',
+  canNarrow: true,
+  watch,
+  configs: (project) => [
+    configOf(project),
+    transformerOf(project) ? undefined : project.babelConfig,
+  ],
+  advise,
+};

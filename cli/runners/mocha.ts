@@ -1,32 +1,49 @@
 import path from 'node:path';
 import type { Status } from './protocol';
+import { spellings } from '../session/project';
 import { watchLoading } from './loading';
 import { whenLoaded } from './modules';
 import type { Recorder } from './recorder';
+import { REGISTER, type Runner } from './runner';
 
 interface Runnable {
   type?: 'test' | 'hook';
   file?: string;
   titlePath?(): string[];
+  bail?(bail: boolean): void;
 }
 
-interface Runner {
+interface Events {
   on(event: string, listener: (runnable: Runnable, error?: unknown) => void): void;
 }
 
 interface Mocha {
   suite: { on(event: 'pre-require', listener: (context: unknown, file: string) => void): void };
+  options: { bail?: boolean; isWorker?: boolean };
+  _runnerClass?: { name: string };
   bail(bail: boolean): void;
   loadFilesAsync: (this: Mocha, ...args: unknown[]) => Promise<void>;
-  run: (this: Mocha, done?: (failures: number) => void) => Runner;
-  _reporter: new (runner: Runner, options: unknown) => object;
+  run: (this: Mocha, done?: (failures: number) => void) => Events;
+  _reporter: new (runner: Events, options: unknown) => object;
 }
 
-function listen(recorder: Recorder, runner: Runner): void {
+const fileOf = ({ file }: Runnable): string => (file ? path.resolve(file) : '');
+
+function follow(recorder: Recorder, runner: Events): void {
+  const step =
+    (isOver: boolean) =>
+    (runnable: Runnable): void =>
+      recorder.step(fileOf(runnable), runnable.titlePath?.() ?? [], isOver);
+  for (const event of ['hook', 'test']) runner.on(event, step(false));
+  for (const event of ['hook end', 'test end', 'fail']) runner.on(event, step(true));
+  runner.on('suite', (block) => block.bail?.(false));
+}
+
+function listen(recorder: Recorder, runner: Events): void {
   const judged = new WeakSet<Runnable>();
   let running: Runnable | undefined;
   const judge = (status: Status, runnable: Runnable, error?: unknown): void => {
-    const file = runnable.file ? path.resolve(runnable.file) : '';
+    const file = fileOf(runnable);
     const titles = runnable.titlePath?.() ?? [];
     if (runnable.type !== 'test') return recorder.recordFailure(file, titles.slice(0, -1), error);
     // A test that has passed can still fail, as by calling `done` again.
@@ -48,39 +65,45 @@ function listen(recorder: Recorder, runner: Runner): void {
   });
 }
 
-export function watchMocha(recorder: Recorder): void {
+function watch(recorder: Recorder): void {
   // A test may make a Mocha of its own.
   let outermost: Mocha | undefined;
+  let isWorker = false;
   let loading = '';
-  const isOutermost = (mocha: Mocha): boolean => {
-    if (!recorder.hasStarted) {
-      outermost = mocha;
-      recorder.start('Mocha');
-      mocha.bail(false);
-      mocha.suite.on('pre-require', (_context, file) => (loading = path.resolve(file)));
-    }
-    return mocha === outermost;
+  const isOutermost = (instance: Mocha): boolean => {
+    // The main process of a parallel run hears of a test only when its file is over. So the workers
+    // get a recorder too, which follows their tests and leaves the verdicts alone.
+    isWorker ||= instance.options.isWorker === true;
+    if (instance.options.isWorker) recorder.withdraw();
+    else if (isWorker || recorder.hasStarted) return instance === outermost;
+    else recorder.start(mochaRunner.name, instance._runnerClass?.name === 'ParallelBufferedRunner');
+    outermost = instance;
+    instance.bail(false);
+    instance.options.bail = false;
+    instance.suite.on('pre-require', (_context, file) => (loading = path.resolve(file)));
+    return true;
   };
 
   whenLoaded<{ prototype: Mocha }>(/\/mocha\/lib\/mocha\.c?js$/, ({ prototype }) => {
     const { loadFilesAsync, run } = prototype;
     prototype.loadFilesAsync = function (...args) {
       const load = (): Promise<void> => loadFilesAsync.apply(this, args);
-      if (!isOutermost(this)) return load();
+      if (!isOutermost(this) || isWorker) return load();
       return watchLoading(recorder, () => loading, load);
     };
     prototype.run = function (done) {
       if (!isOutermost(this)) return run.call(this, done);
       // The reporter is the first to get the runner, before any event.
       this._reporter = new Proxy(this._reporter, {
-        construct(Reporter, [runner, options]: [Runner, unknown]) {
-          listen(recorder, runner);
+        construct(Reporter, [runner, options]: [Events, unknown]) {
+          follow(recorder, runner);
+          if (!isWorker) listen(recorder, runner);
           return new Reporter(runner, options);
         },
       });
       try {
         return run.call(this, (failures) => {
-          if (failures > 0) recorder.expectExit();
+          if (!isWorker && failures > 0) recorder.expectExit();
           done?.(failures);
         });
       } catch (error) {
@@ -91,3 +114,13 @@ export function watchMocha(recorder: Recorder): void {
     };
   });
 }
+
+export const mochaRunner: Runner = {
+  name: 'Mocha',
+  inCommand: /\b_?mocha\b/,
+  dependency: 'mocha',
+  watch,
+  configs: (project) =>
+    project.withBabelConfig(project.config(), ...spellings('.mocharc'), 'package.json#mocha'),
+  advise: () => [['For Mocha, add this flag to its command:', `mocha --require ${REGISTER}`]],
+};

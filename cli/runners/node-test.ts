@@ -1,6 +1,7 @@
 import { createHook } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
 import type { Recorder } from './recorder';
+import { REGISTER, type Runner } from './runner';
 
 interface TestEvent {
   name: string;
@@ -27,7 +28,7 @@ function whenTestsBegin(recorder: Recorder, listener: (events: EventEmitter) => 
       root ??= resource;
     },
   }).enable();
-  recorder.onStart = () => hook.disable();
+  recorder.onWithdraw = () => hook.disable();
 }
 
 /** Returns whether any test has failed. */
@@ -46,6 +47,11 @@ function listen(recorder: Recorder, events: EventEmitter, ownFile?: string): () 
       recorder.record({ level: 'test', file, titles, status }, error?.cause ?? error);
     } else if (error) recorder.recordFailure(file, titles, error.cause ?? error);
   };
+  const step =
+    (isOver: boolean) =>
+    ({ name, file }: TestEvent): void =>
+      recorder.step(ownFile ?? file ?? '', [name], isOver);
+  events.on('test:dequeue', step(false)).on('test:complete', step(true));
   events.on('test:start', ({ name, nesting }: TestEvent) => (open[nesting] = name));
   events.on('test:pass', judge).on('test:fail', judge);
   return () => hasFailure;
@@ -64,28 +70,41 @@ function atVeryEnd(listener: (code: number) => void): void {
 /** A process of `node --test` that runs one file. If it dies, that file has failed, not the run. */
 function watchFile(recorder: Recorder, file: string): void {
   if (!recorder.wants(file)) process.exit(0);
-  recorder.start('node:test');
+  recorder.start(nodeTestRunner.name);
   recorder.finish();
   recorder.recordFailure(file, [], 'Its process was killed.');
+
+  recorder.step(file, []);
 
   let hasFailure = (): boolean => false;
   let uncaught: unknown;
   whenTestsBegin(recorder, (events) => (hasFailure = listen(recorder, events, file)));
   process.on('uncaughtExceptionMonitor', (error) => (uncaught ??= error));
   atVeryEnd((code) => {
+    recorder.step(file, [], true);
     if (code === 0 || hasFailure()) recorder.acquit(file);
     else recorder.recordFailure(file, [], uncaught ?? `Its process exited with code ${code}.`);
   });
 }
 
-export function watchNodeTest(recorder: Recorder, entry: string): void {
+function watch(recorder: Recorder, entry: string): void {
   if (process.env.NODE_TEST_CONTEXT) return watchFile(recorder, entry);
   const flags = process.execArgv.join(' ');
   const startsChildren = process.execArgv.includes('--test') && !/-isolation[= ]none/.test(flags);
   if (startsChildren) return;
   whenTestsBegin(recorder, (events) => {
-    recorder.start('node:test');
+    recorder.start(nodeTestRunner.name);
     listen(recorder, events);
     atVeryEnd(() => recorder.finish());
   });
 }
+
+export const nodeTestRunner: Runner = {
+  name: 'node:test',
+  inCommand: /\s--test(?!\S)/,
+  canNarrow: true,
+  watch,
+  configs: (project) => project.withBabelConfig(),
+  // With `--import`, Node would load every file as an ES module, past any require hook.
+  advise: () => [['For node:test, add this flag to its command:', `node -r ${REGISTER} --test`]],
+};

@@ -5,17 +5,15 @@ import path from 'node:path';
 /** Names the folder of one run. */
 export const RUN_VARIABLE = 'VIRTUAL_TIME_RUN';
 
-export type RunnerName = 'Jest' | 'Vitest' | 'Mocha' | 'Jasmine' | 'AVA' | 'node:test';
-
 export interface RunRequest {
   /** What was added to NODE_OPTIONS and to the path, for the recorder to take out again. */
   nodeOption: string;
   pathEntry: string;
   /** Where the runner is to keep transformed files. */
   cache: string;
-  /** A runner that shuffles its tests has to do so alike in each run. */
-  seed: number;
-  /** The only test files needed. Runners whose files share a process run them all. */
+  /** A folder that all runs share. It holds the seeds and the order that the first one chose. */
+  choices: string;
+  /** The only test files needed. */
   only?: string[];
   /** Ends a runner that is through, if a timer of a test that timed out keeps it alive. */
   endsLingering?: boolean;
@@ -27,31 +25,49 @@ export type Status = 'passed' | 'failed' | 'skipped';
 export interface Verdict {
   level: 'test' | 'block' | 'file';
   file: string;
-  /** Tells apart two runs of one file in one command. */
+  /** Tells apart two runs of one file by one runner. */
   project?: string;
   /** From the outermost block inwards. */
   titles: string[];
   status: Status;
   message?: string;
-  /** Replaces the last verdict of these titles. */
+  /** Replaces the last verdict that this process gave for these titles. */
   amends?: boolean;
 }
 
-export interface RunnerEvent {
-  runner: RunnerName;
-  event: 'started' | 'finished';
+export interface WrittenVerdict extends Verdict {
+  /** Names the process. These sort alike in each run, whichever process ends first. */
+  writer: string;
+}
+
+/** One start of a runner. */
+export interface Launch {
+  runner: string;
+  folder: string;
+  /** Its arguments, and Node's. */
+  command: string;
+}
+
+export type RunnerEvent = ({ event: 'started' } & Launch) | { event: 'finished' };
+
+/** A test, or with no titles a file, has begun or is over. */
+export interface Step extends Pick<Verdict, 'file' | 'titles'> {
+  isOver: boolean;
 }
 
 export const filesOfRun = (
   folder: string,
-): Record<'request' | 'runners' | 'progress' | 'verdicts', string> => ({
+): Record<'request' | 'runners' | 'progress' | 'steps' | 'verdicts', string> => ({
   request: path.join(folder, 'request.json'),
   runners: path.join(folder, 'runners.jsonl'),
   /** Grows by a byte for each test. */
   progress: path.join(folder, 'progress'),
+  steps: path.join(folder, 'steps.jsonl'),
   verdicts: path.join(folder, 'verdicts'),
 });
 
+export const hash = (text: string): string =>
+  createHash('sha256').update(text).digest('hex').slice(0, 24);
+
 /** Each test file's verdicts are kept apart, so that runs can be compared a file at a time. */
-export const verdictFileOf = (file: string): string =>
-  `${createHash('sha256').update(file).digest('hex').slice(0, 24)}.jsonl`;
+export const verdictFileOf = (file: string): string => `${hash(file)}.jsonl`;

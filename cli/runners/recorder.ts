@@ -2,14 +2,17 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { RECORDS_VERSION } from '../../helpers/contract/wire/records';
+import { LINGER_MS } from '../limits';
 import {
   filesOfRun,
+  hash,
   RUN_VARIABLE,
   verdictFileOf,
-  type RunRequest,
   type RunnerEvent,
-  type RunnerName,
+  type RunRequest,
+  type Step,
   type Verdict,
+  type WrittenVerdict,
 } from './protocol';
 
 // Tests in this process may stub these.
@@ -18,7 +21,7 @@ const { stringify } = JSON;
 const { setTimeout } = globalThis;
 
 const MESSAGE_LIMIT = 500;
-const LINGER_MS = 5000;
+const REPORTER = 'virtual-time.reporter';
 
 /** The start of what a runner says of a failure, without the stack. */
 function summarize(error: unknown): string | undefined {
@@ -31,36 +34,50 @@ function summarize(error: unknown): string | undefined {
 /** Writes down what a runner says. */
 export class Recorder {
   readonly request: RunRequest;
-  onStart: (() => void) | undefined;
-  private runner: RunnerName | undefined;
+  onWithdraw: (() => void) | undefined;
+  hasStarted = false;
+  /** It is the same in each run. */
+  private readonly invocation = hash([process.cwd(), ...process.argv.slice(1)].join(' '));
+  private readonly writer = `${this.invocation} ${Date.now() - Math.round(process.uptime() * 1000)} ${process.pid}`;
   private readonly files: ReturnType<typeof filesOfRun>;
   private readonly only: Set<string> | undefined;
   private readonly backlog: [file: string, text: string][] = [];
 
-  constructor(readonly folder: string) {
+  constructor(private readonly folder: string) {
     this.files = filesOfRun(folder);
     this.request = JSON.parse(readFileSync(this.files.request, 'utf8')) as RunRequest;
     this.only = this.request.only && new Set(this.request.only);
+    // The shim has taken itself off the path, and the scripts that this process starts need it.
+    const { PATH } = process.env;
+    const { pathEntry } = this.request;
+    if (PATH && !PATH.includes(pathEntry)) process.env.PATH = pathEntry + PATH;
   }
 
-  /** This process is a runner. What it starts gets no recorder: a test may run a runner of its own. */
-  start(runner: RunnerName): void {
+  /** What this process starts gets no recorder, since a test may run a runner of its own. */
+  withdraw(): void {
     const { env } = process;
     const { nodeOption, pathEntry } = this.request;
     delete env[RUN_VARIABLE];
     env.NODE_OPTIONS = env.NODE_OPTIONS?.replaceAll(nodeOption, '').trim() ?? '';
     if (!env.NODE_OPTIONS) delete env.NODE_OPTIONS;
     if (env.PATH) env.PATH = env.PATH.replace(pathEntry, '');
-    this.onStart?.();
-    this.runner = runner;
-    this.append(this.files.runners, { runner, event: 'started' });
+    this.onWithdraw?.();
+  }
+
+  /** This process is a runner. Workers that get a recorder have to withdraw it themselves. */
+  start(runner: string, followsWorkers = false): void {
+    if (!followsWorkers) this.withdraw();
+    this.hasStarted = true;
+    const command = [process.env.NODE_OPTIONS, ...process.execArgv, ...process.argv.slice(1)].join(
+      ' ',
+    );
+    this.append(this.files.runners, { event: 'started', runner, folder: process.cwd(), command });
   }
 
   /** The runner has said all that it has to say. */
   finish(): void {
-    const { runner } = this;
-    if (runner) this.append(this.files.runners, { runner, event: 'finished' });
-    this.runner = undefined;
+    if (this.hasStarted) this.append(this.files.runners, { event: 'finished' });
+    this.hasStarted = false;
   }
 
   /** Call when the runner has nothing left to do but exit. */
@@ -68,21 +85,57 @@ export class Recorder {
     if (this.request.endsLingering) setTimeout(() => process.exit(), LINGER_MS).unref();
   }
 
-  get hasStarted(): boolean {
-    return this.runner !== undefined;
+  /** Runners take a reporter by its path. This returns that of a module that exports its class. */
+  publish(reporter: object, format: 'cjs' | 'mjs'): string {
+    Reflect.set(globalThis, Symbol.for(REPORTER), function () {
+      return reporter;
+    });
+    const file = path.join(this.folder, `reporter-${process.pid}.${format}`);
+    const exporting = format === 'cjs' ? 'module.exports =' : 'export default';
+    fs.writeFileSync(file, `${exporting} globalThis[Symbol.for('${REPORTER}')];\n`);
+    return file;
+  }
+
+  /** Runs can be compared only if chance and the runner's caches choose alike in each. */
+  asInFirstRun<T>(name: string, value: T): T {
+    const file = path.join(this.request.choices, `${this.invocation}-${name}`);
+    if (!fs.existsSync(file)) {
+      // A twin of this process may be reading it, so it appears whole.
+      fs.writeFileSync(`${file}-${process.pid}`, stringify({ value }));
+      fs.renameSync(`${file}-${process.pid}`, file);
+    }
+    return (JSON.parse(readFileSync(file, 'utf8')) as { value: T }).value;
+  }
+
+  /** The test files that are wanted, in the order of the first run. */
+  arrange<T>(files: T[], identify: (file: T) => [path: string, project?: string]): T[] {
+    const nameOf = (file: T): string => stringify(identify(file));
+    const order = this.asInFirstRun('order', files.map(nameOf));
+    const ranks = new Map(order.map((name, rank) => [name, rank]));
+    const rankOf = (file: T): number => ranks.get(nameOf(file)) ?? order.length;
+    return files
+      .filter((file) => this.wants(identify(file)[0]))
+      .sort((a, b) => rankOf(a) - rankOf(b));
   }
 
   wants(file: string): boolean {
     return this.only?.has(file) ?? true;
   }
 
+  /** Notes that a test, or with no titles a file, has begun or is over. */
+  step(file: string, titles: string[], isOver = false): void {
+    this.append(this.files.steps, { file, titles, isOver });
+  }
+
   record(verdict: Verdict, error?: unknown): void {
-    if (verdict.level === 'test') this.backlog.push([this.files.progress, '.']);
-    const message = verdict.status === 'failed' ? summarize(error) : undefined;
-    this.append(path.join(this.files.verdicts, verdictFileOf(verdict.file)), {
-      ...verdict,
-      message,
-    });
+    const { level, file, titles, status } = verdict;
+    if (level === 'test') {
+      this.backlog.push([this.files.progress, '.']);
+      this.step(file, titles, true);
+    }
+    const message = status === 'failed' ? summarize(error) : undefined;
+    const target = path.join(this.files.verdicts, verdictFileOf(file));
+    this.append(target, { ...verdict, message, writer: this.writer });
   }
 
   /** A failure outside any test: in a block, or with no titles in the file itself. */
@@ -96,7 +149,7 @@ export class Recorder {
     this.record({ level: 'file', file, titles: [], status: 'passed', amends: true });
   }
 
-  private append(file: string, record: Verdict | RunnerEvent): void {
+  private append(file: string, record: WrittenVerdict | RunnerEvent | Step): void {
     this.backlog.push([file, `${stringify({ version: RECORDS_VERSION, ...record })}\n`]);
     let written = 0;
     try {

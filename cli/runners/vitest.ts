@@ -1,9 +1,12 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Recorder } from './recorder';
+import { PACKAGE, type Runner } from './runner';
 
 interface Task {
   name: string;
+  suite?: Task;
+  file?: FileTask;
   tasks?: Task[];
   result?: { state: string; errors?: unknown[] };
 }
@@ -18,7 +21,7 @@ interface UnhandledError {
 }
 
 /** A pair of project and file before Vitest 2.1. */
-type Specification = { moduleId?: string; 1?: string };
+type Specification = { moduleId?: string; project?: { name?: string }; 1?: string };
 
 interface Config {
   watch: boolean;
@@ -26,6 +29,7 @@ interface Config {
   fsModuleCachePath?: string;
   experimental?: { fsModuleCachePath?: string };
   sequence: {
+    seed?: number;
     sequencer: new (...args: unknown[]) => {
       sort(files: Specification[]): Promise<Specification[]>;
     };
@@ -38,8 +42,6 @@ interface Vitest {
   _fsCache?: { fsCacheRoots: WeakMap<Config, string> };
   state: { getFiles(): FileTask[]; getUnhandledErrors(): UnhandledError[] };
 }
-
-const REPORTER = 'virtual-time.reporter';
 
 function recordTask(recorder: Recorder, root: FileTask, task: Task, titles: string[]): void {
   const { filepath: file, projectName: project } = root;
@@ -56,38 +58,55 @@ function recordTask(recorder: Recorder, root: FileTask, task: Task, titles: stri
 function configure(recorder: Recorder, { config, projects = [], _fsCache }: Vitest): void {
   for (const each of [config, ...projects.map((project) => project.config)]) {
     Object.assign(each, { watch: false, bail: 0, fsModuleCachePath: recorder.request.cache });
+    each.sequence.seed &&= recorder.asInFirstRun('seed', each.sequence.seed);
     if (each.experimental) each.experimental.fsModuleCachePath = recorder.request.cache;
   }
   // Vitest 4 has settled on the usual folder while it loaded this reporter.
   if (_fsCache) _fsCache.fsCacheRoots = new WeakMap();
   config.sequence.sequencer = class extends config.sequence.sequencer {
-    override sort(files: Specification[]): Promise<Specification[]> {
-      return super.sort(files.filter((file) => recorder.wants(file.moduleId ?? file[1] ?? '')));
+    override async sort(files: Specification[]): Promise<Specification[]> {
+      const sorted = await super.sort(files);
+      return recorder.arrange(sorted, (file) => [
+        file.moduleId ?? file[1] ?? '',
+        file.project?.name,
+      ]);
     }
   };
 }
 
-function createReporter(recorder: Recorder): new () => object {
+const titlesOf = (task: Task | undefined): string[] =>
+  task && task !== task.file ? [...titlesOf(task.suite), task.name] : [];
+
+function createReporter(recorder: Recorder): object {
   const recorded = new WeakSet<FileTask>();
   const recordFile = (file: FileTask): void => {
     if (!recorded.has(file)) recordTask(recorder, file, file, []);
     recorded.add(file);
+    recorder.step(file.filepath, [], true);
   };
-  let vitest: Vitest;
+  const step =
+    (isOver: boolean) =>
+    ({ task }: { task: Task }): void =>
+      recorder.step(task.file?.filepath ?? '', titlesOf(task), isOver);
+  let running: Vitest;
   const end = (): void => {
     if (!recorder.hasStarted) return;
-    vitest.state.getFiles().forEach(recordFile);
-    for (const error of vitest.state.getUnhandledErrors()) {
+    running.state.getFiles().forEach(recordFile);
+    for (const error of running.state.getUnhandledErrors()) {
       recorder.recordFailure(error.VITEST_TEST_PATH ?? '', [], error);
     }
     recorder.finish();
   };
-  return class {
-    onInit = (instance: Vitest): void => configure(recorder, (vitest = instance));
-    onTestModuleEnd = ({ task }: { task: FileTask }): void => recordFile(task);
-    onTestRunEnd = end;
-    /** Its name before Vitest 3. */
-    onFinished = end;
+  return {
+    onInit: (instance: Vitest): void => configure(recorder, (running = instance)),
+    onTestModuleQueued: step(false),
+    onTestCaseReady: step(false),
+    onTestCaseResult: step(true),
+    onTestModuleEnd: ({ task }: { task: FileTask }): void => recordFile(task),
+    onTestRunEnd: end,
+    // Before Vitest 3 there are only these. The first is no more than a sign of life.
+    onTaskUpdate: (): void => recorder.step('', [], true),
+    onFinished: end,
   };
 }
 
@@ -96,16 +115,33 @@ function majorVersionIn(folder: string): number {
   return parseInt((JSON.parse(manifest) as { version: string }).version);
 }
 
-export function watchVitest(recorder: Recorder, packageFolder: string): void {
-  recorder.start('Vitest');
-  // Vitest takes a reporter by its path, and runs it through Vite. This leaves little to transform.
-  const file = path.join(recorder.folder, `reporter-${process.pid}.mjs`);
-  Reflect.set(globalThis, Symbol.for(REPORTER), createReporter(recorder));
-  writeFileSync(file, `export default globalThis[Symbol.for('${REPORTER}')];\n`);
+function watch(recorder: Recorder, entry: string): void {
+  const folder = /^(.*[\\/]vitest)[\\/](?:vitest\.mjs|dist[\\/]cli\.js)$/.exec(entry)?.[1];
+  if (!folder) return;
+  recorder.start(vitestRunner.name);
   const { argv } = process;
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
-  const flags = ['--reporter=default', `--reporter=${file}`];
-  if (majorVersionIn(packageFolder) >= 5)
-    flags.push(`--fsModuleCachePath=${recorder.request.cache}`);
+  const reporter = recorder.publish(createReporter(recorder), 'mjs');
+  const flags = ['--reporter=default', `--reporter=${reporter}`];
+  if (majorVersionIn(folder) >= 5) flags.push(`--fsModuleCachePath=${recorder.request.cache}`);
   argv.splice(end, 0, ...flags);
 }
+
+export const vitestRunner: Runner = {
+  name: 'Vitest',
+  inCommand: /\bvitest\b/,
+  dependency: 'vitest',
+  canNarrow: true,
+  watch,
+  configs: (project) => [project.config('vitest.config', 'vite.config')],
+  advise(project) {
+    const [file] = this.configs(project);
+    return [
+      [
+        file ? `For Vitest, add the plugin in ${file}:` : 'For Vitest, create vitest.config.mjs:',
+        `import virtualTime from '${PACKAGE}/vite';`,
+        'export default { plugins: [virtualTime()] };',
+      ],
+    ];
+  },
+};

@@ -1,13 +1,11 @@
 import { spawnSync, type ChildProcess, type StdioOptions } from 'node:child_process';
 import { constants } from 'node:os';
-import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import spawn from 'cross-spawn';
 import { CommandError } from '../errors';
+import { GRACE_MS } from '../limits';
 import { quoted } from '../terminal/text';
 
-/** How long an interrupted runner may take to clear up, before it is killed. */
-const GRACE_MS = 2000;
 const IS_WINDOWS = process.platform === 'win32';
 
 export interface Exit {
@@ -26,12 +24,6 @@ function explain(error: NodeJS.ErrnoException, program: string): CommandError {
       ? `The command ${quoted(program)} was not found. ${hint}`
       : `The command ${quoted(program)} could not be started (${error.code ?? error.message}).`,
   );
-}
-
-/** The folder and all above it. */
-export function foldersFrom(folder: string): string[] {
-  const parent = path.dirname(folder);
-  return parent === folder ? [folder] : [folder, ...foldersFrom(parent)];
 }
 
 /** The user's command, in a process group of its own so that all it starts can be ended with it. */

@@ -1,7 +1,11 @@
 import { closeSync, existsSync, openSync, readdirSync, readSync } from 'node:fs';
 import path from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
-import { RECORDS_VERSION } from '../../helpers/contract/wire/records';
+import {
+  RECORDS_VERSION,
+  type AnyRecord,
+  type TestRecord,
+} from '../../helpers/contract/wire/records';
 import { CommandError } from '../errors';
 
 const CHUNK_BYTES = 64 * 1024;
@@ -33,7 +37,7 @@ function parse(line: string): { version?: unknown } | undefined {
 }
 
 /** The records of a file, one at a time, so that a suite of any size fits in memory. */
-export function* recordsOf<T>(file: string, onDamage: () => void): Generator<T> {
+export function* recordsOf<T>(file: string, onDamage = (): void => {}): Generator<T> {
   if (!existsSync(file)) return;
   for (const line of linesOf(file)) {
     const record = parse(line);
@@ -49,8 +53,13 @@ export function* recordsOf<T>(file: string, onDamage: () => void): Generator<T> 
 }
 
 /** Those of every process that wrote to a folder. */
-export function* recordsIn<T>(folder: string, onDamage = (): void => {}): Generator<T> {
+export function* recordsIn<T>(folder: string): Generator<T> {
   for (const name of readdirSync(folder).sort()) {
-    yield* recordsOf<T>(path.join(folder, name), onDamage);
+    yield* recordsOf<T>(path.join(folder, name));
   }
+}
+
+/** Those of the tests and hooks that have ended. */
+export function* testRecordsIn(folder: string): Generator<TestRecord> {
+  for (const record of recordsIn<AnyRecord>(folder)) if (record.type === 'end') yield record;
 }

@@ -3,7 +3,9 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { RECORDS_VARIABLE } from '../../helpers/contract/wire/records';
 import { CommandError, Interruption, messageOf } from '../errors';
-import { Child, foldersFrom, type Exit } from './child';
+import { Child, type Exit } from './child';
+import { watchForHang, type Hang } from './hang';
+import { foldersFrom } from './project';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
@@ -15,14 +17,19 @@ export interface RunOptions {
   env?: NodeJS.ProcessEnv;
   /** Keeps the command's output in a file, and gives it no input. */
   quiet?: boolean;
-  /** Ends the command if it takes longer. */
-  limitMs?: number;
+  /** The folder for the runtime's records, and the file for the recorder's steps. */
+  records?: string;
+  steps?: string;
+  /** Applies if it is shorter than the session's. */
+  hangLimitMs?: number;
 }
 
 /** One run of the user's command. */
 export interface Run {
   exit: Exit;
   ms: number;
+  /** Set if the command had to be ended. */
+  hang?: Hang;
   /** The folder of the runtime's records. */
   records: string;
   /** The file of a quiet run's output. */
@@ -38,7 +45,10 @@ export class Session {
   private child: Child | undefined;
   private interruption: Promise<Interruption> | undefined;
 
-  constructor(readonly testCommand: [string, ...string[]]) {
+  constructor(
+    readonly testCommand: [string, ...string[]],
+    private readonly hangLimitMs: number,
+  ) {
     const bins = foldersFrom(process.cwd())
       .map((folder) => path.join(folder, 'node_modules', '.bin'))
       .filter((folder) => existsSync(folder));
@@ -60,14 +70,19 @@ export class Session {
     return folder;
   }
 
-  async run({ env, quiet, limitMs }: RunOptions = {}): Promise<Run> {
+  async run(options: RunOptions = {}): Promise<Run> {
     await this.stopIfInterrupted();
-    const records = this.folder('records');
+    const { env, quiet, steps, records = this.folder('records'), hangLimitMs = Infinity } = options;
     const output = `${records}.log`;
     const log = quiet ? openSync(output, 'a') : undefined;
     const start = performance.now();
     let ending: Promise<void> | undefined;
-    const limit = limitMs && setTimeout(() => void (ending = this.child?.end('SIGTERM')), limitMs);
+    let hang: Hang | undefined;
+    const stopWatching = watchForHang(
+      { records, steps, output: quiet ? output : undefined },
+      Math.min(hangLimitMs, this.hangLimitMs),
+      (found) => ([hang, ending] = [found, this.child?.end('SIGTERM')]),
+    );
     try {
       this.child = new Child(
         this.testCommand,
@@ -78,9 +93,9 @@ export class Session {
       const ms = performance.now() - start;
       await ending;
       await this.stopIfInterrupted();
-      return { exit, ms, records, output };
+      return { exit, ms, hang, records, output };
     } finally {
-      clearTimeout(limit);
+      stopWatching();
       this.child = undefined;
       if (log !== undefined) closeSync(log);
     }

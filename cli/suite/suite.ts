@@ -1,113 +1,132 @@
-import { randomInt } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { CACHE_VARIABLE } from '../../helpers/contract/wire/overrides';
+import { RECORDS_VARIABLE } from '../../helpers/contract/wire/records';
+import { CommandError } from '../errors';
+import { anyRunner, runnerNamed } from '../runners';
 import {
   filesOfRun,
   RUN_VARIABLE,
-  type RunRequest,
+  type Launch,
   type RunnerEvent,
-  type RunnerName,
+  type RunRequest,
 } from '../runners/protocol';
+import { describeEnd } from '../session/output';
 import { recordsOf } from '../session/records';
 import { PATH, type Run, type Session } from '../session/session';
 import { showProgress } from '../terminal/progress';
+import { NOT_FOR_KARMA, usesKarma } from './advice';
+import { nodeShim } from './shim';
 import { readVerdicts, rejectDamage, type FileVerdicts } from './verdicts';
+
+/** A task runner that replays an earlier result would run no test. */
+const NO_REPLAYS = { TURBO_FORCE: 'true', NX_SKIP_NX_CACHE: 'true' };
 
 export interface SuiteOptions extends Pick<RunRequest, 'only' | 'endsLingering'> {
   /** What the progress line calls this run. */
   label: string;
   env: NodeJS.ProcessEnv;
-  limitMs?: number;
+  hangLimitMs?: number;
   /** A folder of the session. Runs that transform files alike can share one. */
   cache: string;
 }
 
 export interface SuiteRun extends Run {
-  /** One for each runner that started. Under `node --test`, one for each file. */
-  runners: RunnerName[];
+  /** Under `node --test`, there is one for each file. */
+  launches: Launch[];
   /** Whether each of them came to its end. */
   isComplete: boolean;
-  /** The test files that it was limited to, if it was. */
+  /** The test files that it was narrowed to, if it was. */
   only: string[] | undefined;
   verdictFiles: string[];
   verdictsIn(name: string): FileVerdicts;
 }
 
-/**
- * A script such as `NODE_OPTIONS=--experimental-vm-modules jest` drops our option. So the `node` that
- * it finds is this one, which puts the option back and makes way for the true one.
- */
-const NODE_SHIM = `#!/bin/sh
-if [ -n "$${RUN_VARIABLE}" ]; then
-  case "$NODE_OPTIONS" in
-    *"$VIRTUAL_TIME_PRELOAD"*) ;;
-    *) export NODE_OPTIONS="$NODE_OPTIONS $VIRTUAL_TIME_PRELOAD" ;;
-  esac
-fi
-exec "$VIRTUAL_TIME_NODE" "$@"
-`;
+export const runnersOf = ({ launches }: SuiteRun): string[] => [
+  ...new Set(launches.map(({ runner }) => runner)),
+];
 
-function nodeOnPath(env: NodeJS.ProcessEnv): string {
-  const files = (env[PATH] ?? '').split(path.delimiter).map((dir) => path.resolve(dir, 'node'));
-  const isProgram = (file: string): boolean => fs.existsSync(file) && fs.statSync(file).isFile();
-  return files.find(isProgram) ?? process.execPath;
-}
+/** In `jest a && jest b`, a first runner that is left with no files would keep the next from running. */
+const canNarrow = ({ launches }: SuiteRun): boolean =>
+  launches.every(
+    ({ runner }) =>
+      runnerNamed(runner)?.canNarrow && (launches.length === 1 || runner === 'node:test'),
+  );
 
 /** Runs the user's command with the recorder in it, to get the runner's own verdicts. */
 export class Suite {
-  private readonly request: Omit<RunRequest, 'cache'>;
-  private readonly env: NodeJS.ProcessEnv;
+  first: SuiteRun | undefined;
+  private readonly nodeOption: string;
+  private readonly choices: string;
 
   constructor(private readonly session: Session) {
-    // A copy, because under Yarn PnP the package is a zip file that Node cannot preload from.
-    const folder = session.folder('recorder');
-    // What looks for the user's files on a stack passes over a folder of this name.
-    const recorder = path.join(folder, 'node_modules', 'recorder.cjs');
+    // It is copied, because under Yarn PnP the package is a zip file that Node cannot preload from.
+    // What looks for the user's files on a stack passes over a folder named node_modules.
+    const recorder = path.join(session.folder('preload'), 'node_modules', 'recorder.cjs');
     fs.mkdirSync(path.dirname(recorder));
     fs.writeFileSync(recorder, fs.readFileSync(path.join(__dirname, 'recorder.js')));
-    fs.writeFileSync(path.join(folder, 'node'), NODE_SHIM, { mode: 0o755 });
-
-    const nodeOption = `--require ${JSON.stringify(recorder)}`;
-    const pathEntry = folder + path.delimiter;
-    this.request = { nodeOption, pathEntry, seed: randomInt(1, 100_000) };
-    this.env = {
-      [PATH]: pathEntry + session.env[PATH],
-      NODE_OPTIONS: `${session.env.NODE_OPTIONS ?? ''} ${nodeOption}`.trim(),
-      VIRTUAL_TIME_PRELOAD: nodeOption,
-      VIRTUAL_TIME_NODE: nodeOnPath(session.env),
-      // Inherited from a test that runs this command, it would make every process look like a test.
-      NODE_TEST_CONTEXT: undefined,
-    };
+    this.nodeOption = `--require ${JSON.stringify(recorder)}`;
+    this.choices = session.folder('choices');
   }
 
-  async run({ label, env, limitMs, ...request }: SuiteOptions): Promise<SuiteRun> {
-    const { cache, only } = request;
-    const folder = this.session.folder('run');
+  /** It runs all files where it cannot keep to `only`. */
+  async run({ label, env, hangLimitMs, cache, ...options }: SuiteOptions): Promise<SuiteRun> {
+    const { session, nodeOption, choices } = this;
+    const only = this.first && canNarrow(this.first) ? options.only : undefined;
+    const [folder, records] = [session.folder('run'), session.folder('records')];
+    const pathEntry = folder + path.delimiter;
+    const request: RunRequest = { ...options, only, cache, nodeOption, pathEntry, choices };
+    const variables = {
+      ...env,
+      [CACHE_VARIABLE]: cache,
+      BABEL_CACHE_PATH: path.join(cache, 'babel'),
+      [RECORDS_VARIABLE]: records,
+      [RUN_VARIABLE]: folder,
+    };
     const files = filesOfRun(folder);
     fs.mkdirSync(files.verdicts);
     fs.writeFileSync(files.progress, '');
-    fs.writeFileSync(files.request, JSON.stringify({ ...this.request, ...request }));
+    fs.writeFileSync(files.request, JSON.stringify(request));
+    const shim = nodeShim(folder, nodeOption, variables);
+    fs.writeFileSync(path.join(folder, 'node'), shim, { mode: 0o755 });
 
-    const caches = { [CACHE_VARIABLE]: cache, BABEL_CACHE_PATH: path.join(cache, 'babel') };
+    const all = {
+      ...variables,
+      ...NO_REPLAYS,
+      [PATH]: pathEntry + session.env[PATH],
+      NODE_OPTIONS: `${session.env.NODE_OPTIONS ?? ''} ${nodeOption}`.trim(),
+      // Inherited from a test that runs this command, it would make every process look like a test.
+      NODE_TEST_CONTEXT: undefined,
+    };
     const stopProgress = showProgress(label, () => fs.statSync(files.progress).size);
-    const run = await this.session
-      .run({
-        env: { ...this.env, ...env, ...caches, [RUN_VARIABLE]: folder },
-        quiet: true,
-        limitMs,
-      })
+    const run = await session
+      .run({ env: all, quiet: true, records, steps: files.steps, hangLimitMs })
       .finally(stopProgress);
 
     const events = [...recordsOf<RunnerEvent>(files.runners, rejectDamage)];
-    const runners = events.filter(({ event }) => event === 'started').map(({ runner }) => runner);
-    return {
+    const launches = events.filter((each) => each.event === 'started');
+    const result: SuiteRun = {
       ...run,
-      runners,
-      isComplete: !run.exit.signal && events.length === 2 * runners.length,
+      launches,
+      isComplete: !run.exit.signal && !run.hang && events.length === 2 * launches.length,
       only,
       verdictFiles: fs.readdirSync(files.verdicts),
       verdictsIn: (name) => readVerdicts(files.verdicts, name),
     };
+    this.first ??= result;
+    return result;
+  }
+
+  /** Throws unless a runner started and came to its end. `where` names the clock. */
+  requireEnd(run: SuiteRun, where: string): void {
+    if (run.launches.length > 0 || run.hang) {
+      if (run.isComplete) return;
+      throw new CommandError(`The runner did not finish ${where}. ${describeEnd(run)}`);
+    }
+    if (usesKarma(this.session.testCommand)) throw new CommandError(NOT_FOR_KARMA);
+    throw new CommandError(
+      `No verdicts came from ${anyRunner()}. The runner has to run on this machine, and to get ` +
+        `the PATH or the NODE_OPTIONS of this command. ${describeEnd(run)}`,
+    );
   }
 }

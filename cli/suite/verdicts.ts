@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { CommandError } from '../errors';
-import type { Verdict } from '../runners/protocol';
+import type { Verdict, WrittenVerdict } from '../runners/protocol';
 import { recordsOf } from '../session/records';
 
 export interface Entry extends Verdict {
@@ -21,18 +21,25 @@ export function rejectDamage(): never {
 export function readVerdicts(folder: string, name: string): FileVerdicts {
   const verdicts: FileVerdicts = new Map();
   const counts = new Map<string, number>();
-  for (const verdict of recordsOf<Verdict>(path.join(folder, name), rejectDamage)) {
+  const written = [...recordsOf<WrittenVerdict>(path.join(folder, name), rejectDamage)];
+  written.sort((a, b) => Number(a.writer > b.writer) - Number(a.writer < b.writer));
+  const lastWriters = new Map<string, string>();
+  for (const { writer, amends, ...verdict } of written) {
     const title = JSON.stringify([verdict.level, verdict.project ?? '', ...verdict.titles]);
     const before = counts.get(title) ?? 0;
-    const repeat = verdict.amends ? Math.max(0, before - 1) : before;
+    const repeat = amends && lastWriters.get(title) === writer ? before - 1 : before;
     counts.set(title, repeat + 1);
+    lastWriters.set(title, writer);
     verdicts.set(title + repeat, { ...verdict, repeat });
   }
   return verdicts;
 }
 
 /** A title may hold a date, a port or a random number. Such tests are paired by their order. */
-export function alignedWith(reference: FileVerdicts, verdicts: FileVerdicts): FileVerdicts {
+export function alignedWith<T extends Entry>(
+  reference: FileVerdicts,
+  verdicts: Map<string, T>,
+): Map<string, T> {
   const onlyIn = (one: FileVerdicts, other: FileVerdicts): string[] =>
     [...one].filter(([key, { level }]) => level === 'test' && !other.has(key)).map(([key]) => key);
   const [lost, gained] = [onlyIn(reference, verdicts), onlyIn(verdicts, reference)];

@@ -13,6 +13,9 @@ export const printable = (text: string): string =>
 
 export const quoted = (text: string): string => `"${printable(text)}"`;
 
+export const shellWord = (word: string): string =>
+  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+
 export const number = (value: number): string => Math.round(value).toLocaleString('en-US');
 
 export const count = (value: number, noun: string): string =>
@@ -48,11 +51,4 @@ export function columns(rows: string[][]): string[] {
       .join('  ')
       .trimEnd(),
   );
-}
-
-/** The first `limit` items, and a line for the rest. */
-export function listed<T>(items: T[], limit: number, show: (item: T) => string[]): string[] {
-  const lines = items.slice(0, limit).flatMap(show);
-  const rest = items.length - limit;
-  return rest > 0 ? [...lines, `  … and ${number(rest)} more. --json FILE lists all.`] : lines;
 }

@@ -23,7 +23,7 @@ export interface Policy {
   readonly countsRunnerGap: boolean;
   /** The `races` command may disturb it. */
   readonly isSearched: boolean;
-  /** It can run on real timers, so `check` compares the two, and a failure's note suggests that. */
+  /** It can run on real timers, so `report` counts what it skips as saved, and a failure's note suggests that. */
   readonly runsOnRealTimers: boolean;
 }
 

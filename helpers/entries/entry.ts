@@ -45,7 +45,7 @@ export function createEntry(
     const observers: Observer[] = records ? [(test) => records.track(test)] : [];
     return createRuntime(host, isOff, observers, createSink);
   }
-  const start = (): Runtime => (runtime ??= create());
+  const start = (): Runtime => (runtime ??= records ? records.charge(create) : create());
   const scope = createAmbientScope(() => runtime?.currentScope());
   return {
     v1(file) {

@@ -1,6 +1,12 @@
 import { Activity } from '../contract/host';
+import { policyOf } from '../contract/policy';
 import type { Declaration } from '../contract/wire/protocol';
-import { RECORDS_VERSION, type TestRecord, type Wait } from '../contract/wire/records';
+import {
+  RECORDS_VERSION,
+  type AnyRecord,
+  type TestRecord,
+  type Wait,
+} from '../contract/wire/records';
 import type { Pace } from '../driver/pace';
 import type { WorkInfo, Listener, TestInfo } from './events';
 
@@ -12,7 +18,10 @@ export interface RecordSink {
   /** Real ms for which the event loop has had nothing to run, from an arbitrary start. */
   idleMs(this: void): number;
   realNow(this: void): number;
+  realDate?(this: void): number;
 }
+
+type Unstamped<Each> = Each extends unknown ? Omit<Each, 'version'> : never;
 
 const BUSY = Activity.Queued | Activity.Working;
 const OPTED_OUT: Cause = { kind: 'asked', name: 'opted out' };
@@ -67,6 +76,7 @@ class Waits {
 /** Writes a line for each test as it ends, because runners kill their workers without notice. */
 export class Records {
   private unwritten = '';
+  private savedMs = 0;
 
   constructor(
     private readonly sink: RecordSink,
@@ -75,26 +85,44 @@ export class Records {
 
   track({ title }: TestInfo): Listener {
     const waits = new Waits(this.sink.idleMs);
+    const savedBefore = this.savedMs;
     let start: number | undefined;
     let last: Pick<TestRecord, 'file' | 'line' | 'hook'> = { file: '', line: 0 };
     return {
       blocked: (event) => waits.add(event),
-      entered({ realAt, file, line, hook }) {
+      entered: ({ realAt, file, line, hook }) => {
+        if (start === undefined) this.write({ type: 'start', file, line, title });
         start ??= realAt;
         last = { file, line, hook: hook && true };
       },
       paceChanged: ({ pace, pending }) => waits.turnTo(causeOf(pace, pending)),
-      ended: ({ realAt, mode, usesScope, skippedMs }) =>
+      ended: ({ realAt, mode, usesScope, skippedMs }) => {
+        // A test that uses `scope` has no run on real timers to be faster than.
+        const savedMs = policyOf({ usesScope }).runsOnRealTimers
+          ? Math.max(0, skippedMs - (this.savedMs - savedBefore))
+          : 0;
+        this.savedMs += savedMs;
         this.write({
+          type: 'end',
           ...last,
           title,
           clock: mode === 'real' || mode === 'passive' ? this.whyNot() : 'virtual',
           usesScope: usesScope || undefined,
           realMs: realAt - (start ?? realAt),
           skippedMs,
+          savedMs,
           waits: waits.close(),
-        }),
+        });
+      },
     };
+  }
+
+  /** Runs work of our own, and writes down what it cost. */
+  charge<T>(work: () => T): T {
+    const start = this.sink.realNow();
+    const result = work();
+    this.write({ type: 'cost', ms: this.sink.realNow() - start });
+    return result;
   }
 
   /** Runs a callback while no clock is installed. Of its end, only a promise can tell. */
@@ -102,10 +130,11 @@ export class Records {
     const { idleMs, realNow } = this.sink;
     const waits = new Waits(idleMs);
     waits.turnTo(OPTED_OUT);
+    this.write({ type: 'start', file, line });
     const start = realNow();
     const end = (): void => {
-      const times = { realMs: realNow() - start, skippedMs: 0, waits: waits.close() };
-      this.write({ file, line, hook: hook && true, clock: this.whyNot(), ...times });
+      const times = { realMs: realNow() - start, skippedMs: 0, savedMs: 0, waits: waits.close() };
+      this.write({ type: 'end', file, line, hook: hook && true, clock: this.whyNot(), ...times });
     };
     let result: unknown;
     try {
@@ -120,9 +149,10 @@ export class Records {
     return this.isOff ? 'off' : 'optedOut';
   }
 
-  private write(record: Omit<TestRecord, 'version'>): void {
-    const { page } = this.sink;
-    this.unwritten += `${JSON.stringify({ version: RECORDS_VERSION, page, ...record })}\n`;
+  private write(record: Unstamped<AnyRecord>): void {
+    const { page, realDate } = this.sink;
+    const stamp = { version: RECORDS_VERSION, at: realDate?.(), page };
+    this.unwritten += `${JSON.stringify({ ...stamp, ...record })}\n`;
     try {
       this.sink.append(this.unwritten);
       this.unwritten = '';

@@ -1,9 +1,9 @@
 /**
- * What the runtime writes down for the `virtual-time` command: a line of JSON for each test and
- * hook. Add optional fields freely. Change the version with anything else.
+ * What the runtime writes down for the `virtual-time` command, as lines of JSON in a file for each
+ * thread. Add optional fields freely. Change the version with anything else.
  */
 
-export const RECORDS_VERSION = 1;
+export const RECORDS_VERSION = 2;
 
 /** Names the folder for records. Unless it is set, nothing is recorded. */
 export const RECORDS_VARIABLE = 'VIRTUAL_TIME_RECORDS';
@@ -30,8 +30,15 @@ export interface Wait {
   ms: number;
 }
 
-export interface TestRecord {
+interface Stamped {
   version: typeof RECORDS_VERSION;
+  /** The true date at which it was written. A page gives none. */
+  at?: number;
+}
+
+/** Written as a test or hook ends. */
+export interface TestRecord extends Stamped {
+  type: 'end';
   /** Where it is declared. A call of `runTest` has '' and 0. */
   file: string;
   line: number;
@@ -44,6 +51,21 @@ export interface TestRecord {
   usesScope?: true;
   realMs: number;
   skippedMs: number;
+  /** The part of that which real timers would take, and which no concurrent test has counted. */
+  savedMs: number;
   /** The rest of `realMs` went on computing. */
   waits: Wait[];
 }
+
+/** Written as a test or hook begins, so that one that hangs can be named. */
+export interface StartRecord extends Stamped, Pick<TestRecord, 'file' | 'line' | 'title'> {
+  type: 'start';
+}
+
+/** Real time that this package has added, such as by rewriting a file. */
+export interface CostRecord extends Stamped {
+  type: 'cost';
+  ms: number;
+}
+
+export type AnyRecord = TestRecord | StartRecord | CostRecord;

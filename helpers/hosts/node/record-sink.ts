@@ -1,5 +1,5 @@
 import type { RecordSink } from '../../reports/records';
-import { builtin, mainProcess, realNow } from './natives';
+import { builtin, mainProcess, native, realNow } from './natives';
 
 /** One file for each thread, so that no two writers meet. */
 export function createRecordSink(folder: string): RecordSink {
@@ -19,5 +19,6 @@ export function createRecordSink(folder: string): RecordSink {
     },
     idleMs: () => nodeTiming.idleTime,
     realNow,
+    realDate: native.dateNow,
   };
 }
