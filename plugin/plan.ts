@@ -102,6 +102,8 @@ export function planRewrite(file: FileToRewrite, config: Config): Plan | undefin
   const usesScope = analysis.bindsScope || any(({ usesScope }) => usesScope);
   const start = config.browser || any(({ marked }) => marked) ? 'anywhere' : 'unlessOff';
   const runtime = RUNTIME_MODULES[usesScope ? 'always' : isOnClock ? start : 'never'];
+  const hasServers = config.runtime.serverClocks || any(({ options }) => options?.serverClocks);
+  const modules = hasServers ? [runtime, RUNTIME_MODULES.servers] : [runtime];
   const names = {
     file: file.uniqueName('virtualTime'),
     continuation: file.uniqueName('continuation'),
@@ -109,7 +111,7 @@ export function planRewrite(file: FileToRewrite, config: Config): Plan | undefin
   };
   return {
     // `node:test` saves its stopwatch as it loads, and that one has to be real.
-    modules: analysis.usesNodeTest ? ['node:test', runtime] : [runtime],
+    modules: analysis.usesNodeTest ? ['node:test', ...modules] : modules,
     useImport: needsImport(program, analysis, file.filename, file.supportsImport),
     fileName: names.file,
     info: definedFields({

@@ -8,6 +8,7 @@ export const PUBLIC_DECLARATIONS = [
   'helpers/entries/globals.d.ts',
   'helpers/entries/inject.d.ts',
   'helpers/entries/load.d.ts',
+  'helpers/entries/servers.d.ts',
   'helpers/contract/wire/protocol.d.ts',
   'adapters/jest/index.d.ts',
   'adapters/register/index.d.ts',

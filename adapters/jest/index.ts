@@ -39,12 +39,13 @@ function wrapProject(config: JestConfig, rootDir: string, options: PluginOptions
   // Jest would run a preset's set-up files before ours, and they may save the real clock.
   const base = preset.setupFiles?.length ? merged : config;
   const start = fileOf(RUNTIME_MODULES[options.mode === 'opt-in' ? 'never' : 'unlessOff']);
+  const servers = options.serverClocks ? [fileOf(RUNTIME_MODULES.servers)] : [];
   // The project may be unable to resolve this package, or may map its name to something else.
   const entries = Object.values(RUNTIME_MODULES).map((id) => [`^${id}$`, fileOf(id)] as const);
   return {
     ...base,
     transform: wrapTransformers(merged, rootDir, options),
-    setupFiles: [start, ...(base.setupFiles ?? [])],
+    setupFiles: [start, ...servers, ...(base.setupFiles ?? [])],
     moduleNameMapper: { ...Object.fromEntries(entries), ...base.moduleNameMapper },
   };
 }

@@ -14,6 +14,7 @@ const ENTRIES: Record<string, [string, string] | undefined> = {
   'babel-plugin-virtual-time/helpers/start': ['inject', 'inject'],
   'babel-plugin-virtual-time/helpers/inject': ['inject', 'load'],
   'babel-plugin-virtual-time/helpers/load': ['load', 'load'],
+  'babel-plugin-virtual-time/helpers/servers': ['servers', 'load'],
 };
 
 export interface PageConfig {

@@ -19,6 +19,8 @@ export class Clock {
   now = 0;
   /** The ms of waiting that have been skipped, ever. */
   skipped = 0;
+  /** A server's clock follows this one. It never stands still, so work has to take time. */
+  isFollowed = false;
   /** Told when code keeps reading a clock that stands still. */
   onSpin: () => void = () => undefined;
   /** While time flows for some tests only, the others see it move from timer to timer. */
@@ -64,7 +66,10 @@ export class Clock {
   moveTo(time: number): void {
     if (time <= this.now) return;
     this.now = time;
-    if (this.anchor !== undefined) this.anchor = Math.min(this.anchor, this.realNow() - time);
+    if (this.anchor === undefined) return;
+    // With the fraction of an earlier ms, the clock would run ahead and then stand still.
+    this.fraction = 0;
+    this.anchor = Math.min(this.anchor, this.realNow() - time);
   }
 
   /** Leaves out the wait until `time`. A flowing clock arrives late, as a real sleeper does. */
@@ -91,6 +96,11 @@ export class Clock {
   position(): number {
     const seen = this.now + this.fraction;
     return this.anchor === undefined ? seen : Math.max(seen, this.realNow() - this.anchor);
+  }
+
+  /** The position less the real time, taken at one instant. It is constant while time flows. */
+  offset(): number {
+    return Math.max(this.now + this.fraction - this.realNow(), -(this.anchor ?? Infinity));
   }
 
   catchUp(): void {

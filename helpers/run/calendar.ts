@@ -12,6 +12,10 @@ import type { TestRun } from './test-run';
 export class Calendar {
   /** The date at which the timeline stands at 0. */
   private epoch: number;
+  /** The date has been taken from another clock, and must stay with that one. */
+  private isAdopted = false;
+  /** Told just before real time passes without the date. */
+  onStandstill: ((ms: number) => void) | undefined = undefined;
 
   constructor(
     private readonly host: Host,
@@ -32,6 +36,20 @@ export class Calendar {
   read(test: TestRun | undefined): number {
     if (test) test.lane.hasReadDate = true;
     return this.peek(test);
+  }
+
+  /** The date with its fraction, less `realNow()`. A test on the true date has none. */
+  readOrigin(test: TestRun | undefined): number | undefined {
+    if (test?.mode === 'real') return undefined;
+    const lane = test?.lane;
+    const date = this.read(test);
+    if (lane?.frozenAt !== undefined) return date - this.host.realNow();
+    return this.epoch + this.clock.offset() + (lane ? lane.wallShift - lane.lag : 0);
+  }
+
+  adopt(aheadMs: number): void {
+    this.isAdopted = true;
+    if (aheadMs > 0) this.advance(Math.round(aheadMs));
   }
 
   set(test: TestRun, epochMs: number): void {
@@ -98,7 +116,7 @@ export class Calendar {
   private isAdjustable(test: TestRun): boolean {
     const isFixed = (each: TestRun): boolean =>
       !each.policy.followsTrueDate || each.settings.now !== undefined;
-    return test.mode !== 'real' && !this.running.active.some(isFixed);
+    return test.mode !== 'real' && !this.isAdopted && !this.running.active.some(isFixed);
   }
 
   /** Moves the date and the stopwatches on, and brings no timer closer. */
@@ -113,10 +131,11 @@ export class Calendar {
   }
 
   /** Lets real time pass, and no virtual time. */
-  private wait(test: TestRun, ms: number): void {
+  wait(test: TestRun | undefined, ms: number): void {
     const start = this.host.realNow();
+    this.onStandstill?.(ms);
     this.host.block(ms);
     this.clock.disregard(this.host.realNow() - start);
-    test.emitter?.blocked('catchUp', 'the true date catching up', ms);
+    test?.emitter?.blocked('catchUp', 'the true date catching up', ms);
   }
 }

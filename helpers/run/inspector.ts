@@ -10,8 +10,8 @@ import type { OwnedTimer, TestRun } from './test-run';
 
 const reports = (): typeof stuck => require('../reports/stuck') as typeof stuck;
 
-function circumstancesOf({ currentTime, policy, settings }: TestRun): Circumstances {
-  return { currentTime, policy, clock: settings.clock };
+function circumstancesOf({ currentTime, policy, clockKind }: TestRun): Circumstances {
+  return { currentTime, policy, clock: clockKind };
 }
 
 export class Inspector {

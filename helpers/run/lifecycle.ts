@@ -44,7 +44,8 @@ export class Lifecycle implements CallServices {
     // The clock stops before the start is read, or a real ms could end in between.
     const isAlone = this.services.running.active.length === 0;
     if (isAlone || (mode === 'virtual' && !driver.isWatching)) {
-      if (!earlier || !isAlone || call.settings.clock === 'natural') clock.catchUp();
+      const isNatural = call.settings.clock === 'natural' || clock.isFollowed;
+      if (!earlier || !isAlone || isNatural) clock.catchUp();
       clock.stop();
       clock.forgetSpins();
     }

@@ -104,6 +104,10 @@ export class TestRun implements Participant {
     return this.latest.call.settings;
   }
 
+  get clockKind(): Settings['clock'] {
+    return this.services.timeline.clock.isFollowed ? 'natural' : this.settings.clock;
+  }
+
   get deadlockGrace(): number | false {
     return this.settings.deadlockGrace;
   }
@@ -146,12 +150,11 @@ export class TestRun implements Participant {
   }
 
   facts(): TestFacts {
-    const { clock, skipWhileConnected } = this.settings;
     return {
       mode: this.currentMode,
       // A seed has to replay, which it cannot where time depends on the machine.
-      clock: this.isExploring ? 'exact' : clock,
-      skipWhileConnected,
+      clock: this.isExploring ? 'exact' : this.clockKind,
+      skipWhileConnected: this.settings.skipWhileConnected,
       policy: this.policy,
       manual: this.steering.manual,
       isInRealTime: this.steering.isInRealTime,
@@ -216,7 +219,7 @@ export class TestRun implements Participant {
   goVirtual(): void {
     if (this.currentMode === 'virtual' || this.currentMode === 'real') return;
     const { clock, driver } = this.services.timeline;
-    if (this.settings.clock === 'exact') {
+    if (this.clockKind === 'exact') {
       if (!driver.isWatching) clock.stop();
       this.startedAt = clock.now - this.lane.lag;
     }

@@ -215,6 +215,36 @@ export class VirtualTime {
     return this.running.current()?.settings.skipWhileConnected === true;
   }
 
+  /** Whether the calling test has the option `serverClocks`. Outside tests there is no answer. */
+  wantsServerClocks(): boolean | undefined {
+    return this.running.current()?.settings.serverClocks;
+  }
+
+  /** Says whether any server's clock follows ours. */
+  setFollowed(isFollowed: boolean): void {
+    this.timeline.clock.isFollowed = isFollowed;
+    this.timeline.driver.reconsider();
+  }
+
+  /** For a clock that follows ours: the date with its fraction, less `realNow()`. */
+  readDateOrigin(): number | undefined {
+    return this.calendar.readOrigin(this.running.current());
+  }
+
+  /** Moves the date up to a clock that is ahead, and stops keeping it in step with the true one. */
+  adoptDate(aheadMs: number): void {
+    this.calendar.adopt(aheadMs);
+  }
+
+  /** Blocks for some real ms, in which no virtual time passes. */
+  standStill(ms: number): void {
+    if (ms > 0) this.calendar.wait(this.running.current(), ms);
+  }
+
+  onStandstill(listener: (ms: number) => void): void {
+    this.calendar.onStandstill = listener;
+  }
+
   /** Returns false if the error was taken, and must not become an uncaught exception. */
   timerThrew(timer: Timer, error: unknown): boolean {
     const { owner } = timer as OwnedTimer;

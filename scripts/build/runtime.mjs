@@ -49,5 +49,6 @@ await Promise.all([
   ),
   ...['browser/load', 'inject', 'index'].map(bundleForPage),
   bundle('helpers/entries/globals'),
+  bundle('helpers/entries/servers'),
 ]);
 emitFallbacks();

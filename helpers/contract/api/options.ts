@@ -11,6 +11,7 @@ export const DEFAULTS: Settings = {
   runawayLimit: 250_000,
   jitter: 100,
   skipWhileConnected: false,
+  serverClocks: false,
 };
 
 /** Taken now, as tests replace it. */
@@ -58,6 +59,7 @@ export const OPTION_RULES: Record<keyof Options, Rule> = {
   jitter: { expected: 'a non-negative number of ms', accepts: isDuration },
   disturb: DISTURB_RULE,
   skipWhileConnected: BOOLEAN_RULE,
+  serverClocks: BOOLEAN_RULE,
 };
 
 /** `base` with each option that `overrides` sets. */

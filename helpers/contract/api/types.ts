@@ -19,6 +19,8 @@ export interface Options {
   disturb?: 'all' | readonly Disturbance[];
   /** Lets time skip while connections to other processes are quiet. Default: `false`. */
   skipWhileConnected?: boolean;
+  /** Lets time skip beside a Redis or PostgreSQL under `virtual-time serve`. Default: `false`. */
+  serverClocks?: boolean;
 }
 
 export interface TimerInfo {

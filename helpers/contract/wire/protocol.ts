@@ -11,6 +11,8 @@ export const RUNTIME_MODULES = {
   anywhere: 'babel-plugin-virtual-time/helpers/start',
   unlessOff: 'babel-plugin-virtual-time/helpers/inject',
   never: 'babel-plugin-virtual-time/helpers/load',
+  /** Follows one of those, in a file with the option `serverClocks`. */
+  servers: 'babel-plugin-virtual-time/helpers/servers',
 } as const;
 
 /** A global, because Jest's automock empties every export of an imported module. */

@@ -78,3 +78,15 @@ export const LISTED_IMMEDIATES = 256;
  * few, and a library is named in its place. Too many, and each timer costs more.
  */
 export const STACK_FRAMES = { usual: 18, race: 40 };
+
+/**
+ * How long a server's word that it is idle, or has other clients, stays good while nothing happens.
+ * Too short, and a waiting test keeps asking. Too long, and real speed outlasts the other clients.
+ */
+export const SERVER_ANSWER_MS = 50;
+
+/**
+ * How long Redis gets to sweep out expired keys before it counts them. It sweeps every 100 ms. Too
+ * short, and `DBSIZE` counts an expired key. Too long, and each count after a skip costs that much.
+ */
+export const SERVER_SWEEP_MS = 250;

@@ -3,6 +3,7 @@
  * from the moment that the runtime loads, as work often starts before the timeout that guards it.
  */
 import { Activity, type PendingWork, type RealWork, type WorkStatus } from '../../contract/host';
+import { isIdle } from '../../driver/pace';
 import type { VirtualTime } from '../../run/virtual-time';
 import { WorkList, type Work } from '../shared/work-list';
 import { ActiveResources, countActiveTimers } from './active-resources';
@@ -135,6 +136,10 @@ export class Watcher extends WorkList implements RealWork {
       const found = this.poll();
       if (hasRequests) found.activity |= Activity.Working;
       if (this.pruneImmediates() || this.hasStirred) found.activity |= Activity.Queued;
+      if (!isIdle(found.activity)) return found;
+      for (const work of this.works.values()) {
+        if (work.confirmIdle?.()) found.activity |= Activity.Working;
+      }
       return found;
     });
     this.hasNews = !status;

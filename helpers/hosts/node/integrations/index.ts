@@ -1,6 +1,8 @@
 /** The list of Node's integrations. To add one, see CONTRIBUTING.md. */
+import { SERVER_CLOCKS } from '../../../contract/wire/servers';
 import type { VirtualTime } from '../../../run/virtual-time';
 import type { NodeIntegration } from '../kit';
+import { realm } from '../natives';
 import { addons } from './addons';
 import { dates } from './dates';
 import { files } from './files';
@@ -41,6 +43,9 @@ interface LateIntegration {
   load(this: void, time: VirtualTime): NodeIntegration | undefined;
 }
 
+const hasServerClocks = (time: VirtualTime): boolean =>
+  SERVER_CLOCKS in realm || time.wantsServerClocks() === true;
+
 /** Each is compiled and installed when Node first makes one of its resources. */
 export const ON_FIRST_USE: LateIntegration[] = [
   {
@@ -50,6 +55,18 @@ export const ON_FIRST_USE: LateIntegration[] = [
   {
     resources: 'TCPWRAP TCPSERVERWRAP PIPESERVERWRAP HTTPINCOMINGMESSAGE',
     load: () => (require('./http') as typeof import('./http')).http,
+  },
+  {
+    resources: 'TCPWRAP PIPEWRAP',
+    load: (time) =>
+      hasServerClocks(time) ? (require('./redis') as typeof import('./redis')).redis : undefined,
+  },
+  {
+    resources: 'TCPWRAP PIPEWRAP',
+    load: (time) =>
+      hasServerClocks(time)
+        ? (require('./postgres') as typeof import('./postgres')).postgres
+        : undefined,
   },
   {
     resources: 'TLSWRAP',

@@ -4,22 +4,19 @@ import { beforeCall, isClosed, type Handle, type SocketHandle } from '../../hand
 import { END_OF_STREAM_MS, GREETING_MS, QUIET_CONNECTION_MS, SILENT_WORK_MS } from '../../limits';
 import { realNow } from '../../natives';
 
-export type Target = { host: string; port: number } | { path: string };
-
 /** What an integration that knows the protocol says of a connection to another process. */
 export interface Claim {
-  /** For reports, while the claim decides. */
-  readonly name?: string;
-  /** False if the other process can do without the wait for the true date before connecting. */
+  /** For reports, in place of "a connection". */
+  readonly name?: string | undefined;
+  /** False while the other process can do without a wait for the true date. */
   readonly needsTrueDate?: boolean;
-  /** Returns `Activity` flags, or nothing to leave it to the next claim or the usual rule. */
-  poll(): number | undefined;
-  /** Called when the socket has closed, or the test file is over. */
-  release?(): void;
+  /** Given the `Activity` flags of the usual rule, returns those that apply. */
+  poll(usual: number): number;
+  confirmIdle?(): boolean;
 }
 
 /** Hears of each attempt to connect to another process. */
-export type OnLeaving = (handle: SocketHandle, target: Target) => Claim[];
+export type OnLeaving = (handle: SocketHandle) => Claim | undefined;
 
 const connections = new WeakMap<object, Connection>();
 
@@ -74,11 +71,10 @@ export class End {
 
 /** One end of a stream socket. */
 export abstract class Connection implements Work {
-  name = 'a connection';
   mayWake = false;
   isPooled = false;
   readonly end: End;
-  protected claims: Claim[] = [];
+  protected claim: Claim | undefined = undefined;
   protected isClosing = false;
   protected readonly undos: (() => void)[];
   private read = 0;
@@ -104,13 +100,20 @@ export abstract class Connection implements Work {
     this.undos = [beforeCall(handle, 'shutdown close reset', onFinish)];
   }
 
+  get name(): string {
+    return this.claim?.name ?? 'a connection';
+  }
+
   protected abstract beforeFinish(): void;
 
   abstract poll(): number;
 
   release(): void {
     for (const undo of this.undos) undo();
-    for (const claim of this.claims) claim.release?.();
+  }
+
+  confirmIdle(): boolean {
+    return this.claim?.confirmIdle?.() ?? false;
   }
 
   /** Before a read is handled, so that a write in answer to it counts as coming after it. */
@@ -149,17 +152,13 @@ export abstract class Connection implements Work {
     if (this.isDormant) return Activity.Idle;
 
     const quietFor = realNow() - this.lastActiveAt;
-    this.isPooled = !this.handle.hasRef?.();
-    for (const claim of this.claims) {
-      const activity = claim.poll();
-      if (activity === undefined) continue;
-      this.name = claim.name ?? this.name;
-      return activity;
-    }
-    if (this.isPooled) {
-      return this.awaitsReply && quietFor < SILENT_WORK_MS ? Activity.Working : Activity.Idle;
-    }
+    const hasRef = this.handle.hasRef?.();
     const settlesIn = this.read + this.written === 0 ? GREETING_MS : QUIET_CONNECTION_MS;
-    return Activity.Connected | (this.awaitsReply || quietFor < settlesIn ? Activity.Working : 0);
+    const isWorking = hasRef
+      ? this.awaitsReply || quietFor < settlesIn
+      : this.awaitsReply && quietFor < SILENT_WORK_MS;
+    const usual = (hasRef ? Activity.Connected : 0) | (isWorking ? Activity.Working : 0);
+    this.isPooled = !hasRef && this.claim?.needsTrueDate !== false;
+    return this.claim ? this.claim.poll(usual) : usual;
   }
 }

@@ -4,34 +4,28 @@ import { hiddenField, type Handle, type SocketHandle } from '../../handles';
 import type { NodeIntegration } from '../../kit';
 import { meetTrueClock } from '../../true-clock';
 import { processes } from '../processes';
-import { aliasOf, type Claim, type OnLeaving, type Target } from './connection';
+import { aliasOf, type Claim, type OnLeaving } from './connection';
 import { Pipes } from './pipes';
 import { Tcp } from './tcp';
 
-export type { Claim, Target };
+export type { Claim };
 
-/** A socket that is about to connect to another process. */
-export interface Outgoing {
-  readonly handle: SocketHandle;
-  readonly socket: Socket | undefined;
-  readonly target: Target;
-}
+type Claimant = (socket: Socket) => Claim | undefined;
 
 export interface Sockets {
-  /** Lets an integration that knows a protocol say how a connection holds the clock. */
-  onConnect(listener: (connection: Outgoing) => Claim | undefined): void;
+  /** Hears of each connection to another process before it is made, and may say how it holds the clock. */
+  onConnect(claimant: Claimant): void;
 }
 
 export const sockets: NodeIntegration<Sockets> = {
   name: 'sockets',
   install({ onResource, onDisturb, patches, time, use }) {
-    const claimants: Parameters<Sockets['onConnect']>[0][] = [];
-    const onLeaving: OnLeaving = (handle, target) => {
-      const socket = hiddenField<Socket>(handle, 'owner_symbol');
-      const claims = claimants.flatMap((claim) => claim({ handle, socket, target }) ?? []);
-      const needsTrueDate = claims.every((claim) => claim.needsTrueDate !== false);
-      if (needsTrueDate && !time.skipsWhileConnected()) meetTrueClock(time);
-      return claims;
+    let claimant: Claimant | undefined;
+    const onLeaving: OnLeaving = (handle) => {
+      const socket = claimant && hiddenField<Socket>(handle, 'owner_symbol');
+      const claim = socket && claimant?.(socket);
+      if (claim?.needsTrueDate !== false && !time.skipsWhileConnected()) meetTrueClock(time);
+      return claim;
     };
     const tcp = new Tcp(onLeaving);
     const pipes = new Pipes(onLeaving, use(processes));
@@ -49,6 +43,6 @@ export const sockets: NodeIntegration<Sockets> = {
         disturbance.holdRequest(request, 'connect', 'net.connect'),
       );
     });
-    return { onConnect: (listener) => void claimants.push(listener) };
+    return { onConnect: (listener) => void (claimant = listener) };
   },
 };

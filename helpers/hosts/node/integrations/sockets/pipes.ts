@@ -32,7 +32,7 @@ class PipeConnection extends Connection {
         const server = pipes.serverAt(path);
         server?.ownClients.push(this.end);
         this.role = server ? 'inside' : 'client';
-        if (!server) this.claims.push(...pipes.onLeaving(handle, { path: String(path) }));
+        if (!server) this.claim = pipes.onLeaving(handle);
       }),
     );
   }

@@ -18,9 +18,8 @@ class TcpConnection extends Connection {
     super(handle, isDormant);
     tcp.unrouted.add(this);
     const onConnect = ([, address, port]: unknown[]): void => {
-      const target = { host: String(address), port: Number(port) };
-      if (isLoopback(target.host) && tcp.listensOn(target.port)) return;
-      this.claims.push(...tcp.onLeaving(handle, target));
+      if (isLoopback(String(address)) && tcp.listensOn(Number(port))) return;
+      this.claim = tcp.onLeaving(handle);
     };
     this.undos.push(beforeCall(handle, 'connect connect6', onConnect));
   }
