@@ -4,8 +4,7 @@
  */
 import { RUNTIME_GLOBAL } from '../contract/wire/protocol';
 import type * as plain from './boot-plain';
-
-type Boot = (realm: typeof globalThis, ownProcess: NodeJS.Process, ownRequire: unknown) => void;
+import type * as compiled from './compile';
 
 /** Bun and Deno have Node's functions, but their hooks see no work, so timeouts would beat I/O. */
 function platformWithoutHost(): string | undefined {
@@ -18,8 +17,8 @@ function load(): void {
   // Node should not even parse this file.
   if (platform) return (require('./boot-plain.js') as typeof plain).boot(platform);
   const main = process.getBuiltinModule('node:vm').runInThisContext('process') as NodeJS.Process;
-  const boot = main.getBuiltinModule('node:module').createRequire(__filename)('./boot.js') as Boot;
-  boot(globalThis, process, require);
+  const mainRequire = main.getBuiltinModule('node:module').createRequire(__filename);
+  (mainRequire('./compile.js') as typeof compiled).boot(globalThis, process, require);
 }
 
 // `jest.resetModules` runs this again, and the first runtime stays in charge.

@@ -2,8 +2,7 @@
  * Bundles the runtime for Node, whose start every test process pays for.
  *
  * In its source, a relative `require` marks code that few tests need. Each module that only such
- * calls reach goes into late.js, and is compiled on first use. That file is read at the start,
- * because a test may have mocked the file system by then.
+ * calls reach goes into late.js, and is compiled on first use by helpers/entries/compile.ts.
  */
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
@@ -16,23 +15,14 @@ const MAIN_GLOBALS =
 const SCOPE = `globalThis, process, require, __dirname, ${OWN_GLOBALS}, ${MAIN_GLOBALS}`;
 
 // Without the brackets around a function, V8 would parse it twice.
-const bootStart = (places) => `"use strict";
-const { Script } = process.getBuiltinModule("node:vm");
-const lateFile = __filename.replace(/boot\\.js$/, "late.js");
-const lateText = require("node:fs").readFileSync(lateFile, "latin1");
-const latePlaces = ${JSON.stringify(places)};
-const compiled = {};
-function compile(id) {
-  const [start, end, lineOffset] = latePlaces[id];
-  return new Script(lateText.slice(start, end), { filename: lateFile, lineOffset }).runInThisContext();
-}
-module.exports = (function boot(globalThis, process, ownRequire) {
+const BOOT_START = `"use strict";
+(function boot(globalThis, process, ownRequire, __dirname, compileLate, saveBytecode) {
 const { ${OWN_GLOBALS} } = globalThis;
 const { ${MAIN_GLOBALS} } = global;
 const loadedModules = {};
 function require(id) {
   if (!id.startsWith("helpers/")) return ownRequire(id);
-  return loadedModules[id] ??= (compiled[id] ??= compile(id))({}, ${SCOPE});
+  return loadedModules[id] ??= compileLate(id)({}, ${SCOPE});
 }`;
 
 const lateModule = (id, code) =>
@@ -91,11 +81,14 @@ export async function bundleWithLateParts(entry, options) {
   const folder = `dist/${path.dirname(entry)}`;
   mkdirSync(folder, { recursive: true });
   writeFileSync(`${folder}/late.js`, text);
+  await bundle(`${path.dirname(entry)}/compile`, {
+    define: { LATE_MODULES: JSON.stringify(places) },
+  });
   await bundle(entry, {
     ...options,
     inject: ['shared'],
     plugins: [early, sharing([...wanted].filter((id) => id in inputs).sort())],
-    banner: { js: bootStart(places) },
+    banner: { js: BOOT_START },
     footer: { js: '});' },
   });
 }

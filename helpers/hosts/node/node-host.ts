@@ -59,6 +59,8 @@ export class NodeHost implements Host {
   private disturbance: Disturbance | undefined = undefined;
   private readonly disturbanceSetUps: ((disturbance: Disturbance) => void)[] = [];
 
+  constructor(private readonly onInstalled: () => void) {}
+
   createVariable<T>(): AsyncVariable<T> {
     const storage = new (builtin('node:async_hooks').AsyncLocalStorage)<T | undefined>();
     this.patches.onUndo(() => storage.disable());
@@ -100,6 +102,7 @@ export class NodeHost implements Host {
     // An ES import of a core module has a copy of its exports.
     if (!isSandboxed) builtin('node:module').syncBuiltinESMExports();
     patches.onUndo(work.start(time, () => void (this.isTornDown?.() && end())));
+    this.onInstalled();
   }
 
   createMachine(disturber: Disturber): Machine {
