@@ -1,8 +1,9 @@
 /** A file that is written at virtual time T stats as T. */
 import type { NodeIntegration } from '../../kit';
+import { FILE_CLOCK_TICK_MS } from '../../limits';
 import { internalBinding, native } from '../../natives';
 import type { FileTimes } from './times';
-import { observe, observeWrites, TIME_SLOTS, type StatValues } from './writes';
+import { observe, observeWrites, readTime, TIME_SLOTS, type StatValues } from './writes';
 
 export interface Files {
   /** Turns the times in one of Node's arrays of stats into ours. */
@@ -25,7 +26,8 @@ export const files: NodeIntegration<Files> = {
       if (!ArrayBuffer.isView(stats)) return;
       const values = stats as unknown as StatValues;
       // Most are a runner's looks at source files, which are older than we are.
-      const isRecent = (slot: number): boolean => Number(values[slot]) + 2 > startedAt / 1000;
+      const isRecent = (slot: number): boolean =>
+        readTime(values, slot) >= startedAt - FILE_CLOCK_TICK_MS;
       if (Object.values(TIME_SLOTS).some(isRecent)) times()?.translate(values);
     }
 

@@ -2,14 +2,21 @@ import type { Stats } from 'node:fs';
 import type { VirtualTime } from '../../../../run/virtual-time';
 import { builtin, fs, native, sleepSync } from '../../natives';
 import { FileStamps, type Field } from './stamps';
-import { TIME_SLOTS, type After, type Plan, type Stamper, type StatValues } from './writes';
+import {
+  readTime,
+  TIME_SLOTS,
+  type After,
+  type Plan,
+  type Stamper,
+  type StatValues,
+} from './writes';
 
 const path = builtin('node:path');
 
 type Stat = 'statSync' | 'lstatSync';
 
 /** Where the binding's arrays of stats say which file it is. */
-const FILE_SLOTS = { dev: 0, ino: 7 };
+const [DEVICE_SLOT, INODE_SLOT] = [0, 7];
 const CREATED: Field[] = ['atimeMs', 'mtimeMs', 'ctimeMs', 'birthtimeMs'];
 const WRITTEN: Field[] = ['mtimeMs', 'ctimeMs'];
 const CHANGED: Field[] = ['ctimeMs'];
@@ -112,14 +119,13 @@ export class FileTimes implements Stamper {
 
   translate(values: StatValues): void {
     if (this.wantsRawStats) return;
-    const read = (slot: number): number => Number(values[slot]);
     const cast = typeof values[0] === 'bigint' ? BigInt : Number;
-    const key = keyOf({ dev: read(FILE_SLOTS.dev), ino: read(FILE_SLOTS.ino) });
+    const key = keyOf({ dev: Number(values[DEVICE_SLOT]), ino: Number(values[INODE_SLOT]) });
     const realDate = native.dateNow();
     this.noteOffset();
     for (const field of CREATED) {
       const slot = TIME_SLOTS[field];
-      const real = read(slot) * 1e3 + read(slot + 1) / 1e6;
+      const real = readTime(values, slot);
       const shown = this.stamps.toVirtual(key, field, real, realDate);
       if (shown === real) continue;
       const seconds = Math.floor(shown / 1e3);

@@ -13,6 +13,9 @@ export const TIME_SLOTS = { atimeMs: 10, mtimeMs: 12, ctimeMs: 14, birthtimeMs: 
 
 export type StatValues = (number | bigint)[];
 
+export const readTime = (values: StatValues, slot: number): number =>
+  Number(values[slot]) * 1e3 + Number(values[slot + 1]) / 1e6;
+
 type Binding = Record<string, unknown> | undefined;
 
 /** What to do once a call has succeeded. */
