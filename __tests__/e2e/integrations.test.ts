@@ -108,3 +108,17 @@ test("the runtime's bytecode is kept, and replaced when it is damaged", () => {
   fs.writeFileSync(file, fs.readFileSync(file).fill(7, 5000, 6000));
   expect([isCached(), isCached()]).toEqual([false, true]);
 });
+
+test('a signal that the process sends itself beats a timer, every time', () => {
+  const source = `let heard = 0;
+  process.on('SIGUSR2', () => heard++);
+  it('hears each', async () => {
+    for (let sent = 1; sent <= 200; sent++) {
+      await (sent % 2 ? sleep(1000) : new Promise(setImmediate));
+      process.kill(process.pid, 'SIGUSR2');
+      await sleep(100);
+      assert.equal(heard, sent);
+    }
+  });`;
+  expect(run(source)).toContain('1 passing');
+});

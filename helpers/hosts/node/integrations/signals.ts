@@ -1,4 +1,3 @@
-import { Activity } from '../../../contract/host';
 import { openHandle, type Handle } from '../handles';
 import type { NodeIntegration } from '../kit';
 import { ownProcess } from '../natives';
@@ -9,8 +8,10 @@ export const signals: NodeIntegration = {
     onResource<Handle>('SIGNALWRAP', (handle) =>
       time.inTest() ? openHandle('a signal handler', handle) : undefined,
     );
+    // A signal to ourselves is with libuv when `kill` returns. It only needs a turn of the loop,
+    // which any work gets, however short.
     patches.before(ownProcess, 'kill', ([pid, signal]) => {
-      if (pid === ownProcess.pid && signal !== 0) work.hold('a signal', Activity.Working, 20);
+      if (pid === ownProcess.pid && signal !== 0) work.hold('a signal')();
     });
   },
 };
