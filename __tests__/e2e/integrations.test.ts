@@ -15,10 +15,7 @@ const idleMs = () => performance.nodeTiming.idleTime;
 
 function run(source, preload = '', env = {}) {
   project.write({ 'test/sleep.test.js': PRELUDE + source, 'preload.cjs': preload });
-  // A pipe for the output would be a socket.
-  return succeeded(
-    project.test('--require ./preload.cjs > output 2>&1; code=$?; cat output; exit $code', env),
-  );
+  return succeeded(project.test('--require ./preload.cjs', env));
 }
 
 /** Each module that loads late is a script of its own, whose first line names it. */
@@ -28,17 +25,20 @@ vm.Script = class extends vm.Script {
 };`;
 
 test('an integration loads when a test first uses its thing, and no other does', () => {
-  const preload = `globalThis.loaded = [];
+  // The output is a socket, so it is opened before the clock starts.
+  const preload = `globalThis.loaded = []; process.stdout, process.stderr;
   ${onEachScript('loaded.push(.../^.. helpers.hosts.node.integrations.([\\w-]+)/.exec(source)?.slice(1) ?? []);')}`;
-  const source = `
-  it('sleeps', async () => { await sleep(3_600_000); assert.deepEqual(loaded, []); });
-  it('compresses', async () => { await promisify(require('node:zlib').gzip)('a'); assert.deepEqual(loaded, ['zlib']); });
-  it('opens a socket', async () => {
-    require('node:dgram').createSocket('udp4').close();
-    assert.deepEqual(loaded, ['zlib', 'udp']);
+  const source = `const { createSocket } = require('node:dgram');
+  it('uses one thing after another', async () => {
+    const seen = [];
+    for (const use of [() => sleep(3_600_000), () => promisify(require('node:zlib').gzip)('a'), () => createSocket('udp4').close()]) {
+      await use();
+      seen.push(loaded.splice(0));
+    }
+    console.log(JSON.stringify(seen));
   });`;
   // A cache would be a written file.
-  expect(run(source, preload, { BABEL_DISABLE_CACHE: '1' })).toContain('3 passing');
+  expect(run(source, preload, { BABEL_DISABLE_CACHE: '1' })).toContain('[[],["zlib"],["udp"]]');
 });
 
 test('it loads even while the file system is mocked', () => {
