@@ -83,23 +83,16 @@ describeWith(['cc', 'redis-server', 'postgres'], 'serverClocks', () => {
   });
   afterAll(() => Promise.all(Object.values(servers).map((server) => server.stop())));
 
-  /** Returns the reason for each test that waited in real time, by its title. */
-  function reasonsIn(project, command) {
-    const folder = fs.mkdtempSync(path.join(project.directory, 'records-'));
-    succeeded(project.shell(command, { ...env, VIRTUAL_TIME_RECORDS: folder }));
-    const records = fs
-      .readdirSync(folder)
-      .flatMap((name) => fs.readFileSync(path.join(folder, name), 'utf8').trim().split('\n'))
-      .map((line) => JSON.parse(line));
-    return records
-      .filter(({ hook }) => !hook)
-      .map(({ title, waits }) => {
-        const [longest] = waits
-          .filter(({ kind }) => kind === 'connection')
-          .sort((a, b) => b.ms - a.ms);
-        return [title, longest?.name];
-      });
+  /** Returns what `report` says of each test that waited for a connection, in the tests' order. */
+  function waitsIn(project, command) {
+    succeeded(project.shell(`node ${COMMAND} report --json report.json -- ${command}`, env));
+    const { slowest } = JSON.parse(fs.readFileSync(path.join(project.directory, 'report.json')));
+    return slowest
+      .filter(({ reason }) => reason.kind === 'connection')
+      .sort((a, b) => a.line - b.line);
   }
+  const reasonsIn = (project, command) =>
+    waitsIn(project, command).map(({ title, reason }) => [title, reason.name]);
 
   test.each([
     ['redis', 28],
@@ -108,10 +101,12 @@ describeWith(['cc', 'redis-server', 'postgres'], 'serverClocks', () => {
     expect(succeeded(mocha.shell(`${MOCHA} db/${name}.cjs`, env))).toContain(`${count} passing`);
   });
 
+  // @integration postgres: in doubt
   test('whatever is in doubt gives real speed, and a reason', () => {
-    const reasons = reasonsIn(mocha, `${MOCHA} db/obstacles.cjs`);
-    expect(reasons).toHaveLength(7);
-    expect(reasons).toEqual(reasons.map(([title]) => [title, title.split(':')[0]]));
+    const waits = waitsIn(mocha, `${MOCHA} db/obstacles.cjs`);
+    expect(waits).toHaveLength(7);
+    for (const { title, reason } of waits) expect(title).toMatch(`${reason.name}:`);
+    expect(waits[0].cure).toContain('virtual-time serve');
   });
 
   const expiry = (ms) => `async () => {
@@ -148,9 +143,11 @@ describeWith(['cc', 'redis-server', 'postgres'], 'serverClocks', () => {
     const reasons = (flags) => reasonsIn(jestProject, `jest --no-cache --forceExit ${flags} db/`);
     expect(reasons('-w 2')).toEqual(Array(2).fill(['waits', SERVER_OBSTACLES.parallelWorkers]));
     // The first file leaves its connection open, which must not hold up the second.
-    expect(reasons('-i')).toEqual(Array(2).fill(['waits', undefined]));
+    expect(reasons('-i')).toEqual([]);
   });
 
+  // @integration redis: a killed run
+  // @integration servers: a killed run
   test('a killed run leaves the true date behind', () => {
     mocha.write({
       'db/killed.cjs': `// @virtual-time serverClocks=true

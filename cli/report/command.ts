@@ -4,7 +4,7 @@ import { describeHang } from '../session/output';
 import type { Run } from '../session/session';
 import { BROWSER_ADVICE, setUpAdvice } from '../suite/advice';
 import { count, relative } from '../terminal/text';
-import { CURES } from './cures';
+import { cureFor } from './cures';
 import { lastLine, render, renderDamage } from './render';
 import { Summary } from './summary';
 
@@ -40,7 +40,7 @@ function toJson(summary: Summary, run: Run): object {
       file: relative(test.file),
       waitedMs: Math.round(test.waitedMs),
       reason: { ...reason, ms: Math.round(reason.ms) },
-      cure: CURES[reason.kind],
+      cure: cureFor(reason),
     })),
     damagedRecords,
   };

@@ -1,7 +1,7 @@
 import { describeSpeed, isGain } from '../terminal/speed';
 import type { Style } from '../terminal/style';
 import { count, duration, location, number, printable } from '../terminal/text';
-import { CURES } from './cures';
+import { cureFor } from './cures';
 import type { Share, SlowTest, Summary } from './summary';
 
 const BAR_CELLS = 30;
@@ -38,7 +38,7 @@ function slowLines(
   return [
     `${duration(waitedMs).padStart(8)}  ${name.filter(Boolean).join('  ')}`,
     indent + style.doubtful(printable(reason.name + origin)),
-    indent + style.faint(CURES[reason.kind]),
+    indent + style.faint(cureFor(reason)),
   ];
 }
 

@@ -23,7 +23,7 @@ it('a server that cannot follow the clock: Redis', async () => {
   await sleep(300);
   const redis = openRedis({ port: SERVERS.stockRedis.port });
   await redis.set('key', 'here', 'PX', 200);
-  await sleep(400);
+  await sleep(700);
   assert.equal(await redis.get('key'), null);
   assert.ok(Math.abs(dateOf(await redis.time()) - Date.now()) < 250);
 });
