@@ -47,7 +47,9 @@ const memberAround = ({ parent }: Path): string | undefined =>
 function findScopeUses(paths: Path[], scopes: Scopes, calls: TestCall[], name: string): ScopeUses {
   const uses = { bindsScope: false, bindsScopeInFile: false, sharesScope: false };
   const callAt = new Map<Path | undefined, TestCall>(calls.map((call) => [call.path, call]));
-  const callbacks = new Set<t.Node | undefined>(calls.map((call) => call.inline?.node));
+  const callbacks = new Set<t.Node | undefined>(
+    calls.map((call) => (call.declarer.step ? undefined : call.inline?.node)),
+  );
   // A compiler turns the imported name into a member, as in `helpers.scope`.
   const modules = paths.filter(
     (path): path is Path<t.Identifier> =>

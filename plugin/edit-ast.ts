@@ -1,7 +1,7 @@
 /** Carries out a plan on the syntax tree that Babel is transforming. */
 import type { NodePath, types as t } from '@babel/core';
 import { RUNTIME_GLOBAL } from '../helpers/contract/wire/protocol';
-import type { Plan } from './plan';
+import { IGNORE_HINT, type Plan } from './plan';
 import { keyName, withoutWrappers } from './syntax';
 import type { Wrap } from './wraps';
 
@@ -68,6 +68,9 @@ export function editAst(types: Types, program: NodePath<t.Program>, plan: Plan):
     statements.push(declare(plan.scopeName, chainOf(types, [plan.fileName, 'scope'])));
   }
   movePragmas(program.node.body[0], statements[0]);
+  for (const statement of plan.isCovered ? statements : []) {
+    if (statement.type !== 'ImportDeclaration') types.addComment(statement, 'leading', IGNORE_HINT);
+  }
   program.unshiftContainer('body', statements);
 }
 

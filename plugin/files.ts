@@ -3,6 +3,8 @@ import path from 'node:path';
 
 export const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
 
+export const TEST_FILE = /\.(?:test|spec)\.\w+$/;
+
 export const isDependency = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file);
 
 export function textOf(file: string): string | undefined {

@@ -4,7 +4,7 @@ import { keyName } from './syntax';
 import type { CallPath, Path } from './tree';
 
 /** `jest.mock`, `vi.mock` and `vi.hoisted`, under whatever name their object goes. */
-function isHoisted({ callee, arguments: args }: t.CallExpression): boolean {
+export function isHoisted({ callee, arguments: args }: t.CallExpression): boolean {
   if (callee.type !== 'MemberExpression') return false;
   const name = keyName(callee.property, callee.computed);
   return (name === 'mock' && args.length > 1) || name === 'hoisted';

@@ -29,7 +29,9 @@ function virtualTime(babel: object, options: PluginOptions = {}): { name?: strin
         // A transform that starts from an AST may come without its text.
         const code = file.code || '';
         const isWorthReading =
-          !code || GLOBAL_NAMES.some((name) => scope.hasGlobal(name)) || mayHoldTests(code, config);
+          !code ||
+          GLOBAL_NAMES.some((name) => scope.hasGlobal(name)) ||
+          mayHoldTests(code, filename, config);
         if (isAbsent() || !isWorthReading || isAlreadyRewritten(types, node)) return;
 
         const { inputMap } = file as { inputMap?: { toObject(): SourceMapPayload } | null };

@@ -12,6 +12,12 @@ declare const BUILD_ID: string | undefined;
 /** Whether to behave as if this package had never been added to the project. */
 export const isAbsent = (): boolean => Boolean(process.env[ABSENT_VARIABLE]);
 
+export const isUnderVitest = (): boolean => Boolean(process.env.VITEST);
+
+/** c8, nyc and `node --test` can measure test files too. Jest and Vitest never do. */
+export const mayCoverTests = (): boolean =>
+  Boolean(process.env.NODE_V8_COVERAGE ?? process.env.NYC_CONFIG);
+
 function extraComments(): string {
   const list = process.env[COMMENTS_VARIABLE];
   return list ? readFileSync(list, 'utf8') : '';
@@ -26,5 +32,10 @@ export function extraCommentsOf(filename: string): ExtraComment[] {
 /** Every cache of rewritten code has this in its keys. */
 export function outputKey(): string {
   const build = typeof BUILD_ID === 'string' ? BUILD_ID : 'unbuilt';
-  return [build, isAbsent() && 'absent', extraComments()].filter(Boolean).join(' ');
+  const switches = [
+    isAbsent() && 'absent',
+    isUnderVitest() && 'vitest',
+    mayCoverTests() && 'coverage',
+  ];
+  return [build, ...switches, extraComments()].filter(Boolean).join(' ');
 }

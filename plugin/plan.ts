@@ -8,9 +8,10 @@ import type { Declaration, FileInfo } from '../helpers/contract/wire/protocol';
 import { analyzeFile, type Analysis } from './analysis';
 import { readControls } from './comments';
 import type { Directive } from './directives';
+import { TEST_FILE } from './files';
 import { needsImport } from './module-format';
 import type { Config } from './options';
-import { extraCommentsOf } from './overrides';
+import { extraCommentsOf, mayCoverTests } from './overrides';
 import type { FileLocation } from './recognizer';
 import { sourceOf, type Input } from './source';
 import type { TestCall } from './test-calls';
@@ -32,8 +33,13 @@ export interface Plan {
   info: FileInfo;
   /** Set where code outside inline callbacks needs the scope. */
   scopeName: string | undefined;
+  /** Whether a coverage report may count the file, and so whatever is added to it. */
+  isCovered: boolean;
   wraps: Wrap[];
 }
+
+/** Istanbul and Vitest leave out the statement after this, and compilers keep the comment. */
+export const IGNORE_HINT = ' istanbul ignore next -- @preserve ';
 
 const definedFields = <T extends object>(fields: T): T =>
   Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as T;
@@ -52,7 +58,7 @@ function bodyOf({ inline }: TestCall, { returning }: Analysis): Declaration['bod
 function mayPassFunction({ declarer, inline, takesFixtures }: TestCall): boolean {
   const last = inline?.node.params.at(-1);
   const asksForDone = last?.type === 'Identifier' && last.name === 'done';
-  return declarer.guessed !== undefined && !asksForDone && !takesFixtures;
+  return declarer.guessed !== undefined && !declarer.step && !asksForDone && !takesFixtures;
 }
 
 function timeOf(call: TestCall, { time }: Directive, { mode }: Config): Declaration['time'] {
@@ -71,7 +77,7 @@ export function planRewrite(file: FileToRewrite, config: Config): Plan | undefin
 
   function declarationOf(call: TestCall): Declaration {
     const directive = directiveFor(call.path);
-    const { hook, each, concurrent, around, guessed } = call.declarer;
+    const { hook, each, concurrent, around, guessed, step } = call.declarer;
     return definedFields({
       line: source.positionOf(call.path.node)?.[0] ?? 0,
       hook,
@@ -82,6 +88,7 @@ export function planRewrite(file: FileToRewrite, config: Config): Plan | undefin
       around,
       // A comment above it shows that it is a test.
       guessed: directive.time ? undefined : guessed && true,
+      step,
       marked: directive.time === 'virtual' || undefined,
       usesScope: call.usesScope || undefined,
       usesTimeline: call.usesTimeline || undefined,
@@ -104,9 +111,11 @@ export function planRewrite(file: FileToRewrite, config: Config): Plan | undefin
   const runtime = RUNTIME_MODULES[usesScope ? 'always' : isOnClock ? start : 'never'];
   const hasServers = config.runtime.serverClocks || any(({ options }) => options?.serverClocks);
   const modules = hasServers ? [runtime, RUNTIME_MODULES.servers] : [runtime];
+  const isCovered = !TEST_FILE.test(file.filename) || mayCoverTests();
   const names = {
     file: file.uniqueName('virtualTime'),
-    continuation: file.uniqueName('continuation'),
+    // A file that needs us to bind `scope` has no coverage without us to be compared with.
+    continuation: isCovered && !analysis.bindsScope ? undefined : file.uniqueName('continuation'),
     scope: config.scopeName,
   };
   return {
@@ -122,6 +131,7 @@ export function planRewrite(file: FileToRewrite, config: Config): Plan | undefin
       warnings: unlessEmpty(warnings),
     }),
     scopeName: analysis.bindsScopeInFile ? names.scope : undefined,
+    isCovered,
     wraps: wrapsFor(tests, analysis, names, source.positionOf),
   };
 }

@@ -1,12 +1,17 @@
+import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import type { types as t } from '@babel/core';
+import { TEST_FILE } from './files';
 import type { Config } from './options';
+import { isUnderVitest } from './overrides';
 import {
   calledAs,
   declarerNamed,
   GLOBAL_OBJECTS,
   memberOf,
+  OTHER_RUNNERS,
   RUNNER_MODULES,
+  STEP_NAME,
   wrapperOf,
   type RunnerValue,
 } from './runner-api';
@@ -23,7 +28,23 @@ export interface FileLocation {
 
 /** A relative path, or a usual alias for the project's own folders. */
 const LOCAL_MODULE = /^(?:[.#]|[@~]\/)/;
-const TEST_FILE = /\.(?:test|spec)\.\w+$|(?:^|[\\/])(?:__tests__|tests?|spec)[\\/]/;
+const TEST_FOLDER = /(?:^|[\\/])(?:__tests__|tests?|spec)[\\/]|\.steps\.\w+$/;
+const IS_STEP_NAME = new RegExp(`^${STEP_NAME}$`);
+const LIBRARY: RunnerValue = { is: 'library' };
+
+/** What one name gets, where `value` is assigned to `target`. */
+function partOf(
+  value: RunnerValue | undefined,
+  target: t.Node,
+  name: Path,
+): RunnerValue | undefined {
+  if (target === name.node) return value;
+  const { parent } = name;
+  const isField = parent?.is('ObjectProperty') && parent.parent?.node === target;
+  return isField
+    ? memberOf(value, keyName(parent.node.key, parent.node.computed) ?? '')
+    : undefined;
+}
 
 /** Tells calls of a runner's `test` and hooks from look-alikes, by following bindings. */
 export class Recognizer {
@@ -42,7 +63,8 @@ export class Recognizer {
   /** By its name, or by what else it takes from a runner. */
   looksLikeTestFile(program: t.Program): boolean {
     return (
-      TEST_FILE.test(path.relative(this.file.root, this.file.filename)) ||
+      TEST_FILE.test(this.file.filename) ||
+      TEST_FOLDER.test(path.relative(this.file.root, this.file.filename)) ||
       ['describe', 'expect'].some((name) => this.scopes.usesGlobal(name)) ||
       program.body.some(
         (each) => each.type === 'ImportDeclaration' && this.modules.includes(each.source.value),
@@ -64,6 +86,9 @@ export class Recognizer {
       case 'MemberExpression': {
         const name = keyName(node.property, node.computed);
         if (name === undefined) return undefined;
+        // Tests inside a source file must not bring our runtime into the application's own build.
+        const isInSource = node.object.type === 'MetaProperty' && name === 'vitest';
+        if (isInSource && isUnderVitest()) return { is: 'module', from: 'vitest' };
         const object = this.valueOf(node.object, at);
         // A compiler turns an imported name into a member of the module.
         if (object && this.config.testNames.includes(name)) return wrapperOf({ is: 'declarer' });
@@ -97,6 +122,7 @@ export class Recognizer {
 
   private madeBy(callee: t.Node, at: Path): RunnerValue | undefined {
     const value = this.valueOf(callee, at);
+    if (value?.is === 'library') return value;
     return value?.is === 'factory' ? value.makes : undefined;
   }
 
@@ -126,7 +152,12 @@ export class Recognizer {
         )
       : this.modules.includes(from);
     if (known) return { is: 'module', from };
-    return { is: LOCAL_MODULE.test(from) ? 'local' : 'foreign' };
+    if (LOCAL_MODULE.test(from)) return { is: 'local' };
+    return isBuiltin(from) ||
+      OTHER_RUNNERS.test(from) ||
+      from.startsWith('babel-plugin-virtual-time')
+      ? undefined
+      : LIBRARY;
   }
 
   private valueOfName(name: string, at: Path): RunnerValue | undefined {
@@ -143,7 +174,13 @@ export class Recognizer {
 
   private valueOfBinding({ identifier, declaration: at }: Binding): RunnerValue | undefined {
     const { node, parent } = at;
-    if (at.key === 'params') return this.contextOf(at);
+    if (at.key === 'params') {
+      const { name } = identifier.node;
+      return (
+        partOf(this.passedTo(at), node, identifier) ??
+        (IS_STEP_NAME.test(name) ? LIBRARY : undefined)
+      );
+    }
     if (parent?.is('ImportDeclaration')) {
       const module = this.moduleNamed(parent.node.source);
       if (node.type === 'ImportDefaultSpecifier' && module?.is === 'local') {
@@ -162,21 +199,21 @@ export class Recognizer {
     if (isFunction(node.init)) return this.valueOfFunction(new Path(node.init, at, 'init'));
 
     const value = this.valueOf(node.init, at);
-    if (node.id.type === 'Identifier') return value;
-    if (node.id.type !== 'ObjectPattern') return undefined;
-    for (const property of node.id.properties) {
-      if (property.type === 'ObjectProperty' && property.value === identifier.node) {
-        return memberOf(value, keyName(property.key, property.computed) ?? '');
-      }
-    }
-    return undefined;
+    // What a library makes, as in `app = express()`, declares no tests unless it is named like that.
+    const init = withoutWrappers(
+      node.init.type === 'AwaitExpression' ? node.init.argument : node.init,
+    );
+    const isMade =
+      value?.is === 'library' && init.type === 'CallExpression' && !this.loadedModule(init, at);
+    if (isMade && !declarerNamed(identifier.node.name)) return undefined;
+    return partOf(value, node.id, identifier);
   }
 
-  /** The first parameter of a `node:test` callback declares subtests and hooks. */
-  private contextOf(parameter: Path): RunnerValue | undefined {
-    const call = parameter.parent?.parent;
-    const isContext = parameter.index === 0 && parameter.node.type === 'Identifier';
-    const from = isContext && call?.is('CallExpression') && calledAs(this.calleeOf(call))?.from;
-    return from === 'node:test' ? { is: 'context', from } : undefined;
+  /** A runner passes its callback a context first. A library may pass more functions of its own. */
+  private passedTo(parameter: Path): RunnerValue | undefined {
+    const call = parameter.parent?.key === 'arguments' ? parameter.parent.parent : undefined;
+    const declarer = call?.is('CallExpression') ? calledAs(this.calleeOf(call)) : undefined;
+    if (declarer?.step) return LIBRARY;
+    return declarer && parameter.index === 0 ? { is: 'context', from: declarer.from } : undefined;
   }
 }

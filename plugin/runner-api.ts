@@ -12,11 +12,17 @@ export const RUNNER_MODULES = [
   '@fast-check/ava',
 ];
 
+/** Runners in which tests stay on real timers, unless the options list them. */
+export const OTHER_RUNNERS = /^(?:@playwright\/|@cucumber\/|bun:|(?:k6|qunit|tape?|uvu)(?:$|\/))/;
+
+/** Shared Gherkin steps take these as parameters, with no import in sight. */
+export const STEP_NAME = '(?:[gG]iven|[wW]hen|[tT]hen|[aA]nd|[bB]ut)';
+
 /** What an expression stands for, as far as it has been read from the left. */
 export type RunnerValue =
-  | { is: 'module' | 'context'; from: string }
-  /** The global object, a module of the project's own, or any other package. */
-  | { is: 'global' | 'local' | 'foreign' }
+  | { is: 'module' | 'context'; from?: string }
+  /** The global object, a module of the project's own, or anything from another package. */
+  | { is: 'global' | 'local' | 'library' }
   | Declarer
   /** `test.each`, `test.extend`, `itIf`. Where `orDeclarer` is set, it may take the test itself. */
   | { is: 'factory'; makes: RunnerValue; orDeclarer?: true; takesFixtures?: true };
@@ -31,6 +37,10 @@ export interface Declarer {
   around?: true;
   /** Only its name suggests that it declares a test: a runner's own name, or a wrapper's. */
   guessed?: 'runner' | 'wrapper';
+  /** A library's function, whose callback may be a test or a step of one. */
+  step?: true;
+  /** A hook that a running test adds. */
+  isCleanUp?: boolean;
 }
 
 const HOOKS = new Map<string, HookKind>([
@@ -42,6 +52,8 @@ const HOOKS = new Map<string, HookKind>([
   ['after', 'suite'],
   ['aroundEach', 'beforeEach'],
   ['aroundAll', 'suite'],
+  ['onTestFinished', 'afterEach'],
+  ['onTestFailed', 'afterEach'],
 ]);
 
 const TESTS = ['test', 'it', 'fit', 'specify'];
@@ -75,7 +87,8 @@ export const MEMBER_NAMES = [
 export function declarerNamed(name: string, from?: string): Declarer | undefined {
   const hook = HOOKS.get(name);
   if (!hook && !TESTS.includes(name)) return undefined;
-  return { is: 'declarer', hook, from, around: name.startsWith('around') || undefined };
+  const around = name.startsWith('around') || undefined;
+  return { is: 'declarer', hook, from, around, isCleanUp: name.startsWith('onTest') };
 }
 
 /** A user's function, which takes either the test or a condition for it: `itIf(isLinux)(…)`. */
@@ -88,6 +101,7 @@ export const wrapperOf = (makes: Declarer): RunnerValue => ({
 /** The default export of AVA, of `node:test` and of a user's own module is `test` itself. */
 export function calledAs(value: RunnerValue | undefined): Declarer | undefined {
   if (value?.is === 'module') return declarerNamed('test', value.from);
+  if (value?.is === 'library') return { is: 'declarer', guessed: 'wrapper', step: true };
   if (value?.is === 'factory') return value.orDeclarer && calledAs(value.makes);
   return value?.is === 'declarer' ? value : undefined;
 }
@@ -103,8 +117,16 @@ export function memberOf(value: RunnerValue | undefined, name: string): RunnerVa
   if (!value) return undefined;
   if (value.is === 'global') return declarerNamed(name);
   if (value.is === 'local') return guessedFrom(name);
+  if (value.is === 'library') {
+    const hook = /^(?:before|after)(?:Each|All)/i.test(name) && (HOOKS.get(name) ?? 'suite');
+    return hook ? { is: 'declarer', hook, guessed: 'runner' } : value;
+  }
   if (value.is === 'module' && name === 'default') return value;
-  if (value.is === 'context') return declarerNamed(name, value.from);
+  if (value.is === 'context') {
+    // The context of `node:test` declares subtests and hooks, and Vitest's only clean-ups.
+    const named = declarerNamed(name, value.from);
+    return value.from === 'node:test' || named?.isCleanUp ? named : undefined;
+  }
 
   const declarer = calledAs(value);
   if (!declarer) return undefined;

@@ -3,7 +3,7 @@ import type { types as t } from '@babel/core';
 import { isFunction, type Path } from './tree';
 
 export interface Binding {
-  identifier: Path;
+  identifier: Path<t.Identifier>;
   /** The declarator, import specifier, function, class or parameter. */
   declaration: Path;
   isConstant: boolean;

@@ -1,6 +1,6 @@
 /** Picks, from a file's calls, those that declare a test, a hook or fixtures. */
 import type { types as t } from '@babel/core';
-import { runsBeforeFile } from './hoisting';
+import { isHoisted, runsBeforeFile } from './hoisting';
 import type { Recognizer } from './recognizer';
 import { calledAs, type Declarer } from './runner-api';
 import type { Scopes } from './scopes';
@@ -55,11 +55,16 @@ const isCompiledAsync = (node: t.Node): boolean => compiledBodiesIn(node).length
 function looksDeclared({ path, declarer, inline, takesFixtures }: TestCall): boolean {
   const [first, second] = path.node.arguments;
   if (takesFixtures) return isText(first) || definesFixture(first);
+  const isStatement = path.parent?.node.type === 'ExpressionStatement' || path.key === 'body';
+  if (declarer.step) {
+    const hasTitle = isText(first) || first?.type === 'RegExpLiteral';
+    return isStatement && hasTitle && inline?.node.generator === false && !isHoisted(path.node);
+  }
   const isWritten = inline !== undefined || path.node.arguments.some(isCompiledAsync);
   // In `testParser('dates', Parser)` the name is what is under test, and has to stay itself.
   const isNamed = declarer.guessed === 'runner' && second !== undefined;
   const hasShape = declarer.hook ? first !== undefined : isText(first) && (isWritten || isNamed);
-  return hasShape && (path.parent?.node.type === 'ExpressionStatement' || path.key === 'body');
+  return hasShape && isStatement;
 }
 
 /** A guess is wrong inside a test, where no runner declares one, and around a test: that is a suite. */
@@ -67,16 +72,15 @@ function dropWrongGuesses(found: Map<Path, TestCall>): void {
   const isGuess = (path: Path): boolean => found.get(path)?.declarer.guessed !== undefined;
   const around = (path: Path): Path | undefined =>
     path.findParent((outer) => found.has(outer) && !found.get(outer)?.takesFixtures);
-  for (const [path, call] of found) {
-    if (isGuess(path) && !looksDeclared(call)) found.delete(path);
-  }
   // Outer calls come first.
   for (const [path, call] of found) {
-    const outer = call.takesFixtures ? undefined : around(path);
+    const outer = call.takesFixtures || call.declarer.isCleanUp ? undefined : around(path);
     if (!outer) continue;
     const { declarer, inline } = found.get(outer) ?? {};
     const isSuite = declarer?.guessed === 'wrapper' && !inline?.node.async;
-    if (isSuite) found.delete(outer);
+    // Among a library's callbacks, only the runtime can tell a suite from a test.
+    if (declarer?.step && isGuess(path)) continue;
+    if (isSuite && !call.declarer.step) found.delete(outer);
     else if (isGuess(path)) found.delete(path);
   }
 }
@@ -91,7 +95,8 @@ export function findTestCalls(
   const found = new Map<Path, TestCall>();
   for (const path of calls) {
     const call = testCallAt(path, recognizer);
-    if (call && !isEarly(call.path)) found.set(path, call);
+    if (!call || (call.declarer.guessed && !looksDeclared(call))) continue;
+    if (!isEarly(path)) found.set(path, call);
   }
   const guesses = [...found.values()].filter(({ declarer }) => declarer.guessed).length;
   // An application's `abTest('checkout', () => …)` must not bring our runtime into its build.

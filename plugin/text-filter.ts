@@ -1,12 +1,13 @@
 /** Looks at a file's text alone, to spare most source files a parse or a traversal. */
 import path from 'node:path';
 import { lineBefore } from '../helpers/common/lines';
-import { countDirectives } from './directives';
+import { TEST_FILE } from './files';
 import {
   GLOBAL_NAMES,
   GLOBAL_OBJECTS,
   MEMBER_NAMES,
   RUNNER_MODULES,
+  STEP_NAME,
   WRAPPER_PREFIX,
   WRAPPER_SUFFIX,
 } from './runner-api';
@@ -26,6 +27,9 @@ const SIGN_OF_TESTS = new RegExp(
     `\\b(?<=(?:[=?:>|&]|return)\\s*)${NAME}\\s*(?:[:;|]|$)`,
     `\\b(?:test|it) as \\w`,
     `${WRAPPER_SUFFIX}\\.extend\\(`,
+    // A library's tests and steps, and Vitest's tests inside a source file.
+    `(?<![\\w$.])(?:expect\\(|${STEP_NAME}\\(\\s*['"\`/])`,
+    `\\bimport\\.meta\\.vitest`,
     // A wrapper, or a compiled import, that is given a title.
     `(?:\\b${WRAPPER_PREFIX}|${WRAPPER_SUFFIX}|\\.${NAME}(?=\\)|\\.))\\)?(?:\\.\\w+)*(?:\\([^\\n]{0,200}?\\))?${TITLE}`,
   ]),
@@ -50,14 +54,13 @@ function showsTests(code: string): boolean {
 export const withoutExtension = (file: string): string =>
   file.replace(/(?:[\\/]index)?(?:\.\w+)?$/, '');
 
-export const hasControlComment = (code: string): boolean => countDirectives(code) > 0;
-
 const RUNNER_IMPORT = new RegExp(`(?:from|\\()\\s*['"]${anyOf(RUNNER_MODULES)}['"]`);
 
 /** It errs towards yes, which costs only a parse. */
-export function mayHoldTests(code: string, options: PluginOptions): boolean {
+export function mayHoldTests(code: string, filename: string, options: PluginOptions): boolean {
   const { testNames = [], runnerModules = [] } = options;
   return (
+    TEST_FILE.test(filename) ||
     RUNNER_IMPORT.test(code) ||
     runnerModules.some((id) => code.includes(path.basename(withoutExtension(id)))) ||
     testNames.some((name) => code.includes(name)) ||

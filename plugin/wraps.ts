@@ -23,7 +23,8 @@ export interface Wrap {
 /** The variables that the rewritten code gains. */
 export interface Names {
   file: string;
-  continuation: string;
+  /** Absent where a coverage report would count a factory as a function. */
+  continuation: string | undefined;
   scope: string;
 }
 
@@ -68,11 +69,19 @@ export function wrapsFor(
     const args = path.node.arguments;
     if (inline) {
       const takesScope = bindsScope && !scopes.bindingOf(names.scope, path);
-      const parameters = [names.continuation, ...(takesScope ? [names.scope] : [])];
+      const continuation = declaration.step ? undefined : names.continuation;
+      const parameters = continuation
+        ? [continuation, ...(takesScope ? [names.scope] : [])]
+        : undefined;
       const nodes = args.slice(inline.index, inline.index + 1);
-      wraps.push({ ...base, nodes, callee: [names.file, 'callback'], parameters });
+      wraps.push({
+        ...base,
+        nodes,
+        callee: [names.file, parameters ? 'callback' : 'wrap'],
+        parameters,
+      });
       const bodies = [inline.node, ...returnedBy(inline.node).flatMap(compiledBodiesIn)];
-      for (const body of bodies) markSuspensions(body, names.continuation);
+      for (const body of bodies) markSuspensions(body, continuation ?? names.file);
     } else {
       const method = takesFixtures ? 'fixtures' : 'among';
       wraps.push({ ...base, nodes: args, callee: [names.file, method], isSpread: true });

@@ -10,9 +10,10 @@ function readFixtures() {
     const files = fs.readdirSync(path.join(FIXTURES, name));
     const read = (file) => fs.readFileSync(path.join(FIXTURES, name, file), 'utf8');
     const inputName = files.find((file) => file.startsWith('input'));
+    const testName = inputName.replace('.', '.test.');
     return {
       name,
-      filename: `/project/${name}/${inputName}`,
+      filename: `/project/${name}/${/application|covered/.test(name) ? inputName : testName}`,
       input: read(inputName),
       options: files.includes('options.json') ? JSON.parse(read('options.json')) : {},
       outputFile: path.join(FIXTURES, name, inputName.replace('input', 'output')),

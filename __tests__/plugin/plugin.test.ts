@@ -141,7 +141,7 @@ describe('the runtime is loaded', () => {
     ['import', 'for an ES module caller', TEST, caller(true)],
   ])('by %s %s', (keyword, _where, code, babel) => {
     expect(transform(code, babel)).toMatch(
-      new RegExp(`^${keyword}[ (]"babel-plugin-virtual-time/`),
+      new RegExp(`^${keyword}[ (]"babel-plugin-virtual-time/`, 'm'),
     );
   });
 });

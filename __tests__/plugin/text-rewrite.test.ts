@@ -8,8 +8,10 @@ import { readFixtures, transform } from './fixtures.js';
 
 const TEST = "test('t', async () => {});";
 
-const rewrite = (code, filename = 'a.test.js', request = {}) =>
-  rewriteText({ code, filename, isModule: false, options: {}, ...request });
+function rewrite(code, filename = 'a.test.js', request = {}) {
+  const result = rewriteText({ code, filename, isModule: false, options: {}, ...request });
+  return { ...result, code: result.code?.replace(/\n.*sourceMappingURL.*/, '') };
+}
 
 const normalised = (code) =>
   babel.transformSync(code, { configFile: false, comments: false, minified: true }).code;
@@ -17,10 +19,14 @@ const normalised = (code) =>
 describe.each(readFixtures())('$name', (fixture) => {
   test('comes out as the same program that Babel prints, on the same lines', () => {
     const { input, filename, options } = fixture;
-    const { code = input } = rewrite(input, filename, { options, root: '/project' });
+    const { code = input } = rewrite(input, filename, {
+      options,
+      root: '/project',
+      isForVite: false,
+    });
     expect(normalised(code)).toBe(normalised(transform(babel, plugin, fixture)));
     expect(code.split('\n')).toHaveLength(input.split('\n').length);
-    expect(code === input || mayHoldTests(input, options)).toBe(true);
+    expect(code === input || mayHoldTests(input, 'a.js', options)).toBe(true);
   });
 });
 
@@ -60,7 +66,7 @@ test.each(['\r\n', '\r', '\u2028'])('lines that end in %j mean what others do', 
     TEST,
   ];
   const [usual, other] = ['\n', lineEnd].map((end) => lines.join(end));
-  expect(mayHoldTests(other, {})).toBe(true);
+  expect(mayHoldTests(other, 'a.js', {})).toBe(true);
   expect(rewrite(usual).code).toContain('natural"');
   expect(rewrite(other).code).toBe(rewrite(usual).code.replaceAll('\n', lineEnd));
 });
@@ -76,7 +82,7 @@ test('awkward spacing, and line breaks in an option, still make a program', () =
 
 test('the map leads from each word back to its place', () => {
   const source = "\ttest('t', async () => { await one(); await two(await three); four; });";
-  const { code, map } = rewrite(source);
+  const { code, map } = rewrite(source, 'a.test.js', { isForVite: true });
   for (const word of ['test(', 'one', 'two', 'three', 'four']) {
     const entry = new SourceMap(map).findEntry(0, code.lastIndexOf(word));
     expect([word, entry.originalColumn]).toEqual([word, source.indexOf(word)]);
@@ -104,7 +110,7 @@ describe('the look at the text', () => {
     "import { test as check } from './support'",
     "integrationTest('t', run)",
     'dbTest.extend({})',
-  ])('passes %j', (code) => expect(mayHoldTests(code, {})).toBe(true));
+  ])('passes %j', (code) => expect(mayHoldTests(code, 'a.js', {})).toBe(true));
 
   test.each([
     '// Counts modules, and sends it.\nsend();',
@@ -113,5 +119,5 @@ describe('the look at the text', () => {
     "throw new Error('stop it (now)');",
     "/a/.test('abc'); submit('form'); const options = { test: 1, before: 2 };",
     "const runner = 'mocha';",
-  ])('spares %j', (code) => expect(mayHoldTests(code, {})).toBe(false));
+  ])('spares %j', (code) => expect(mayHoldTests(code, 'a.js', {})).toBe(false));
 });

@@ -121,8 +121,6 @@ class Job {
         isModule: this.options.supportsStaticESM === true,
         options: this.route.options,
         root: this.config.rootDir,
-        // Jest and debuggers both read it there.
-        inlineMap: true,
       },
       { keep: false },
     );

@@ -41,7 +41,7 @@ export function compile(code: string, filename: string, isModule: boolean): Comp
   try {
     const saved = savedTextOf(code, filename);
     const found = isAbsent() ? { options: {} } : optionsFor(path.dirname(filename));
-    const request = { code, saved, filename, isModule, inlineMap: true, ...found };
+    const request = { code, saved, filename, isModule, ...found };
     const configured = applyBabelConfig(request);
     const changed = configured ?? rewrite(request).code;
     if (changed !== undefined) prepareForChangedCode();

@@ -4,7 +4,7 @@
  */
 import type { types as t } from '@babel/core';
 import { RUNTIME_GLOBAL } from '../../helpers/contract/wire/protocol';
-import type { Plan } from '../../plugin/plan';
+import { IGNORE_HINT, type Plan } from '../../plugin/plan';
 import type { Wrap } from '../../plugin/wraps';
 
 export interface Insertion {
@@ -32,29 +32,43 @@ function insertionAt(node: t.Node | undefined, edge: 'start' | 'end', text: stri
   return { offset: node?.[edge] ?? 0, line: line - 1, column, text };
 }
 
+const USERS_HINT = /^\s*(?:istanbul|[cv]8) ignore (?:next|if|else)\b(?:.*@preserve)?/;
+
+/** A hint to a coverage tool has to stand right before its code, so it is repeated after ours. */
+function insertionBefore(node: t.Node | undefined, text: string): Insertion {
+  const hints = (node?.leadingComments ?? []).flatMap(({ value }) => USERS_HINT.exec(value) ?? []);
+  const repeated = hints.map((hint) => ` /* ${hint.replace(/\s+|\*/g, ' ').trim()} */ `);
+  return insertionAt(node, 'start', text + repeated.join(''));
+}
+
 function bracketsOf({ nodes, callee, data, parameters, isSpread }: Wrap): Insertion[] {
   const call = `${isSpread ? '...' : ''}${callee.join('.')}(${data.map(literal).join(', ')}, `;
   const factory = parameters ? `(${parameters.join(', ')}) => ` : '';
   // The space keeps `await(x)` from running into our name.
-  return [
-    insertionAt(nodes[0], 'start', ` ${call}${factory}`),
-    insertionAt(nodes.at(-1), 'end', ')'),
-  ];
-}
-
-function preambleOf({ modules, useImport, fileName, info, scopeName }: Plan): string {
-  const statements = [
-    ...modules.map((id) => (useImport ? `import ${literal(id)}` : `require(${literal(id)})`)),
-    `var ${fileName} = globalThis.${RUNTIME_GLOBAL}.v1(${literal(info)})`,
-    ...(scopeName ? [`var ${scopeName} = ${fileName}.scope`] : []),
-  ];
-  return statements.map((statement) => ` ${statement};`).join('');
+  return [insertionBefore(nodes[0], ` ${call}${factory}`), insertionAt(nodes.at(-1), 'end', ')')];
 }
 
 /** In the order of the text. The preamble shares a line with the first statement. */
-export function insertionsFor(plan: Plan, program: t.Program): Insertion[] {
-  const preamble = insertionAt(program.body[0], 'start', preambleOf(plan));
-  return [preamble, ...plan.wraps.flatMap(bracketsOf)].sort((a, b) => a.offset - b.offset);
+export function insertionsFor(plan: Plan, { body }: t.Program, isForVite: boolean): Insertion[] {
+  const { modules, useImport, fileName, info, scopeName, isCovered } = plan;
+  const hint = isCovered ? ` /*${IGNORE_HINT}*/` : '';
+  const loads = modules
+    .map((id) => (useImport ? ` import ${literal(id)};` : `${hint} require(${literal(id)});`))
+    .join('');
+  const variables =
+    `${hint} var ${fileName} = globalThis.${RUNTIME_GLOBAL}.v1(${literal(info)});` +
+    (scopeName ? `${hint} var ${scopeName} = ${fileName}.scope;` : '');
+
+  let preamble = [insertionBefore(body[0], loads + variables)];
+  const firstImport = body.find((statement) => 'source' in statement && statement.source);
+  // Vite lengthens an import's path with no source map, which would misplace the code after it.
+  if (isForVite && useImport && isCovered && firstImport !== body[0]) {
+    const apart = firstImport
+      ? insertionBefore(firstImport, `;${loads}`)
+      : insertionAt(body.at(-1), 'end', `;${loads}`);
+    preamble = [insertionBefore(body[0], variables), apart];
+  }
+  return [...plan.wraps.flatMap(bracketsOf), ...preamble].sort((a, b) => a.offset - b.offset);
 }
 
 export function withInsertions(code: string, insertions: Insertion[]): string {

@@ -17,7 +17,13 @@ function unusedName(code: string, name: string, count = 1): string {
 
 /** Types and JSX are left for the project's own tools. */
 export function rewriteText(request: Request): Result {
-  const { filename, isModule, root = process.cwd(), saved = request.code } = request;
+  const {
+    filename,
+    isModule,
+    isForVite = false,
+    root = process.cwd(),
+    saved = request.code,
+  } = request;
   const given = request.map ?? mapNamedIn(request.code, filename);
   const before = typeof given?.mappings === 'string' ? given : undefined;
   const code = withoutMapComment(request.code);
@@ -49,12 +55,12 @@ export function rewriteText(request: Request): Result {
   }
   if (!plan) return {};
 
-  const insertions = insertionsFor(plan, ast.program);
+  const insertions = insertionsFor(plan, ast.program, isForVite);
   const body = withInsertions(code, insertions);
   // A map to code that the user has never seen would help nobody.
   if (!before && saved !== request.code) return { code: body };
   const map = mapAfter(insertions, request.code, filename, before);
-  return request.inlineMap ? { code: withInlineMap(body, map) } : { code: body, map };
+  return isForVite ? { code: body, map } : { code: withInlineMap(body, map) };
 }
 
 export function hasModuleSyntax(code: string, filename: string): boolean {

@@ -19,7 +19,8 @@ export interface Request {
   saved?: string;
   /** That compiler's map, unless a comment in `code` names it. */
   map?: SourceMap;
-  inlineMap: boolean;
+  /** Vite takes the new map apart from the code. Jest, Node and debuggers read it from a comment. */
+  isForVite?: boolean;
 }
 
 /** Has no code for a file that stays as it is. */
@@ -43,10 +44,10 @@ export function warn(text: string): void {
 /** `keep` is false where the runner has a cache of its own. */
 export function rewrite(request: Request, { keep = true } = {}): Result {
   const { code, filename, options, saved = code } = request;
-  if (isAbsent() || !mayHoldTests(saved, options)) return {};
+  if (isAbsent() || !mayHoldTests(saved, filename, options)) return {};
   if (REWRITTEN.test(code)) return {};
   const compute = (): Result => loadRewriter().rewriteText(request);
-  const result = keep ? cached(`rewrite ${request.inlineMap}`, { ...request }, compute) : compute();
+  const result = keep ? cached(`rewrite ${request.isForVite}`, { ...request }, compute) : compute();
   if (result.warning) warn(`${path.relative('', filename)}: ${result.warning}`);
   return result;
 }

@@ -1,6 +1,11 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { decode, encode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
+import {
+  decode,
+  encode,
+  type SourceMapMappings,
+  type SourceMapSegment,
+} from '@jridgewell/sourcemap-codec';
 import { LINE_BREAK } from '../../helpers/common/lines';
 import type { Insertion } from './edit-text';
 
@@ -49,12 +54,15 @@ export function withInlineMap(code: string, map: SourceMap): string {
   return `${code}\n//# sourceMappingURL=data:application/json;charset=utf-8;base64,${data}`;
 }
 
-const eachTokenToItself = (code: string): SourceMapMappings =>
-  code
-    .split(LINE_BREAK)
-    .map((text, line) =>
-      Array.from(text.matchAll(/[\w$]+|\S/g), ({ index }) => [index, 0, line, index]),
-    );
+function eachTokenToItself(code: string): SourceMapMappings {
+  const texts = code.split(LINE_BREAK);
+  const lines: SourceMapMappings = texts.map((text, line) =>
+    Array.from(text.matchAll(/[\w$]+|\S/g), ({ index }) => [index, 0, line, index]),
+  );
+  // V8's range for the whole file ends in the map's own comment, and c8 drops what it cannot map.
+  const last = lines.findLastIndex((segments) => segments.length > 0);
+  return [...lines, [[0, 0, last, texts[last]?.length ?? 0]]];
+}
 
 /** Insertions add no line, so the map stays as exact as it was: only its columns move. */
 export function mapAfter(
@@ -67,7 +75,10 @@ export function mapAfter(
   // From the right, so that each insertion still meets the columns that it was measured in.
   for (const { line, column, text } of insertions.toReversed()) {
     const segments = lines[line] ?? [];
+    // V8's range for the whole file starts in our preamble, and c8 drops what it cannot map.
+    const first = column === 0 && segments[0]?.[0] === 0 ? [...segments[0]] : undefined;
     for (const segment of segments) if (segment[0] >= column) segment[0] += text.length;
+    if (first) segments.unshift(first as SourceMapSegment);
   }
   const base = before ?? { version: 3, sources: [filename], sourcesContent: [code], names: [] };
   return { ...base, mappings: encode(lines) };

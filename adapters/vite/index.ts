@@ -86,7 +86,7 @@ export function virtualTime(options: PluginOptions = {}): VitePlugin {
       if (id.startsWith('\0') || !SCRIPT_FILE.test(filename) || isDependency(filename)) return null;
       if (/(?:^|&)(?:raw|url)\b/.test(query ?? '')) return null;
       const root = resolved?.root;
-      const request = { code: source, filename, root, options, isModule: true, inlineMap: false };
+      const request = { code: source, filename, root, options, isModule: true, isForVite: true };
       const { code, map } = rewrite(request);
       return code ? { code, map: JSON.stringify(map) } : null;
     },

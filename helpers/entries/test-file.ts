@@ -11,6 +11,7 @@ import type {
 } from '../contract/wire/protocol';
 import { runAround, type Phases } from './around';
 import { wrapFixtures } from './fixtures';
+import { endLibraryTest, runStep } from './library-tests';
 import type { Runtime } from './runtime';
 import type { Scope } from '../contract/api/types';
 import { invoke, invokeGenerator, invokeWithDone } from '../run/invoke';
@@ -88,6 +89,43 @@ export class RewrittenFile implements TestFile {
   callback(declaration: Declaration, factory: CallbackFactory): Callback {
     if (declaration.around) return this.around(declaration, factory(this, this.scope), 0);
     if (declaration.guessed && isInTest(this.startedRuntime())) return factory(this, this.scope);
+    if (!declaration.hook) return this.onClock(declaration, factory);
+    // A hook that a test adds, as by `onTestFinished`, follows that test's comment.
+    const isReal = this.startedRuntime()?.running.current()?.mode === 'real';
+    const hook: Declaration = isReal ? { ...declaration, time: 'real' } : declaration;
+    return this.onClock(hook, factory, (result, args) => this.withCleanUp(hook, result, args));
+  }
+
+  wrap(declaration: Declaration, callback: Callback): Callback {
+    if (!declaration.step) return this.callback(declaration, () => callback);
+    const { startedRuntime, info } = this;
+    const settings = withOptions(this.settings, declaration.options);
+    const call = { declaration, settings, file: info.path, body: declaration.body };
+    const wrapper: Callback = function (...args) {
+      const runtime = startedRuntime();
+      const step = (): unknown => callback.apply(this, args);
+      if (!runtime) return step();
+      return runStep(runtime, call, () => runtime.linkRunner(declaration, this, args), step);
+    };
+    return disguise(wrapper, callback, declaration);
+  }
+
+  /** Vitest calls a function that a hook returns, to clean up. */
+  private withCleanUp(declaration: Declaration, result: unknown, args: unknown[]): unknown {
+    if (result instanceof Promise) {
+      return result.then((value) =>
+        isFunction(value) ? this.withCleanUp(declaration, value, args) : value,
+      );
+    }
+    if (!isFunction(result)) return result;
+    return (...own: unknown[]) => this.phasesOf(declaration, args).tearDown(() => result(...own));
+  }
+
+  private onClock(
+    declaration: Declaration,
+    factory: CallbackFactory,
+    onResult?: (result: unknown, args: unknown[]) => unknown,
+  ): Callback {
     const { startedRuntime, runUnwatched, info, scope: ambientScope } = this;
     const original = factory(UNWATCHED, this.scope);
     const tag = tagOf(original);
@@ -101,6 +139,7 @@ export class RewrittenFile implements TestFile {
       if (declaration.guessed && isInTest(runtime)) return original.apply(self, args);
 
       const link = runtime.linkRunner(declaration, self, args);
+      endLibraryTest(link);
       const hasDone = takesDone(declaration, link, original.length, args);
       const continuation = runtime.lifecycle.begin({
         declaration,
@@ -119,7 +158,8 @@ export class RewrittenFile implements TestFile {
         );
       }
       const run = tag === 'GeneratorFunction' ? invokeGenerator : invoke;
-      return run(continuation, () => callback.apply(self, args));
+      const result = run(continuation, () => callback.apply(self, args));
+      return onResult ? onResult(result, args) : result;
     }
 
     const wrapper: Callback =
@@ -139,7 +179,7 @@ export class RewrittenFile implements TestFile {
     if (!declaration.hook && index === 0 && isFunction(args[0]) && isFunction(args[1])) index = 1;
 
     const wrap = (callback: Callback): Callback =>
-      declarationOf(callback) ? callback : this.callback(declaration, () => callback);
+      declarationOf(callback) ? callback : this.wrap(declaration, callback);
     const target = args[index];
     if (isFunction(target)) args[index] = wrap(target);
     else if (isMacro(target)) args[index] = { ...target, exec: wrap(target.exec) };
@@ -178,7 +218,7 @@ export class RewrittenFile implements TestFile {
     const isEach = declaration.hook === 'beforeEach' && servesOneTest(args);
     const plain = { ...declaration, around: undefined, guessed: undefined };
     const phase = (hook: HookKind) => (body: () => unknown) =>
-      this.callback({ ...plain, hook: isEach ? hook : 'suite' }, () => () => body())(...args);
+      this.onClock({ ...plain, hook: isEach ? hook : 'suite' }, () => () => body())(...args);
     return {
       setUp: phase('beforeEach'),
       tearDown: phase('afterEach'),

@@ -36,6 +36,8 @@ export interface Declaration {
   around?: true;
   /** Only its name suggests a test. Called within a running test, it is a part of that one. */
   guessed?: true;
+  /** A library calls it, perhaps as one part of a test that the library has declared. */
+  step?: true;
   /** A `@virtual-time` comment applies to it. */
   marked?: true;
   usesScope?: true;
@@ -68,6 +70,8 @@ export interface TestFile extends Continuation {
   readonly scope: Scope;
   /** Wraps a callback that is written in the call. */
   callback(declaration: Declaration, factory: CallbackFactory): Callback;
+  /** The same with no factory, which a coverage report would count as a function. */
+  wrap(declaration: Declaration, callback: Callback): Callback;
   /** Wraps the callback among arguments whose values only the running program knows. */
   among(declaration: Declaration, ...args: unknown[]): unknown[];
   /** Wraps the fixtures among the arguments of `test.extend`. */

@@ -2,7 +2,7 @@ import type { RunnerLink } from '../../contract/host';
 import { movedOnAt, throwing, type RunnerCall } from './runner-call';
 
 interface TestContext {
-  task: { name: string; fullTestName?: string; timeout?: number };
+  task: { name: string; fullTestName?: string; timeout?: number; result?: { errors?: object[] } };
   signal?: AbortSignal;
   onTestFinished(hook: () => void): void;
   annotate?(message: string): Promise<unknown>;
@@ -18,6 +18,16 @@ export const vitestWorker = (): Worker | undefined =>
 
 const isContext = (value: unknown): value is TestContext =>
   typeof value === 'function' && 'task' in value;
+
+function explainTimeout(context: TestContext, text: string): void {
+  const note = { name: 'Note', message: text, stack: '' };
+  try {
+    context.onTestFinished(throwing(() => Object.assign(new Error(text), note)));
+  } catch {
+    // It is such a hook that has timed out, and Vitest lets those add no others.
+    if (context.task.result) (context.task.result.errors ??= []).push(note);
+  }
+}
 
 /** Once the body is over, as in an `afterEach`, Vitest takes no more. The error itself is shown. */
 async function annotate(context: TestContext, text: string): Promise<void> {
@@ -46,10 +56,7 @@ export function linkVitest({ declaration, args }: RunnerCall): RunnerLink | unde
     onMovedOn: movedOnAt(signal),
     // Vitest prints a stack's frames and drops its other lines.
     note: (text) => void annotate(context, text),
-    explainTimeout: (text) =>
-      context.onTestFinished(
-        throwing(() => Object.assign(new Error(text), { name: 'Note', stack: '' })),
-      ),
+    explainTimeout: (text) => explainTimeout(context, text),
     afterHooks: (check) => context.onTestFinished(throwing(check)),
   };
 }
