@@ -1,5 +1,6 @@
 import type { SourceMapPayload } from 'node:module';
 import type * as Babel from '@babel/core';
+import { countCost } from './cost';
 import { editAst, isAlreadyRewritten, keepRuntimeFirst } from './edit-ast';
 import { readOptions } from './options';
 import { isAbsent, outputKey } from './overrides';
@@ -45,7 +46,7 @@ function virtualTime(babel: object, options: PluginOptions = {}): { name?: strin
           supportsImport,
           uniqueName: (name) => scope.generateUid(name),
         };
-        const plan = planRewrite(input, config);
+        const plan = countCost(() => planRewrite(input, config));
         if (!plan) return;
         editAst(types, program, plan);
         addedModules.set(file, plan.modules);

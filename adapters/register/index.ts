@@ -1,6 +1,7 @@
-/** `node --import babel-plugin-virtual-time/register`, or a runner's `--require`. */
+/** `node -r babel-plugin-virtual-time/register`, or a runner's `--require`. */
 import Module from 'node:module';
 import { pathToFileURL } from 'node:url';
+import { countCost } from '../../plugin/cost';
 import { loadSync } from './module-hooks';
 import { hookRequire } from './require-hook';
 
@@ -9,4 +10,4 @@ const { registerHooks } = Module as { registerHooks?: (hooks: { load: typeof loa
 
 hookRequire();
 if (registerHooks) registerHooks({ load: loadSync });
-else Module.register('./module-hooks.js', pathToFileURL(__filename));
+else countCost(() => Module.register('./module-hooks.js', pathToFileURL(__filename)));

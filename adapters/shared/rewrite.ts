@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { RUNTIME_GLOBAL } from '../../helpers/contract/wire/protocol';
+import { countCost } from '../../plugin/cost';
 import { mayHoldTests } from '../../plugin/text-filter';
 import { isAbsent } from '../../plugin/overrides';
 import type { PluginOptions } from '../../plugin/types';
@@ -47,7 +48,8 @@ export function rewrite(request: Request, { keep = true } = {}): Result {
   if (isAbsent() || !mayHoldTests(saved, filename, options)) return {};
   if (REWRITTEN.test(code)) return {};
   const compute = (): Result => loadRewriter().rewriteText(request);
-  const result = keep ? cached(`rewrite ${request.isForVite}`, { ...request }, compute) : compute();
+  const purpose = `rewrite ${request.isForVite}`;
+  const result = countCost(() => (keep ? cached(purpose, { ...request }, compute) : compute()));
   if (result.warning) warn(`${path.relative('', filename)}: ${result.warning}`);
   return result;
 }

@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { readOptions } from '../../plugin/options';
 import { isAbsent, outputKey } from '../../plugin/overrides';
@@ -39,6 +40,11 @@ interface TestConfig extends PageConfig {
   globalSetup?: string | string[];
 }
 
+/** Before version 4, Vitest also finds projects in a file of their own. */
+const hasWorkspaceFile = (folder: string): boolean =>
+  process.argv.some((word) => word.startsWith('--workspace')) ||
+  readdirSync(folder).some((name) => /^vitest\.(?:workspace|projects)\./.test(name));
+
 type AddCacheKey = (key: () => string) => void;
 
 interface VitestContext {
@@ -49,7 +55,8 @@ interface VitestContext {
 
 /** For Vitest: `plugins: [virtualTime()]`. */
 export function virtualTime(options: PluginOptions = {}): VitePlugin {
-  readOptions(options); // fail now, not in each file
+  // Bad options fail here, and not once in each file.
+  readOptions(options);
   let resolved: Resolved | undefined;
   return {
     name: 'virtual-time',
@@ -57,10 +64,12 @@ export function virtualTime(options: PluginOptions = {}): VitePlugin {
     enforce: 'pre',
     apply: 'serve',
     api: { options },
-    config({ test }: { test?: TestConfig }) {
-      if (isAbsent() || !test) return;
+    config(config: { configFile?: string | false; test?: TestConfig }) {
+      if (isAbsent()) return;
+      const test = (config.test ??= {});
       preparePage(test, options.browser === true);
-      if (!(test.projects ?? test.workspace)) return;
+      const folder = path.dirname(config.configFile || '');
+      if (!(test.projects ?? test.workspace ?? hasWorkspaceFile(folder))) return;
       if (Array.isArray(test.projects)) addToPages(test.projects, () => virtualTime(options));
       test.globalSetup = [path.join(__dirname, 'projects.mjs'), test.globalSetup ?? []].flat();
     },

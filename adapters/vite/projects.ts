@@ -21,7 +21,8 @@ interface Project {
   name: string;
   config: { browser?: { enabled?: boolean } };
   vite: { config: { plugins: Plugin[] }; environments?: Record<string, Environment> };
-  vitest: { projects: Project[]; vite: Project['vite'] };
+  /** Absent before Vitest 3. */
+  vitest?: { projects: Project[]; vite: Project['vite'] };
 }
 
 const isOurs = ({ name }: Plugin): boolean => name.startsWith('virtual-time');
@@ -38,6 +39,12 @@ function addTo(environment: Environment, plugin: Plugin): boolean {
 }
 
 export function setup({ vitest }: Project): void {
+  if (!vitest) {
+    return warn(
+      "Before Vitest 3, a plugin in the root's config does not reach the projects of a workspace. " +
+        "Put `plugins: [virtualTime()]` in each project's config that lacks it.",
+    );
+  }
   const root = vitest.vite.config.plugins.find(isOurs);
   if (!root) return;
   const { options } = root.api as { options: PluginOptions };
@@ -50,7 +57,7 @@ export function setup({ vitest }: Project): void {
     const environments = isPage ? [] : Object.values(vite.environments ?? {});
     if (environments.length > 0 && environments.every((each) => addTo(each, plugin))) continue;
     warn(
-      `The Vitest project ${JSON.stringify(name)} runs on real timers. ` +
+      `The Vitest project ${JSON.stringify(name)} runs on real timers, as the workspace's root cannot reach it. ` +
         `Add \`plugins: [virtualTime(${isPage ? '{ browser: true }' : ''})]\` to its own config.`,
     );
   }

@@ -1,8 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
-import * as babel from '@babel/core';
 import type { types as t } from '@babel/core';
+import { loadParser } from '../../adapters/shared/babel';
 import { parseLeniently } from '../../plugin/parse';
+import { pathsIn } from '../../plugin/tree';
 import type { Place } from './cure';
 import type { Declaration, Subject } from './history';
 
@@ -43,13 +44,12 @@ export class Source {
     /** Turns an edited text back into bytes. */
     readonly encode: (text: string) => Buffer,
   ) {
-    babel.types.traverse(ast.program, (node, ancestors) => {
-      if (node.type !== 'CallExpression') return;
-      const around = ancestors.slice(1).map((ancestor) => ancestor.node);
-      this.calls.push({ node, ancestry: [...around, node] });
-      if (!isHook(node)) return;
-      this.blocksWithHooks.add(around.findLast(({ type }) => type === 'CallExpression'));
-    });
+    for (const path of pathsIn(ast.program)) {
+      if (!path.is('CallExpression')) continue;
+      this.calls.push({ node: path.node, ancestry: path.ancestry() });
+      if (!isHook(path.node)) continue;
+      this.blocksWithHooks.add(path.findParent((outer) => outer.is('CallExpression'))?.node);
+    }
   }
 
   static parse(file: string, bytes: Buffer): Source | undefined {
@@ -57,7 +57,7 @@ export class Source {
     // Latin-1 gives every byte back as it was, whatever the code page.
     const encoding = isUtf8(bytes) ? 'utf8' : 'latin1';
     const text = bytes.toString(encoding, mark.length);
-    const ast = parseLeniently(babel, text, file);
+    const ast = parseLeniently(loadParser(), text, file);
     if (ast instanceof Error) return undefined;
     const encode = (edited: string): Buffer => Buffer.concat([mark, Buffer.from(edited, encoding)]);
     return new Source(file, bytes, text, ast, encode);
