@@ -9,7 +9,8 @@ import { PUBLIC_DECLARATIONS } from './declarations.mjs';
 function emitDeclarations() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   const all = mkdtempSync(path.join(tmpdir(), 'virtual-time-types-'));
-  const flags = ['--noEmit', 'false', '--declaration', '--emitDeclarationOnly'];
+  // The lint checks the types.
+  const flags = ['--noEmit', 'false', '--noCheck', '--declaration', '--emitDeclarationOnly'];
   execFileSync(process.execPath, [tsc, ...flags, '--outDir', all], { stdio: 'inherit' });
   for (const file of PUBLIC_DECLARATIONS) {
     mkdirSync(path.dirname(`dist/${file}`), { recursive: true });

@@ -7,13 +7,13 @@ import { succeeded, useExample } from './support/project';
 const SLEEP = 'const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));\n';
 const SKIPS = `test('skips', async () => {
   const start = Date.now();
-  await sleep(86_400_000);
-  expect(Math.floor((Date.now() - start) / 60_000)).toBe(1440);
+  await sleep(3_600_000);
+  expect(Math.floor((Date.now() - start) / 60_000)).toBe(60);
 });\n`;
 const SKIPS_WITH_SCOPE = `test('skips', async () => {
   const start = Date.now();
-  await sleep(86_400_000);
-  expect([scope.currentTime, Date.now() - start]).toEqual([86_400_000, 86_400_000]);
+  await sleep(3_600_000);
+  expect([scope.currentTime, Date.now() - start]).toEqual([3_600_000, 3_600_000]);
 });\n`;
 
 describe.each(['jest', 'jest-29'])('%s', (example) => {
@@ -170,7 +170,7 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
       expect(performance.now()).toBeLessThan(600_000);
     });
     test('leaves things behind', async () => {
-      setInterval(() => {}, 10_000).unref();
+      setInterval(() => {}, 1000).unref();
       const server = http.createServer((_, response) => setTimeout(() => response.end('ok'), 20_000)).listen(0, '127.0.0.1').unref();
       server.on('connection', (socket) => socket.unref());
       await require('events').once(server, 'listening');
