@@ -46,7 +46,7 @@ inChromium("Vitest's browser mode", () => {
   });
 
   test('what should hold on real timers does', () => {
-    expectAllPassed(run('pages/oracle pages/vitest/user', configWith('')), 35);
+    expectAllPassed(run('pages/oracle pages/vitest/user pages/vitest/earlier', configWith('')), 50);
   });
 
   test('without the option, only the tests that ask are on the clock, and an integration fails alone', () => {

@@ -6,8 +6,8 @@
  */
 export const NO_ANSWER_MS = 3000;
 
-/** The same, for an image, script or style sheet that should always report. */
-export const LOAD_MS = 30_000;
+/** The same, for what should always come: a script's `load` event, or the answer to a prompt. */
+export const SURE_ANSWER_MS = 30_000;
 
 /** The same, for a step through the history, which says nothing if it has nowhere to go. */
 export const TRAVERSAL_MS = 1000;
@@ -50,3 +50,12 @@ export const TIMED_OUT_SHARE = 0.9;
 
 /** Too few stack frames end before the user's own, and reports name a library. More cost time. */
 export const STACK_FRAMES = 20;
+
+/** Of the clock's past. With too few, an old entry's time is rough. More take memory. */
+export const CLOCK_SAMPLES = 10_000;
+
+/**
+ * The longest that the page blocks under Karma, to let the true date catch up. Too short, and a
+ * worker's date lags. From 5 s on, Karma may take the browser for dead.
+ */
+export const KARMA_BLOCK_MS = 4000;

@@ -12,6 +12,8 @@ export class PageLoop implements Loop {
   /** How many tasks of ours have run. */
   turns = 0;
   time: VirtualTime | undefined = undefined;
+  /** Called before and after each step in which the clock may skip. */
+  onStep: (() => void) | undefined = undefined;
   readonly soon = microtask;
   private readonly waiting: Task[] = [];
   /** The task that has fired a timer, and has not finished. No other starts meanwhile. */
@@ -72,7 +74,9 @@ export class PageLoop implements Loop {
   private step(): void {
     const steps = this.steps ?? this.waiting.shift()?.();
     this.steps = undefined;
+    this.onStep?.();
     const step = steps?.next();
+    this.onStep?.();
     if (!steps || !step || step.done) return;
     this.steps = steps;
     // Timers of one instant are all queued before anything that the first of them starts.

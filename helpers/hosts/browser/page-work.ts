@@ -16,6 +16,8 @@ export interface ListedWork extends Work {
 export class PageWork extends WorkList implements RealWork {
   /** Changes with each test. A test and its hooks share it. */
   testNumber = 0;
+  /** Whether what starts now serves many tests, as in a `beforeAll` or while a file loads. */
+  isShared = true;
   /** While the runner is at work, real timers are its own. */
   private runnerCalls = 0;
 
@@ -23,7 +25,8 @@ export class PageWork extends WorkList implements RealWork {
     super({ realNow, captureOrigin: () => new StackOrigin() });
   }
 
-  startTest(): void {
+  startTest(isShared: boolean): void {
+    this.isShared = isShared;
     this.testNumber++;
     // This forgets what is gone. On real timers, nobody else asks.
     this.poll();
@@ -68,7 +71,7 @@ export class PageWork extends WorkList implements RealWork {
 
   /** There is always one, so no test in a page is failed for a deadlock. */
   readonly possibleWakers = (): string[] => ['an event from outside the page'];
-  readonly seesTrueDate = (): boolean => false;
+  seesTrueDate = (): boolean => false;
   readonly isKeptAliveByTimersAlone = (): boolean => false;
 
   /** Its delay is unknown, so it holds for the rest of the test. */

@@ -34,7 +34,7 @@ export function createLinker(
     if (!known) timers?.keepLastTimerReal();
     moveOn();
     const key = link.key?.();
-    if (key === undefined || key !== lastKey) work.startTest();
+    if (key === undefined || key !== lastKey) work.startTest(call.declaration.hook === 'suite');
     lastKey = key;
     // The runner has just set its own timeout.
     takeUnseenTimer();

@@ -1,5 +1,5 @@
 // Each of these passes on real timers too.
-import { add, beatsTimeout, event, frame, removeAdded, scriptUrl, sleep } from './support.js';
+import { add, beatsTimeout, event, frame, removeAdded, scriptUrl, sleep, slow } from './support.js';
 
 describe('as on real timers', () => {
   afterEach(removeAdded);
@@ -152,6 +152,27 @@ describe('as on real timers', () => {
     expect([fetch.name, fetch.length, setTimeout.name]).toEqual(['fetch', 1, 'setTimeout']);
     expect(String(fetch)).toContain('[native code]');
     expect(() => Event('x')).toThrow();
+  });
+
+  it("an observer's entry has the time of its making, whenever it is read", async () => {
+    await sleep(500);
+    const before = performance.now();
+    const [entry] = await new Promise((done) => new IntersectionObserver(done).observe(add('p')));
+    const after = performance.now();
+    await sleep(500);
+    expect(entry.time).toBeGreaterThan(before - 100);
+    expect(entry.time).toBeLessThan(after + 2);
+  });
+
+  it("a resource's times agree with performance.now, and with each other", async () => {
+    await sleep(500);
+    performance.clearResourceTimings();
+    const [url, before] = [slow('a.js'), performance.now()];
+    await (await fetch(url)).text();
+    while (performance.getEntriesByName(url).length === 0) await sleep(20);
+    const [{ responseEnd, startTime, duration }] = performance.getEntriesByName(url);
+    expect(Math.abs(startTime - before)).toBeLessThan(100);
+    expect(Math.abs(responseEnd - startTime - duration)).toBeLessThan(2);
   });
 
   describe('with a worker from an earlier hook', () => {

@@ -98,6 +98,12 @@ const KINDS = {
     await event(navigator.serviceWorker, 'message');
     await registration.unregister();
   },
+  async "a service worker's start"() {
+    const registration = await navigator.serviceWorker.register(slow('a.installs'));
+    const worker = registration.installing;
+    while (worker.state !== 'activated') await event(worker, 'statechange');
+    await registration.unregister();
+  },
   'a digest': () => crypto.subtle.digest('SHA-256', BIG),
   'a key': () => crypto.subtle.generateKey({ name: 'ECDSA', namedCurve: 'P-521' }, true, ['sign']),
   WebAssembly: () => WebAssembly.compile(new Uint8Array([0, 97, 115, 109, 1, 0, 0, 0])),
@@ -182,6 +188,15 @@ const KINDS = {
     await event(listener, 'message');
   },
   'a lock': () => Promise.all([1, 2].map(() => navigator.locks.request('door', () => sleep(20)))),
+  'a static method': () => VideoDecoder.isConfigSupported({ codec: 'vp8' }),
+  'a wake lock': () => navigator.wakeLock.request().then((lock) => lock.release(), String),
+  'a notification': () =>
+    viaCallback((done) => Object.assign(new Notification('hi'), { onerror: done, onshow: done })),
+  // Firefox leaves a prompt open, even with no screen.
+  ...(/Chrome/.test(navigator.userAgent) && {
+    'a prompt': () => Notification.requestPermission(),
+    'a position': () => viaCallback((done) => navigator.geolocation.watchPosition(done, done)),
+  }),
   'a permission': () => navigator.permissions.query({ name: 'geolocation' }),
 };
 

@@ -12,6 +12,22 @@ const FILES = {
     'text/javascript',
     'onmessage = (e) => e.waitUntil(new Promise((done) => setTimeout(() => done(e.source.postMessage(1)), 80)))',
   ],
+  installs: [
+    'text/javascript',
+    'oninstall = onactivate = (e) => e.waitUntil(new Promise((done) => setTimeout(done, 80)))',
+  ],
+  // Like MSW, it has the page answer requests.
+  mocks: [
+    'text/javascript',
+    `onactivate = () => setTimeout(() => clients.claim(), 80);
+    onfetch = (e) => void (e.request.url.includes('/mock/') && e.respondWith(ask(e)));
+    async function ask({ clientId, request: { url } }) {
+      const { port1, port2 } = new MessageChannel();
+      (await clients.get(clientId)).postMessage({ payload: { url } }, [port2]);
+      const { data } = await new Promise((resolve) => (port1.onmessage = resolve));
+      return data === 'pass' ? fetch('/slow/a.js') : new Response(data);
+    }`,
+  ],
   ttf: ['font/ttf', 'no font'],
 };
 
@@ -37,6 +53,7 @@ module.exports = (request, response, next) => {
   if (name === 'port') return listenForSockets((port) => response.end(String(port)));
   const [type, body] = FILES[name.split('.')[1]] ?? ['text/event-stream', 'data: hi\n\n'];
   response.setHeader('content-type', type).setHeader('cache-control', 'no-store');
+  response.setHeader('service-worker-allowed', '/');
   // The head of a stream comes at once, and only its body is late.
   if (name === 'stream') response.write(': padding\n\n');
   setTimeout(() => response.end(body), DELAY);

@@ -20,13 +20,17 @@ export const animations: PageIntegration = {
     const { work, track, after } = kit;
     const page = kit.use(rendering);
     const running = new Set<Animation>();
-    const startedIn = new WeakMap<Animation, number>();
+    const owners = new WeakMap<Animation, number | undefined>();
 
     function add(animation: Animation): void {
       if (timeLeft(animation) === undefined) return;
-      if (!startedIn.has(animation)) startedIn.set(animation, work.testNumber);
+      if (!owners.has(animation))
+        owners.set(animation, work.isShared ? undefined : work.testNumber);
       running.add(animation);
     }
+    /** A spinner that an earlier test has left has no end for a later one to wait for. */
+    const isLeftOver = (animation: Animation): boolean =>
+      (owners.get(animation) ?? work.testNumber) !== work.testNumber;
     function poll(): number {
       let activity: number = Activity.Idle;
       for (const animation of running) {
@@ -37,7 +41,7 @@ export const animations: PageIntegration = {
           page?.changed();
           activity |= Activity.Working;
         } else if (left <= BACKDROP_MS) activity |= Activity.OwnClock;
-        else if (startedIn.get(animation) === work.testNumber) activity |= Activity.MayReply;
+        else if (left < Infinity || !isLeftOver(animation)) activity |= Activity.MayReply;
         else running.delete(animation);
       }
       return activity;
@@ -47,7 +51,7 @@ export const animations: PageIntegration = {
     if (page) page.onStyled = (root) => root.getAnimations().forEach(add);
     // No root lists the animations of elements outside the page.
     after('Element', 'animate', (_self, _args, made: Animation) => add(made));
-    after('Animation', 'play reverse', (self: Animation) => (startedIn.delete(self), add(self)));
+    after('Animation', 'play reverse', (self: Animation) => (owners.delete(self), add(self)));
     after('Document', 'startViewTransition', (_self, _args, made: ViewTransition) => {
       const end = work.hold('a view transition');
       void made.ready.then(end, end).then(page?.changed);

@@ -2,7 +2,7 @@
 import { Activity } from '../../../contract/host';
 import { GONE } from '../../shared/work-list';
 import type { PageIntegration } from '../kit';
-import { LOAD_MS, NO_ANSWER_MS } from '../limits';
+import { NO_ANSWER_MS, SURE_ANSWER_MS } from '../limits';
 import { realNow } from '../natives';
 import { rendering } from './rendering';
 import { workers } from './workers';
@@ -45,7 +45,7 @@ function loadOf(element: Element): Load | undefined {
 const MAY_LOAD = new Set('img script link style object embed image iframe video audio'.split(' '));
 
 function pollLoad(element: Element, { isSure, isOver }: Load): () => number {
-  const until = realNow() + (isSure ? LOAD_MS : NO_ANSWER_MS);
+  const until = realNow() + (isSure ? SURE_ANSWER_MS : NO_ANSWER_MS);
   // A script goes on loading when it is taken out.
   const isDropped = (): boolean => !element.isConnected && element.localName !== 'script';
   return () => (realNow() > until || (isOver ?? isDropped)() ? GONE : Activity.Working);

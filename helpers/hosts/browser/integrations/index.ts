@@ -7,11 +7,13 @@ import { dates } from './dates';
 import { delays } from './delays';
 import { elements } from './elements';
 import { events } from './events';
+import { fetch } from './fetch';
 import { frames } from './frames';
 import { jasmine } from './jasmine';
 import { locks } from './locks';
 import { messages } from './messages';
 import { mocha } from './mocha';
+import { observers } from './observers';
 import { performance } from './performance';
 import { promises } from './promises';
 import { rendering } from './rendering';
@@ -29,6 +31,7 @@ export const INTEGRATIONS: PageIntegration[] = [
   delays,
   cookies,
   events,
+  fetch,
   promises,
   streams,
   requests,
@@ -38,6 +41,7 @@ export const INTEGRATIONS: PageIntegration[] = [
   serviceWorkers,
   workers,
   rendering,
+  observers,
   frames,
   animations,
   elements,

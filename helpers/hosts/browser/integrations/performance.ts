@@ -2,7 +2,6 @@
 import { patchUserTiming } from '../../shared/user-timing';
 import type { PageIntegration } from '../kit';
 import { native } from '../natives';
-import { rendering } from './rendering';
 
 interface PageClock {
   /** `performance.now()`, though never taken for a spin. Nothing if the test sees the real one. */
@@ -13,17 +12,11 @@ interface PageClock {
 
 export const performance: PageIntegration<PageClock> = {
   name: 'performance',
-  install({ time, patches, use, after }) {
+  install({ time, patches }) {
     // The timeline began just now. Rounded up, no reading lies before one that was taken earlier.
     const origin = Math.ceil((native.performanceNow() - time.peekMonotonic()) * 1024) / 1024;
     const read = (): number => origin + time.monotonic();
     patchUserTiming(native.performance, patches, read, Performance.prototype);
-
-    // An observer's entries come in a task of the lowest priority. By the next frame it has run.
-    const page = use(rendering);
-    let isObserved = false;
-    after('PerformanceObserver', 'observe', () => ((isObserved = true), page?.changed()));
-    after('Performance', 'mark measure', () => isObserved && page?.changed());
 
     const now = (): number | undefined =>
       time.wantsRealTimers() && time.skipped === 0 ? undefined : origin + time.peekMonotonic();

@@ -1,52 +1,84 @@
-/** Work that answers with a promise. */
+/** Requests that the browser answers with a promise. A test checks these lists against the browser. */
+import { Activity } from '../../../contract/host';
 import type { PageIntegration } from '../kit';
+import { SURE_ANSWER_MS } from '../limits';
+import { native } from '../natives';
 
-/** Each method of these that returns a promise is work. */
-const CLASSES = `SubtleCrypto Blob Cache CacheStorage Clipboard ClipboardItem CookieStore Permissions
-  StorageManager FileSystemHandle FileSystemFileHandle FileSystemDirectoryHandle
-  FileSystemWritableFileStream FontFace ServiceWorkerContainer ServiceWorkerRegistration Worklet
-  CredentialsContainer MediaDevices MediaCapabilities ImageCapture ImageDecoder AudioContext
-  OfflineAudioContext AudioDecoder AudioEncoder VideoDecoder VideoEncoder RTCPeerConnection
-  RTCRtpSender NavigatorUAData GPU GPUAdapter`;
+/** Each method or static function of these that returns a promise is work. */
+const CLASSES = `AudioContext AudioDecoder AudioEncoder BackgroundFetchManager
+  BackgroundFetchRegistration BeforeInstallPromptEvent Blob BrowserCaptureMediaStreamTrack Cache
+  CacheStorage CaptureController Clipboard ClipboardItem CookieStore CookieStoreManager
+  CrashReportContext Credential CredentialsContainer CropTarget DataTransferItem DeviceMotionEvent
+  DeviceOrientationEvent Directory DocumentPictureInPicture EyeDropper FileSystemDirectoryHandle
+  FileSystemFileHandle FileSystemHandle FileSystemObserver FileSystemWritableFileStream FontData
+  FontFace GamepadHapticActuator GPU GPUAdapter GPUShaderModule HID HIDDevice IdentityCredential
+  IdentityProvider IdleDetector ImageCapture ImageDecoder Ink Keyboard LanguageDetector
+  LanguageModel MediaCapabilities MediaDevices MediaKeys MediaKeySession MediaKeySystemAccess
+  MediaStreamTrack MIDIPort NavigationPreloadManager Navigator NavigatorLogin NavigatorManagedData
+  NavigatorUAData Notification OfflineAudioContext PaymentManager PaymentRequest PaymentResponse
+  PeriodicSyncManager Permissions PresentationRequest PressureObserver Profiler PublicKeyCredential
+  PushManager PushSubscription RemotePlayback RestrictionTarget RTCPeerConnection RTCRtpReceiver
+  RTCRtpSender ScreenOrientation Serial SerialPort ServiceWorkerContainer ServiceWorkerRegistration
+  SpeechRecognition StorageBucket StorageBucketManager StorageManager SubtleCrypto Summarizer
+  SyncManager Translator USB USBDevice VideoDecoder VideoEncoder VideoFrame WakeLock
+  WakeLockSentinel WebTransport WebTransportReceiveStream WebTransportSendStream Worklet XRFrame
+  XRHitTestResult XRSession XRSystem`;
 
+/** The other methods of these are called too often to be watched. */
 const METHODS = {
-  BaseAudioContext: 'decodeAudioData',
+  BaseAudioContext: 'decodeAudioData resume',
   CSSStyleSheet: 'replace',
-  Document: 'exitFullscreen hasStorageAccess requestStorageAccess',
-  Element: 'requestFullscreen',
+  Document: `exitFullscreen exitPictureInPicture hasStorageAccess requestStorageAccess
+    hasUnpartitionedCookieAccess browsingTopics hasPrivateToken hasRedemptionRecord
+    mozCancelFullScreen`,
+  Element: 'requestFullscreen requestPointerLock mozRequestFullScreen',
   GPUBuffer: 'mapAsync',
   GPUDevice: 'createComputePipelineAsync createRenderPipelineAsync popErrorScope',
   GPUQueue: 'onSubmittedWorkDone',
   HTMLImageElement: 'decode',
-  HTMLMediaElement: 'play',
+  HTMLMediaElement: 'play setSinkId setMediaKeys',
+  HTMLVideoElement: 'requestPictureInPicture',
   IDBFactory: 'databases',
   LockManager: 'query',
-  Navigator: 'getBattery requestMediaKeySystemAccess',
-  OffscreenCanvas: 'convertToBlob',
+  OffscreenCanvas: 'convertToBlob toBlob',
+  SVGImageElement: 'decode',
+  WebGL2RenderingContext: 'makeXRCompatible',
+  WebGLRenderingContext: 'makeXRCompatible',
 };
 
 const FUNCTIONS = {
-  globalThis: 'fetch createImageBitmap',
+  window: `createImageBitmap getScreenDetails queryLocalFonts showDirectoryPicker showOpenFilePicker
+    showSaveFilePicker`,
   WebAssembly: 'compile compileStreaming instantiate instantiateStreaming',
-  RTCPeerConnection: 'generateCertificate',
 };
 
 export const promises: PageIntegration = {
   name: 'promises',
-  install({ work, around }) {
-    function watch(owner: object | string | undefined, name: string, keys: string[]): void {
-      for (const key of keys.filter((each) => each !== 'constructor')) {
-        const label = name === 'globalThis' ? key : `${name}.${key}`;
-        around(owner, key, (proceed) => work.holdUntil(proceed(), label));
+  install({ work, around, after }) {
+    const hold = (promise: unknown, name: string): Promise<unknown> | undefined =>
+      promise instanceof native.Promise
+        ? promise.finally(work.hold(name, Activity.Working, SURE_ANSWER_MS))
+        : undefined;
+    function watch(owner: object | string | undefined, name: string, keys?: string): void {
+      for (const key of keys?.split(/\s+/) ?? Object.keys(owner ?? {})) {
+        around(owner, key, (proceed) => {
+          const result = proceed();
+          return hold(result, `${name}.${key}`) ?? result;
+        });
       }
     }
     const find = (name: string): { prototype?: object } => Reflect.get(globalThis, name) as object;
     for (const name of CLASSES.split(/\s+/)) {
-      watch(name, name, Object.getOwnPropertyNames(find(name)?.prototype ?? {}));
+      for (const owner of [find(name), find(name)?.prototype]) watch(owner, name);
     }
-    for (const [name, keys] of Object.entries(METHODS)) watch(name, name, keys.split(' '));
-    for (const [name, keys] of Object.entries(FUNCTIONS)) watch(find(name), name, keys.split(' '));
-    // Chromium has no global for its class.
-    watch(Object.getPrototypeOf(document.fonts) as object, 'document.fonts', ['load']);
+    for (const [name, keys] of Object.entries(METHODS)) watch(name, name, keys);
+    for (const [name, keys] of Object.entries(FUNCTIONS)) watch(find(name), name, keys);
+    // Chromium had no global for its class.
+    watch(Object.getPrototypeOf(document.fonts) as object, 'document.fonts', 'load');
+
+    // A property has to stay the same promise.
+    const onRead = (self: object, _args: unknown, promise: unknown): unknown =>
+      hold(promise, self.constructor.name)?.catch(() => undefined);
+    after('ImageDecoder ImageTrackList WebSocketStream', 'completed ready opened', onRead, 'get');
   },
 };

@@ -3,27 +3,24 @@ import { Activity } from '../../../contract/host';
 import type { Method } from '../../shared/patches';
 import { GONE } from '../../shared/work-list';
 import type { PageIntegration } from '../kit';
-import { NO_ANSWER_MS, TRAVERSAL_MS } from '../limits';
+import { SURE_ANSWER_MS, TRAVERSAL_MS } from '../limits';
 
 const READS = 'readAsArrayBuffer readAsBinaryString readAsDataURL readAsText';
+const WITH_CALLBACKS = {
+  DataTransferItem: 'getAsString',
+  Geolocation: 'getCurrentPosition watchPosition',
+  HTMLCanvasElement: 'toBlob',
+  Navigator: 'getUserMedia webkitGetUserMedia',
+};
 
 export const requests: PageIntegration = {
   name: 'requests',
-  install({ work, track, around, after, listen }) {
-    // These objects are used again and again, and may be reset with no event.
-    function holdWhile(name: string, target: EventTarget, isBusy: () => boolean): void {
-      track({ name, poll: () => (isBusy() ? Activity.Working : GONE) });
-      listen(target, 'loadend', work.stir);
-    }
-    const sent = new WeakSet<XMLHttpRequest>();
-    after<XMLHttpRequest>('XMLHttpRequest', 'open', (xhr) => sent.delete(xhr));
-    after<XMLHttpRequest>('XMLHttpRequest', 'send', (xhr) => {
-      sent.add(xhr);
-      holdWhile('XMLHttpRequest', xhr, () => sent.has(xhr) && xhr.readyState % xhr.DONE !== 0);
+  install({ work, track, around, after, afterNew, listen }) {
+    after<FileReader>('FileReader', READS, (reader) => {
+      const poll = (): number => (reader.readyState === reader.LOADING ? Activity.Working : GONE);
+      track({ name: 'FileReader', poll });
+      listen(reader, 'loadend', work.stir);
     });
-    after<FileReader>('FileReader', READS, (reader) =>
-      holdWhile('FileReader', reader, () => reader.readyState === reader.LOADING),
-    );
 
     after('IDBFactory', 'open deleteDatabase', (_self, _args, request) =>
       listen(request, 'success error', work.hold('IndexedDB')),
@@ -38,19 +35,24 @@ export const requests: PageIntegration = {
     );
     listen(globalThis, 'popstate', () => traversals.splice(0).forEach((end) => end()));
 
-    function holdUntilCallback(name: string, key: string, mostMs?: number): void {
-      around(name, key, (proceed, _self, args) => {
+    const hold = (name: string): (() => void) => work.hold(name, Activity.Working, SURE_ANSWER_MS);
+    afterNew('Notification', (made) => listen(made, 'show error close', hold('a notification')));
+    after('Sensor', 'start', (sensor) => listen(sensor, 'reading error', hold('a sensor')));
+    after('SpeechRecognition', 'start', (self) => listen(self, 'end error', hold('speech')));
+    after('SpeechSynthesis', 'speak', (_self, [text]) => listen(text, 'end error', hold('speech')));
+
+    for (const [name, keys] of Object.entries(WITH_CALLBACKS)) {
+      around(name, keys, (proceed, _self, args) => {
         let end: (() => void) | undefined = undefined;
+        if (!args.some((each) => typeof each === 'function')) return proceed();
         for (const [index, callback] of args.entries()) {
           if (typeof callback !== 'function') continue;
           args[index] = (...answer: unknown[]) => (end?.(), (callback as Method)(...answer));
         }
         const result = proceed();
-        end = work.hold(`${name}.${key}`, Activity.Working, mostMs);
+        end = hold(name);
         return result;
       });
     }
-    holdUntilCallback('HTMLCanvasElement', 'toBlob');
-    holdUntilCallback('Geolocation', 'getCurrentPosition', NO_ANSWER_MS);
   },
 };

@@ -1,16 +1,88 @@
-/** A service worker lives from event to event, so it holds the clock only while it owes an answer. */
+/**
+ * A service worker lives from event to event, and mock servers keep one for a whole suite. So it
+ * holds the clock only while it is starting, or owes the page an answer.
+ */
 import { Activity } from '../../../contract/host';
+import { GONE } from '../../shared/work-list';
 import type { PageIntegration } from '../kit';
 import { NO_ANSWER_MS } from '../limits';
+import { realNow } from '../natives';
+import { fetch, type PendingRequest } from './fetch';
+
+const NAME = 'a service worker';
+
+function mentions(data: unknown, url: string, seen = new Set<unknown>()): boolean {
+  if (data === url) return true;
+  if (Object.getPrototypeOf(data ?? 0) !== Object.prototype || seen.has(data)) return false;
+  seen.add(data);
+  return Object.values(data as object).some((value) => mentions(value, url, seen));
+}
+
+function pollStart(registration: ServiceWorkerRegistration, worker: ServiceWorker): () => number {
+  let restsSince: number | undefined;
+  return () => {
+    const { state } = worker;
+    if (state === 'redundant') return GONE;
+    const isAtRest = state === 'activated' || (state === 'installed' && registration.active);
+    restsSince = isAtRest ? (restsSince ?? realNow()) : undefined;
+    if (restsSince === undefined) return Activity.Working;
+    // It may yet call `skipWaiting` or `clients.claim`, and nothing says that it will not.
+    const hasTakenOver = navigator.serviceWorker.controller === worker;
+    return hasTakenOver || realNow() - restsSince > NO_ANSWER_MS ? GONE : Activity.MayReply;
+  };
+}
 
 export const serviceWorkers: PageIntegration = {
   name: 'service-workers',
-  install({ work, after, listen }) {
-    const questions: (() => void)[] = [];
-    const onAnswer = (): void => questions.splice(0).forEach((end) => end());
+  install({ work, track, use, around, after, listen, guard }) {
+    const requests = use(fetch) ?? [];
+    const questions: (() => boolean)[] = [];
+    /** The request that the page is to answer through each port. */
+    const handedBack = new WeakMap<object, PendingRequest>();
+    let isListening = false;
+
+    function onMessage({ data, ports: [port] }: MessageEvent): void {
+      work.stir();
+      // A mock server such as MSW sends each request to the page, with a port for the response.
+      const request = port && [...requests].find((it) => !it.isWithPage && mentions(data, it.url));
+      if (request) handedBack.set(port, Object.assign(request, { isWithPage: true }));
+      else while (questions.shift()?.() === false);
+    }
+    function listenOnce(): void {
+      if (isListening) return;
+      isListening = true;
+      listen(navigator.serviceWorker, 'message', (event) => onMessage(event as MessageEvent));
+    }
+    function watchStart(registration: ServiceWorkerRegistration): void {
+      listenOnce();
+      const worker = registration.installing ?? registration.waiting ?? registration.active;
+      if (!worker || worker.state === 'activated') return;
+      listen(worker, 'statechange', work.stir);
+      track({ name: NAME, poll: pollStart(registration, worker) });
+    }
+
+    around('ServiceWorkerContainer ServiceWorkerRegistration', 'register update', (proceed, self) =>
+      (proceed() as Promise<ServiceWorkerRegistration | undefined>).then((registration) => {
+        guard(() => watchStart(registration ?? (self as ServiceWorkerRegistration)));
+        return registration;
+      }),
+    );
+    // The browser answers this at once if it can, and else never.
+    const onReady = (_self: unknown, _args: unknown, ready: Promise<unknown>): unknown =>
+      ready.then(work.hold(NAME, Activity.Working, NO_ANSWER_MS));
+    after('ServiceWorkerContainer', 'ready', onReady, 'get');
     after('ServiceWorker', 'postMessage', () => {
-      questions.push(work.hold('a service worker', Activity.Working, NO_ANSWER_MS));
-      listen(navigator.serviceWorker, 'message', onAnswer);
+      listenOnce();
+      const [end, until] = [
+        work.hold(NAME, Activity.Working, NO_ANSWER_MS),
+        realNow() + NO_ANSWER_MS,
+      ];
+      // An answer is not spent on a question that we have given up on.
+      questions.push(() => (end(), realNow() < until));
+    });
+    after<object>('MessagePort', 'postMessage close', (port) => {
+      const request = handedBack.get(port);
+      if (request) request.isWithPage = false;
     });
   },
 };

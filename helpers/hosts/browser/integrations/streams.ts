@@ -50,7 +50,7 @@ export const streams: PageIntegration = {
     const pipe = holdUnless((stream, [sink]) => isScripted(stream) && isScripted(sink));
     around('ReadableStream', 'pipeTo', pipe);
     around(iterator, 'next', holdUnless(isScripted));
-    around(ENDS, 'read write cancel close', holdUnless(isScripted));
+    around(ENDS, 'read write cancel close abort', holdUnless(isScripted));
     // A blob is made by another process, whatever it is made of.
     around('Response Request', 'blob formData', (proceed) => work.holdUntil(proceed(), 'a body'));
     const read = holdUnless(({ body }: Body) => isScripted(body), 'a body');
