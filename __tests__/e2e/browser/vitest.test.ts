@@ -146,12 +146,12 @@ inChromium("Vitest's browser mode", () => {
       project.write({
         'other.config.js': configWith(ALL_ON),
         'suite.test.js': `${SLEEP}
-          test('sleeps', () => sleep(2000));
           test('waits for a worker', async () => {
             const worker = new Worker(URL.createObjectURL(new Blob([''])));
             await sleep(500);
             worker.terminate();
           });
+          test('sleeps', () => sleep(2000));
           test('expects work to take time', async () => {
             const start = Date.now();
             await fetch('/slow/a.js');
@@ -173,7 +173,7 @@ inChromium("Vitest's browser mode", () => {
       });
       const output = succeeded(command('report'));
       expect(output).toContain('3 tests ran on the virtual clock');
-      expect(output).toContain('a worker from suite.test.js:4');
+      expect(output).toContain('a worker from suite.test.js:3');
     });
 
     test('races says that it does not work in a page', () => {

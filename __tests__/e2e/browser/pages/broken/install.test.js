@@ -1,7 +1,7 @@
 import { expectToFailAlone } from './support.js';
 
-const { send } = XMLHttpRequest.prototype;
+const { readAsText } = FileReader.prototype;
 Object.freeze(IDBDatabase.prototype);
 
 it('an integration that cannot install is rolled back', () =>
-  expectToFailAlone(() => expect(XMLHttpRequest.prototype.send).toBe(send)));
+  expectToFailAlone(() => expect(FileReader.prototype.readAsText).toBe(readAsText)));
