@@ -14,6 +14,7 @@ export function forPage(info: FileInfo, file: TestFile): TestFile {
     scope: file.scope,
     suspendAt: (line, column, value) => file.suspendAt(line, column, value),
     callback: (declaration, factory) => file.callback(admit(declaration), factory),
+    wrap: (declaration, callback) => file.wrap(admit(declaration), callback),
     among: (declaration, ...args) => file.among(admit(declaration), ...args),
     fixtures: (declaration, ...args) => file.fixtures(admit(declaration), ...args),
   };
