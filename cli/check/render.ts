@@ -27,6 +27,8 @@ const REASONS: Record<Exclude<Reason, 'commandFails'>, [title: string, isByFile?
   flaky: ['Flaky on real timers, so not counted'],
 };
 
+const UNINTENDED: Reason[] = ['offClock', 'notReached', 'failsOutsideTests'];
+
 function sideRow(name: string, { passed, failed, skipped, brokenFiles, ms }: Side): string[] {
   const parts = [
     `${number(passed)} passed`,
@@ -122,11 +124,11 @@ function lastLine(findings: Findings, style: Style): string {
     return `${headline} ${speed}. ${whatToDo(findings)}`;
   }
   if (findings.compared === 0 || findings.isInDoubt) return style.bad(whyUnjudged(findings));
-  const offClock = notCompared.filter(({ reason }) => reason === 'offClock').length;
+  const hasGap = notCompared.some(({ reason }) => UNINTENDED.includes(reason));
   const advice = isGain(virtual.ms, real.ms)
     ? 'so the virtual clock pays off'
     : 'so this suite gains no time. To see why, run virtual-time report';
-  const rest = offClock > 0 ? ` The set-up does not reach ${count(offClock, 'test')}.` : '';
+  const rest = hasGap ? ' Some tests were not compared: see above.' : '';
   return `${style.good('No verdict changed.')} ${speed}, ${advice}.${rest}`;
 }
 
