@@ -67,7 +67,9 @@ describe('under Mocha', () => {
       'Not on the virtual clock, so not compared (1):\n  not-set-up.cjs',
     );
     expect(found.output).toContain('set-up.cjs  db (outside its tests)');
-    expect(found.output).toMatch(/\nNo verdict changed\. The run .*×.* not compared: see above\.\n$/);
+    expect(found.output).toMatch(
+      /\nNo verdict changed\. The run .*×.* not compared: see above\.\n$/,
+    );
   });
 
   test('a block that bails hides no change behind it', () => {
