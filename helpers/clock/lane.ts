@@ -7,7 +7,8 @@ export class Lane {
   lag = 0;
   /** What `setSystemTime` added to the wall clock. */
   wallShift = 0;
-  hasReadDate = false;
+  /** The date that the test's code read last, if it has. */
+  lastDate: number | undefined = undefined;
   /** The clock's `skipped` when the test began, plus what it has since really waited out. */
   settledSkips = 0;
   /** The time on the timeline at which the test paused. */

@@ -17,6 +17,8 @@ export interface Policy {
   readonly waitsForReplies: boolean;
   /** Its date is kept in step with the true one, by moving it or by really waiting. */
   readonly followsTrueDate: boolean;
+  /** The date ticks, so that a DOM event comes later than its listeners. */
+  readonly ticksForEvents: boolean;
   /** In a page, a delay of 0 is a plain task, and deeply nested timers take 4 ms. */
   readonly followsPageDelays: boolean;
   /** In a page, the timers that it leaves may fire in the runner's gap before the next test. */
@@ -32,6 +34,7 @@ export const ORDINARY: Policy = {
   letsWorkTakeTime: true,
   waitsForReplies: true,
   followsTrueDate: true,
+  ticksForEvents: true,
   followsPageDelays: true,
   countsRunnerGap: true,
   isSearched: true,
@@ -43,6 +46,7 @@ export const SCRIPTED: Policy = {
   letsWorkTakeTime: false,
   waitsForReplies: false,
   followsTrueDate: false,
+  ticksForEvents: false,
   followsPageDelays: false,
   countsRunnerGap: false,
   isSearched: false,

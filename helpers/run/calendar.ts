@@ -6,6 +6,7 @@
 import type { Clock } from '../clock/clock';
 import { CATCH_UP_MS, RUNNER_GAP_MS } from '../common/limits';
 import type { Host } from '../contract/host';
+import { policyOf } from '../contract/policy';
 import type { RunningTests } from './running-tests';
 import type { TestRun } from './test-run';
 
@@ -16,6 +17,7 @@ export class Calendar {
   private isAdopted = false;
   /** Told just before real time passes without the date. */
   onStandstill: ((ms: number) => void) | undefined = undefined;
+  private tick: { from: number; test: TestRun; isDue(): boolean } | undefined = undefined;
 
   constructor(
     private readonly host: Host,
@@ -34,8 +36,17 @@ export class Calendar {
 
   /** The same, for a reading by the user's code. */
   read(test: TestRun | undefined): number {
-    if (test) test.lane.hasReadDate = true;
-    return this.peek(test);
+    const date = this.peek(test);
+    if (!test) return date;
+    const ticks = date === this.tick?.from && this.isTickDue(test);
+    if (ticks) this.advance(1);
+    return (test.lane.lastDate = ticks ? date + 1 : date);
+  }
+
+  /** Makes a reading for which `isDue` holds come later than the test's last one. */
+  tickWhen(test: TestRun, isDue: () => boolean): void {
+    const from = test.lane.lastDate;
+    if (from !== undefined) this.tick = { from, test, isDue };
   }
 
   /** The date with its fraction, less `realNow()`. A test on the true date has none. */
@@ -84,7 +95,7 @@ export class Calendar {
     const isAlone = this.running.active.length === 1;
     const { extendTimeout } = test.continuation.call.link;
     const longestWait = Math.min(
-      CATCH_UP_MS[!isAlone ? 'concurrent' : test.lane.hasReadDate ? 'read' : 'unread'],
+      CATCH_UP_MS[!isAlone ? 'concurrent' : test.lane.lastDate === undefined ? 'unread' : 'read'],
       extendTimeout ? Infinity : test.spareMs() / 2,
     );
     if (inherited <= longestWait) {
@@ -96,7 +107,7 @@ export class Calendar {
       }
       return true;
     }
-    if (this.running.active.some(({ lane }) => lane.hasReadDate)) return false;
+    if (this.running.active.some(({ lane }) => lane.lastDate !== undefined)) return false;
     this.epoch -= inherited;
     return true;
   }
@@ -110,6 +121,15 @@ export class Calendar {
     this.wait(test, owed);
     test.lane.settledSkips += owed;
     return true;
+  }
+
+  private isTickDue(test: TestRun): boolean {
+    const { tick } = this;
+    // Under the option `now` every test reads the same date, and must not inherit another's tick.
+    if (!tick || test.mode === 'real' || (tick.test !== test && !tick.test.isHook)) return false;
+    const mayTick = ({ policy, continuation }: TestRun): boolean =>
+      policy.ticksForEvents && policyOf(continuation.call.testDeclaration).ticksForEvents;
+    return this.running.active.every(mayTick) && tick.isDue();
   }
 
   /** The date is left alone while any running test counts on it, as one with `now` does. */

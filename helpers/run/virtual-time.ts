@@ -49,6 +49,15 @@ export class VirtualTime {
     return this.calendar.peek(this.reader());
   }
 
+  /**
+   * For what really takes time, though the exact clock gives it none. If the date still stands where
+   * the calling test last read it, it moves on by 1 ms at the first reading for which `isDue` holds.
+   */
+  tickDateWhen(isDue: () => boolean): void {
+    const test = this.running.current();
+    if (test) this.calendar.tickWhen(test, isDue);
+  }
+
   setDate(test: TestRun, epochMs: number): void {
     this.calendar.set(test, epochMs);
   }

@@ -1,3 +1,4 @@
+import { listeners } from '../../shared/listeners';
 import type { Runner } from '../../shared/runner-call';
 import type { PageIntegration } from '../kit';
 import { animations } from './animations';
@@ -32,6 +33,7 @@ export const INTEGRATIONS: PageIntegration[] = [
   cookies,
   events,
   fetch,
+  listeners,
   promises,
   streams,
   requests,

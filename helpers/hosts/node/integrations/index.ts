@@ -1,6 +1,7 @@
 /** The list of Node's integrations. To add one, see CONTRIBUTING.md. */
 import { SERVER_CLOCKS } from '../../../contract/wire/servers';
 import type { VirtualTime } from '../../../run/virtual-time';
+import { listeners } from '../../shared/listeners';
 import type { NodeIntegration } from '../kit';
 import { realm } from '../natives';
 import { addons } from './addons';
@@ -22,6 +23,7 @@ import { wasm } from './wasm';
 export const AT_START: NodeIntegration[] = [
   timers,
   dates,
+  listeners,
   hrtime,
   performance,
   files,
