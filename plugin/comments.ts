@@ -9,6 +9,8 @@ import type { CallPath } from './tree';
 export interface Controls {
   /** What the file and every statement around a call say; the nearest wins. */
   directiveFor(this: void, call: CallPath): Directive;
+  /** The zone that a comment gives the whole file. */
+  timeZone?: string;
   warnings: string[];
 }
 
@@ -38,6 +40,11 @@ class Comments implements Controls {
       if (isAtTop && this.directives.has(comment)) this.fileLevel.add(comment);
     }
     if (this.directives.size > 0) this.assign(calls);
+  }
+
+  get timeZone(): string | undefined {
+    const zones = [...this.fileLevel].map((each) => this.directives.get(each)?.options.timeZone);
+    return zones.findLast(Boolean);
   }
 
   readonly directiveFor = (call: CallPath): Directive => {

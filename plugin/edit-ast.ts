@@ -62,6 +62,9 @@ export function editAst(types: Types, program: NodePath<t.Program>, plan: Plan):
     ...plan.modules.map((id) => loadOf(types, id, plan.useImport)),
     declare(plan.fileName, file),
   ];
+  // Babel puts compiled imports at level 3, and the zone has to be set before they run.
+  if (plan.info.timeZone ?? plan.info.options?.timeZone)
+    Object.assign(statements.at(-1) as object, { _blockHoist: 4 });
   if (plan.scopeName !== undefined) {
     // Babel takes a `declare const` of that name for a variable.
     program.scope.removeOwnBinding(plan.scopeName);

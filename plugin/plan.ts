@@ -3,7 +3,7 @@
  * syntax tree, and the adapters carry it out on the text.
  */
 import type { types as t } from '@babel/core';
-import { RUNTIME_MODULES } from '../helpers/contract/wire/protocol';
+import { RUNTIME_GLOBAL, RUNTIME_MODULES } from '../helpers/contract/wire/protocol';
 import type { Declaration, FileInfo } from '../helpers/contract/wire/protocol';
 import { analyzeFile, type Analysis } from './analysis';
 import { readControls } from './comments';
@@ -67,13 +67,24 @@ function timeOf(call: TestCall, { time }: Directive, { mode }: Config): Declarat
   return call.declarer.hook ? 'passive' : 'real';
 }
 
+/** Imports run before the file's statements, so only another import can set the zone for them. */
+function zoneModule({ path, options, timeZone }: FileInfo): string {
+  const info: FileInfo = { path, options: { timeZone: options?.timeZone }, timeZone };
+  const code = `globalThis.${RUNTIME_GLOBAL}.v1(${JSON.stringify(info)})`;
+  return `data:text/javascript,${encodeURIComponent(code)}`;
+}
+
 export function planRewrite(file: FileToRewrite, config: Config): Plan | undefined {
   const { program } = file.ast;
   const analysis = analyzeFile(program, file, config);
   if (analysis.calls.length === 0) return undefined;
   const source = sourceOf(file);
   const paths = analysis.calls.map(({ path }) => path);
-  const { directiveFor, warnings } = readControls(source, paths, extraCommentsOf(file.filename));
+  const { directiveFor, timeZone, warnings } = readControls(
+    source,
+    paths,
+    extraCommentsOf(file.filename),
+  );
 
   function declarationOf(call: TestCall): Declaration {
     const directive = directiveFor(call.path);
@@ -103,12 +114,15 @@ export function planRewrite(file: FileToRewrite, config: Config): Plan | undefin
   const any = (test: (declaration: Declaration) => unknown): boolean =>
     tests.some(({ declaration }) => test(declaration));
   const isOnClock = any(({ time }) => time === undefined);
-  const isIdle = tests.length === 0 || (!isOnClock && config.mode === 'opt-in');
+  const fileZone = timeZone ?? config.runtime.timeZone;
+  const isIdle = tests.length === 0 || (!isOnClock && config.mode === 'opt-in' && !fileZone);
   if (isIdle && warnings.length === 0) return undefined;
 
   const usesScope = analysis.bindsScope || any(({ usesScope }) => usesScope);
+  // A zone holds under `VIRTUAL_TIME=off` too.
+  const hasZone = fileZone ?? any(({ options }) => options?.timeZone);
   const start = config.browser || any(({ marked }) => marked) ? 'anywhere' : 'unlessOff';
-  const runtime = RUNTIME_MODULES[usesScope ? 'always' : isOnClock ? start : 'never'];
+  const runtime = RUNTIME_MODULES[usesScope || hasZone ? 'always' : isOnClock ? start : 'never'];
   const hasServers = config.runtime.serverClocks || any(({ options }) => options?.serverClocks);
   const modules = hasServers ? [runtime, RUNTIME_MODULES.servers] : [runtime];
   const isCovered = !TEST_FILE.test(file.filename) || mayCoverTests();
@@ -118,7 +132,7 @@ export function planRewrite(file: FileToRewrite, config: Config): Plan | undefin
     continuation: isCovered && !analysis.bindsScope ? undefined : file.uniqueName('continuation'),
     scope: config.scopeName,
   };
-  return {
+  const plan: Plan = {
     // `node:test` saves its stopwatch as it loads, and that one has to be real.
     modules: analysis.usesNodeTest ? ['node:test', ...modules] : modules,
     useImport: needsImport(program, analysis, file.filename, file.supportsImport),
@@ -128,10 +142,13 @@ export function planRewrite(file: FileToRewrite, config: Config): Plan | undefin
       options: unlessEmpty(definedFields(config.runtime)),
       browser: config.browser || undefined,
       sharesScope: analysis.sharesScope || undefined,
+      timeZone,
       warnings: unlessEmpty(warnings),
     }),
     scopeName: analysis.bindsScopeInFile ? names.scope : undefined,
     isCovered,
     wraps: wrapsFor(tests, analysis, names, source.positionOf),
   };
+  if (fileZone && plan.useImport && file.supportsImport) plan.modules.push(zoneModule(plan.info));
+  return plan;
 }

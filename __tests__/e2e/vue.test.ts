@@ -30,7 +30,7 @@ test.for(['click', 'dispatchEvent'])('both listeners hear %s, each time', async 
 
 test("a click bubbles through Vue's listeners, in jsdom and in happy-dom", () => {
   for (const dom of ['jsdom', 'happy-dom']) {
-    project.write({ [`vue/${dom}.test.js`]: `// @vitest-${'environment'} ${dom}\n${SUITE}` });
+    project.write({ [`vue/${dom}.test.js`]: `// @vitest-environment ${dom}\n${SUITE}` });
   }
   expect(succeeded(project.test('vue/'))).toContain('4 passed');
 });

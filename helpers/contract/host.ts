@@ -113,10 +113,21 @@ export interface AsyncVariable<T> {
   endAt?(awaited: unknown): void;
 }
 
+/** The time zone of the whole process. */
+export interface ZoneSetter {
+  /** With no zone, puts back the process's own. It may have no effect, so check afterwards. */
+  set(zone: string | undefined): void;
+  /** Says why it had no effect, and what to do. */
+  explainFailure(zone: string): string;
+  /** Whether the runner loads all its test files into this process before it runs a test. */
+  loadsAllFilesFirst(): boolean;
+}
+
 export interface Host {
   readonly loop: Loop;
   readonly work: RealWork;
   readonly files: Files;
+  readonly zone?: ZoneSetter;
   /** Runners here rest between tests, for long enough that short timers fire meanwhile. */
   readonly restsBetweenTests?: boolean;
   /** Fractional ms since the host was made. */

@@ -50,6 +50,7 @@ export function createEntry(
   return {
     v1(file) {
       for (const warning of file.warnings ?? []) warn?.(`virtual-time: ${file.path}:${warning}`);
+      if (file.timeZone ?? file.options?.timeZone) start().lifecycle.loadZones().loadFile(file);
       return new RewrittenFile(
         started,
         scope,

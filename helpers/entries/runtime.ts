@@ -83,7 +83,10 @@ export function createRuntime(
   };
   const scopeOf = (test: TestRun): Scope => test.scope(() => new TestScope(test, services));
 
-  host.install?.(time, () => driver.shutDown());
+  host.install?.(time, () => {
+    driver.shutDown();
+    lifecycle.zones?.restore();
+  });
   return {
     lifecycle,
     running,

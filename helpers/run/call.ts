@@ -60,3 +60,7 @@ export function titleOf({ declaration: { hook, line }, link }: Call): string {
   }
   return hook === 'afterEach' ? `${link.title} (afterEach)` : link.title;
 }
+
+/** A `beforeEach` or `afterEach` runs in the zone of its test, where the runner tells which that is. */
+export const zoneOf = ({ testDeclaration, settings }: Call): string | undefined =>
+  testDeclaration?.options?.timeZone ?? settings.timeZone;

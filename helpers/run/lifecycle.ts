@@ -3,11 +3,12 @@ import { toEpoch } from '../contract/api/options';
 import type { Observer } from '../reports/events';
 import { Emitter } from './emitter';
 import type { Calendar } from './calendar';
-import { modeOf, titleOf, type Call, type MainSwitch } from './call';
+import { modeOf, titleOf, zoneOf, type Call, type MainSwitch } from './call';
 import { Continuation, type CallServices } from './continuation';
 import type { Inspector } from './inspector';
 import type { RunningTests } from './running-tests';
 import { TestRun, type Context, type TestServices } from './test-run';
+import type * as zones from './time-zones';
 
 /** Disturbs whole tests, from their first hook on. */
 export interface Seeding {
@@ -21,6 +22,8 @@ export class Lifecycle implements CallServices {
   readonly contexts: AsyncVariable<Context>;
   /** Tests whose `beforeEach` has run and whose body has not, by the runner's key. */
   private readonly held = new Map<unknown, TestRun>();
+  /** There are none until a file or a test has the option `timeZone`. */
+  zones: zones.TimeZones | undefined = undefined;
 
   constructor(
     private readonly services: TestServices & { running: RunningTests; seeding?: Seeding },
@@ -33,10 +36,19 @@ export class Lifecycle implements CallServices {
     this.contexts = services.running.contexts;
   }
 
+  loadZones(): zones.TimeZones {
+    const { TimeZones } = require('./time-zones') as typeof zones;
+    return (this.zones ??= new TimeZones(this.host, this.services.running));
+  }
+
   begin(call: Call): Continuation {
     const { clock, driver } = this.services.timeline;
     const earlier = this.claim(call);
-    const test = earlier ?? this.create(call);
+    const caller = this.contexts.get()?.test;
+    const outer = caller?.isActive ? caller : undefined;
+    const noteZone = (zoneOf(call) ? this.loadZones() : this.zones)?.enter(call, outer);
+    const test = earlier ?? this.create(call, outer);
+    noteZone?.(test);
     const mode = modeOf(call, earlier?.policy, this.mainSwitch);
     const { now } = call.settings;
     const setsDate = mode !== 'real' && now !== undefined && now !== earlier?.settings.now;
@@ -59,11 +71,13 @@ export class Lifecycle implements CallServices {
 
   hold(test: TestRun): void {
     test.leave();
+    this.zones?.leave();
     this.held.set(test.continuation.call.link.key?.(), test);
   }
 
   finish(test: TestRun, state: 'ended' | 'cutShort'): void {
     test.end(state);
+    this.zones?.leave();
     this.services.seeding?.ended(test);
     if (
       this.host.restsBetweenTests &&
@@ -78,12 +92,12 @@ export class Lifecycle implements CallServices {
     else if (this.services.running.active.length === 0) this.calendar.reset();
   }
 
-  private create(call: Call): TestRun {
+  private create(call: Call, outer: TestRun | undefined): TestRun {
     const title = titleOf(call);
     const listeners = this.observers.map((observe) => observe({ title, file: call.file }));
     const { clock } = this.services.timeline;
     const emitter = listeners.length > 0 ? new Emitter(listeners, clock, this.host) : undefined;
-    return new TestRun(this.services, title, call.declaration.hook === 'suite', emitter);
+    return new TestRun(this.services, title, call.declaration.hook === 'suite', emitter, outer);
   }
 
   /** The run that this call continues, if a `beforeEach` has begun one. */

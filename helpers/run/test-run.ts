@@ -74,6 +74,8 @@ export class TestRun implements Participant {
     readonly title: string,
     readonly isHook: boolean,
     readonly emitter: Emitter | undefined,
+    /** The running test whose code began this one, as a subtest. */
+    readonly outer: TestRun | undefined,
   ) {
     this.steering = new Steering(services.timeline, this);
     this.context = { test: this, jobs: new JobGroup(this, services.host) };

@@ -45,6 +45,17 @@ inChromium("Vitest's browser mode", () => {
     expect(expectAllPassed(result, 117)).not.toContain('virtual-time:');
   });
 
+  test('a time zone is taken if the browser has it, and is else refused', () => {
+    const inZone = (zone) => `// @virtual-time timeZone=${zone}\n\ntest('runs', async () => {});`;
+    project.write({
+      'zones/own.test.js': inZone('Asia/Tokyo'),
+      'zones/other.test.js': inZone('Europe/Rome'),
+    });
+    const { output } = run('zones/', configWith(ALL_ON), { TZ: 'Asia/Tokyo' });
+    expect(output).toContain('the time zone is Asia/Tokyo, and cannot be set to Europe/Rome');
+    expect(output).toMatch(/Test Files +1 failed \| 1 passed/);
+  });
+
   test('what should hold on real timers does', () => {
     expectAllPassed(run('pages/oracle pages/vitest/user pages/vitest/earlier', configWith('')), 50);
   });

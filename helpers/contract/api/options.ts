@@ -1,8 +1,8 @@
 import type { Disturbance, Options } from './types';
 import { BOOLEAN_RULE, isCount, isDuration, oneOf, show, type Rule } from './validation';
 
-export type Settings = Required<Omit<Options, 'now' | 'disturb'>> &
-  Pick<Options, 'now' | 'disturb'>;
+export type Settings = Required<Omit<Options, 'now' | 'disturb' | 'timeZone'>> &
+  Pick<Options, 'now' | 'disturb' | 'timeZone'>;
 
 export const DEFAULTS: Settings = {
   clock: 'exact',
@@ -29,6 +29,24 @@ export const DATE_RULE: Rule = {
   accepts: (value) => !Number.isNaN(toEpoch(value)),
 };
 
+const ZoneFormat = globalThis.Intl?.DateTimeFormat;
+
+/** The engine's own name for a zone, or for the current one. Throws if it knows none such. */
+export const resolveZone = (timeZone?: string): string =>
+  new ZoneFormat('en', { timeZone }).resolvedOptions().timeZone;
+
+const ZONE_RULE: Rule = {
+  expected: 'the name of an IANA time zone, such as "America/New_York" or "UTC"',
+  accepts(value) {
+    try {
+      // Some engines take an offset too, but no process can be set to one.
+      return typeof value === 'string' && /^[a-z]/i.test(value) && resolveZone(value) !== undefined;
+    } catch {
+      return false;
+    }
+  },
+};
+
 export const KINDS: Disturbance[] = ['stalls', 'io', 'reads', 'immediates', 'clock', 'dates'];
 
 /** A comment spells a list with commas. */
@@ -47,6 +65,7 @@ export const DISTURB_RULE: Rule = {
 export const OPTION_RULES: Record<keyof Options, Rule> = {
   clock: oneOf('exact', 'natural'),
   now: DATE_RULE,
+  timeZone: ZONE_RULE,
   leaks: oneOf('ignore', 'warn', 'error'),
   deadlockGrace: {
     expected: 'a non-negative number of ms, or false',

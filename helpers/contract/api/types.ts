@@ -7,6 +7,8 @@ export interface Options {
   clock?: 'exact' | 'natural';
   /** The wall time at which each test starts. */
   now?: number | string | Date;
+  /** The IANA time zone of each test, such as `'America/New_York'`. */
+  timeZone?: string;
   /** What to do about timers that a test leaves pending. Default: `'ignore'`. */
   leaks?: 'ignore' | 'warn' | 'error';
   /** Real ms that a stuck test gets before a `DeadlockError`. Default: 200. */

@@ -49,6 +49,8 @@ export interface Declaration {
 export interface FileInfo {
   path: string;
   options?: Options;
+  /** From a comment that covers the whole file. It holds while the file loads. */
+  timeZone?: string;
   /** In a page, all its tests are on the clock. */
   browser?: true;
   /** Code outside its inline callbacks uses `scope`, for whichever test calls it. */

@@ -24,6 +24,7 @@ import { nodeFiles } from './node-files';
 import { NodeLoop } from './node-loop';
 import { linkRunner } from './runners';
 import { captureOrigin, locate } from './stack';
+import { nodeZone } from './time-zone';
 import { Watcher } from './watcher';
 
 export const readEnv = (name: string): string | undefined => ownProcess.env[name];
@@ -46,6 +47,7 @@ export class NodeHost implements Host {
   readonly work = new Watcher((error) => this.installer?.fail({ name: 'real work' }, error));
   readonly loop = new NodeLoop(this.work.ownTasks);
   readonly files = nodeFiles;
+  readonly zone = nodeZone;
   readonly realNow = realNow;
   readonly realDate = native.dateNow;
   readonly block = sleepSync;

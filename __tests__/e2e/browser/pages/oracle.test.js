@@ -4,6 +4,16 @@ import { add, beatsTimeout, event, frame, removeAdded, scriptUrl, sleep, slow } 
 describe('as on real timers', () => {
   afterEach(removeAdded);
 
+  it('an event is newer than its listener, after a little work', async () => {
+    const button = document.createElement('button');
+    const attachedAt = Date.now();
+    let heardAt;
+    button.addEventListener('click', () => (heardAt = Date.now()));
+    await Float64Array.from({ length: 2e5 }, Math.random).sort();
+    button.click();
+    expect(heardAt).toBeGreaterThan(attachedAt);
+  });
+
   it('timers take arguments, have numbers, and clear each other', async () => {
     const calls = [];
     const id = setTimeout(() => calls.push('cleared'), 5);
