@@ -3,6 +3,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
+import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import manifest from '../../package.json';
@@ -137,6 +138,20 @@ describe('habits', () => {
     });
     const output = expectEnd(`report -- ${MOCHA} own.js`, 0, 'This wait is ours.');
     expect(output).toMatch(/× as (?:fast|long) .* so this suite gains no time\. .*\n$/);
+  });
+
+  test('check says how to install Babel where it is missing', () => {
+    const lone = fs.mkdtempSync(path.join(tmpdir(), 'no-babel-'));
+    const installed = inProject(`node_modules/${manifest.name}`);
+    fs.cpSync(installed, lone, { recursive: true, verbatimSymlinks: true });
+    const result = project.shell(`node ${lone}/${manifest.bin['virtual-time']} check -- mocha`, {
+      NODE_PATH: '',
+    });
+    fs.rmSync(lone, { recursive: true });
+    expect(result).toEqual({
+      status: 2,
+      output: expect.stringMatching(/^virtual-time: .*npm install --save-dev @babel\/core.*\n$/),
+    });
   });
 
   test('arguments pass through no shell, and the exit code comes back', () => {

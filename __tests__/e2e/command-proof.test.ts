@@ -86,6 +86,18 @@ describe('under Mocha', () => {
     });
   });
 
+  test('a test that ends the process on the virtual clock is shown with the output', () => {
+    project.write({
+      'quits.cjs': `it('quits', async () => {
+        if (!(${IS_REAL})) process.exit(void console.log('last words'));
+      });`,
+    });
+    expect(check(project, `-- ${MOCHA} quits.cjs`)).toMatchObject({
+      status: 1,
+      output: expect.stringContaining('| last words'),
+    });
+  });
+
   test('a wrapper that keeps only the path still gives verdicts of both clocks', () => {
     project.write({ 'filtered.cjs': `${PASSES} it('needs it', async () => scope.runCurrent());` });
     expect(check(project, `-- sh -c 'env -i PATH="$PATH" ${MOCHA} filtered.cjs'`)).toMatchObject({
@@ -187,5 +199,21 @@ describe('under Jest', () => {
         ],
       },
     );
+  });
+});
+
+describe('under AVA', () => {
+  const project = useExample('ava');
+
+  test('failing fast hides no change', () => {
+    project.write({
+      'fast.js': `import it from 'ava';
+        it.serial('fails', async (t) => t.fail());
+        it.serial('changes', async (t) => t.true(${IS_REAL}));`,
+    });
+    expect(check(project, '-- ava --fail-fast fast.js')).toMatchObject({
+      status: 1,
+      changed: [{ titles: ['changes'] }],
+    });
   });
 });

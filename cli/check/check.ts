@@ -1,7 +1,9 @@
+import { loadParser } from '../../adapters/shared/babel';
+import type { AnyRecord } from '../../helpers/contract/wire/records';
 import type { Flags, Outcome } from '../command';
-import { CommandError } from '../errors';
+import { CommandError, messageOf } from '../errors';
 import { describeEnd } from '../session/output';
-import { testRecordsIn } from '../session/records';
+import { recordsIn } from '../session/records';
 import type { Session } from '../session/session';
 import { BROWSER_ADVICE, setUpAdvice } from '../suite/advice';
 import { runnersOf, type SuiteRun } from '../suite/suite';
@@ -23,20 +25,29 @@ const sideOf = (run: SuiteRun): Side => ({
 
 /** Whether any test was rewritten. Throws for a browser in which none was on the clock. */
 function isSetUp({ records }: SuiteRun): boolean {
-  let [wasRewritten, usesBrowser] = [false, false];
-  for (const { clock, page } of testRecordsIn(records)) {
-    if (clock === 'virtual') return true;
-    wasRewritten ||= clock !== 'off';
-    usesBrowser ||= page === true;
+  let [wasRewritten, usesBrowser, unfinished] = [false, false, 0];
+  for (const record of recordsIn<AnyRecord>(records)) {
+    if (record.type === 'start') unfinished++;
+    if (record.type !== 'end') continue;
+    if (record.clock === 'virtual') return true;
+    unfinished--;
+    wasRewritten ||= record.clock !== 'off';
+    usesBrowser ||= record.page === true;
   }
   if (usesBrowser) throw new CommandError(`No test ran on the virtual clock.\n${BROWSER_ADVICE}`);
-  return wasRewritten;
+  return wasRewritten || unfinished > 0;
 }
 
 const byFile = <T extends { subject: Subject }>(items: T[]): T[] =>
   items.toSorted((a, b) => a.subject.file.localeCompare(b.subject.file, 'en'));
 
 export async function runCheck(session: Session, flags: Flags, style: Style): Promise<Outcome> {
+  try {
+    // Only the cures need it, but its absence should not show after a long run.
+    loadParser();
+  } catch (error) {
+    throw new CommandError(messageOf(error));
+  }
   const runs = new Runs(session);
   // This one goes first. It is the quick one, and it shows that the recorder gets through, without
   // which the real run would leave its files in the runner's usual cache.
@@ -75,8 +86,9 @@ export async function runCheck(session: Session, flags: Flags, style: Style): Pr
     written: flags.write ? writeCures(cures, sources) : undefined,
   };
   const error = exitCode === 2 ? whyUnjudged(findings) : undefined;
-  // What no test explains, only the command's own output can.
-  const isUnexplained = isInDoubt || changes.some(({ subject }) => !subject.file);
-  const output = isUnexplained && virtual.exitCode > 0 ? describeEnd(virtualRun) : undefined;
+  // What no test explains, such as a crash, only the command's own output can.
+  const isUnexplained =
+    isInDoubt || !virtualRun.isComplete || changes.some(({ subject }) => !subject.file);
+  const output = isUnexplained ? describeEnd(virtualRun) : undefined;
   return { exitCode, lines: render(findings, style, output), json: { error, ...toJson(findings) } };
 }
