@@ -6,6 +6,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { SERVER_OBSTACLES } from '../../helpers/contract/wire/servers';
+import { sleep } from '../support';
 import { hasPrograms, startPostgres, startRedis } from '../support/servers';
 import { sharedInstall } from './support/installs';
 import { NAME, succeeded, useExample } from './support/project';
@@ -104,7 +105,7 @@ describeWith(['cc', 'redis-server', 'postgres'], 'serverClocks', () => {
   // @integration postgres: in doubt
   test('whatever is in doubt gives real speed, and a reason', () => {
     const waits = waitsIn(mocha, `${MOCHA} db/obstacles.cjs`);
-    expect(waits).toHaveLength(7);
+    expect(waits).toHaveLength(8);
     for (const { title, reason } of waits) expect(title).toMatch(`${reason.name}:`);
     expect(waits[0].cure).toContain('virtual-time serve');
   });
@@ -148,13 +149,13 @@ describeWith(['cc', 'redis-server', 'postgres'], 'serverClocks', () => {
 
   // @integration redis: a killed run
   // @integration servers: a killed run
-  test('a killed run leaves the true date behind', () => {
+  test('a killed run leaves the true date behind, and no expired key', async () => {
     mocha.write({
       'db/killed.cjs': `// @virtual-time serverClocks=true
         const { HOUR, openRedis, sleep } = require('./support.cjs');
         it('dies', async () => {
           const redis = openRedis();
-          await redis.ping();
+          await redis.set('left', 'over', 'PX', HOUR / 2);
           await sleep(HOUR);
           console.log('server at', (await redis.time())[0]);
           process.kill(process.pid, 'SIGKILL');
@@ -163,10 +164,11 @@ describeWith(['cc', 'redis-server', 'postgres'], 'serverClocks', () => {
     const minutesAhead = (seconds) => Math.abs(Math.round((seconds - Date.now() / 1000) / 60));
     const { output } = mocha.shell(`${MOCHA} db/killed.cjs`, env);
     expect(minutesAhead(output.match(/server at (\d+)/)[1])).toBe(60);
-    const time = mocha.shell(`redis-cli -p ${servers.redis.port} time`, {
-      REDISCLI_AUTH: 'secret',
-    });
-    expect(minutesAhead(parseInt(time.output))).toBe(0);
+    const ask = (words) =>
+      mocha.shell(`redis-cli -p ${servers.redis.port} ${words}`, { REDISCLI_AUTH: 'secret' })
+        .output;
+    await sleep(500);
+    expect([minutesAhead(parseInt(ask('time'))), ask('exists left')]).toEqual([0, '0\n']);
   });
 
   test('with the option off, a server that could follow keeps real time', () => {

@@ -5,6 +5,7 @@
  * Each process has one lead. So Redis has one clock, and PostgreSQL has one for each connection.
  * Both serve their sockets from one thread, which is why nothing here takes a lock.
  */
+#include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
 #include <signal.h>
@@ -22,6 +23,11 @@ void *dlsym(void *handle, const char *name) __attribute__((weak));
 #define NEXT_LIBRARY ((void *)-1L)
 
 enum { VERSION = 1, MOST_SOCKETS = 1 << 16, MICROS = 1000000 };
+/*
+ * How long the lead outlasts the last test. Redis sweeps out expired keys every 100 ms. Those that
+ * it has not reached when the clock goes back come to life again.
+ */
+enum { SWEEP_MICROS = 250000 };
 enum { IS_SHARED = 1, HID_PROBE = 2 };
 
 struct connection {
@@ -41,8 +47,12 @@ static pthread_t serving_thread;
 static int is_threaded;
 
 static volatile int64_t lead;
+/* The clock has jumped since the server last read it. Some keep a reading for a turn of their loop. */
+static int is_stale;
 /* The timeline that moves the clock. The first to try has it, until its last connection closes. */
 static uint64_t holder;
+/* When to go back to the true date, now that no test is connected. 0 means never. */
+static int64_t reset_at;
 /* Each process with a foreign client locks this file. The kernel unlocks it if the process dies. */
 static int foreign_lock = -1;
 
@@ -64,6 +74,7 @@ int clock_gettime(clockid_t id, struct timespec *now) {
   int64_t micros = lead;
   int result = true_clock(id, now);
   if (result != 0 || (id != CLOCK_REALTIME && id != CLOCK_REALTIME_COARSE)) return result;
+  if (is_stale && pthread_self() == serving_thread) is_stale = 0;
   /* A second is borrowed, so that the sum is positive with a negative lead too. */
   int64_t nanos = now->tv_nsec + (micros % MICROS + MICROS) * 1000;
   now->tv_sec += micros / MICROS - 1 + nanos / 1000000000;
@@ -84,6 +95,17 @@ time_t time(time_t *result) {
   clock_gettime(CLOCK_REALTIME, &now);
   if (result) *result = now.tv_sec;
   return now.tv_sec;
+}
+
+static int64_t uptime(void) {
+  struct timespec now;
+  true_clock(CLOCK_MONOTONIC, &now);
+  return now.tv_sec * MICROS + now.tv_nsec / 1000;
+}
+
+static void reset_clock(void) {
+  lead = reset_at = 0;
+  is_stale = 1;
 }
 
 /* Connections. */
@@ -139,6 +161,8 @@ static void on_frame(struct stream *stream, struct frame frame) {
   from->timeline = frame.timeline;
   if (frame.flags & SETS_LEAD && (!holder || holder == frame.timeline)) {
     holder = frame.timeline;
+    /* The lead wavers by a few microseconds. PostgreSQL reads the clock for each statement. */
+    is_stale |= !stream->is_postgres && frame.lead / 100 != lead / 100;
     lead = frame.lead;
   }
   if (frame.flags & RINGS) ring_alarm();
@@ -152,7 +176,9 @@ static void on_frame(struct stream *stream, struct frame frame) {
  * If the client has yet to read some of that, it gets no answer, which could land within a message.
  */
 int epoll_wait(int fd, struct epoll_event *events, int most, int timeout) {
-  if (has_questions && pthread_self() == serving_thread) {
+  if (reset_at && uptime() > reset_at) reset_clock();
+  if (is_stale) timeout = 0;
+  else if (has_questions && pthread_self() == serving_thread) {
     has_questions = 0;
     for (struct connection *each = connections; each < connections + sockets; each++) {
       if (each->is_asking && each->seen == each->written) answer(each, 0);
@@ -169,6 +195,7 @@ int accept4(int server, struct sockaddr *address, socklen_t *size, int flags) {
   connections[fd] = (struct connection){.stream.state = OPENING};
   if (fd >= sockets) sockets = fd + 1;
   serving_thread = pthread_self();
+  if (reset_at) reset_clock();
   return fd;
 }
 
@@ -176,7 +203,7 @@ int accept(int server, struct sockaddr *address, socklen_t *size) {
   return accept4(server, address, size, 0);
 }
 
-/* With the last test gone, even by a kill, the clock is true again. */
+/* With the last test gone, even by a kill, the next client finds the true date. */
 int close(int fd) {
   struct connection *closing = watched(fd);
   if (closing) {
@@ -187,21 +214,28 @@ int close(int fd) {
       has_holder |= each->timeline == holder;
     }
     if (!has_holder) holder = 0;
-    if (!has_tests) lead = 0;
+    if (!has_tests && lead && !reset_at) reset_at = uptime() + SWEEP_MICROS;
   }
   return (int)syscall(SYS_close, fd);
 }
 
+/* Reads up to the end of one header at a time, so that what follows a jump can be left to wait. */
 ssize_t recv(int fd, void *bytes, size_t size, int flags) {
   struct connection *from = flags & MSG_PEEK ? 0 : watched(fd);
-  if (from && pthread_self() != serving_thread) is_threaded = 1;
-  for (;;) {
-    ssize_t count = syscall(SYS_recvfrom, fd, bytes, size, flags, 0, 0);
-    if (count <= 0 || !from) return count;
-    /* To return 0 would say that the client has gone. */
-    count = (ssize_t)unwrap(&from->stream, bytes, (size_t)count);
-    if (count > 0) return count;
+  if (!from || size == 0) return syscall(SYS_recvfrom, fd, bytes, size, flags, 0, 0);
+  if (pthread_self() != serving_thread) is_threaded = 1;
+  size_t kept = 0;
+  while (!is_stale && kept < size) {
+    uint8_t *end = (uint8_t *)bytes + kept;
+    size_t wanted = until_next_frame(&from->stream, size - kept);
+    ssize_t count = syscall(SYS_recvfrom, fd, end, wanted, flags | (kept ? MSG_DONTWAIT : 0), 0, 0);
+    if (count <= 0) return kept ? (ssize_t)kept : count;
+    kept += unwrap(&from->stream, end, (size_t)count);
+    if (kept && (size_t)count < wanted) break;
   }
+  /* To return 0 would say that the client has gone. */
+  if (!kept) errno = EAGAIN;
+  return kept ? (ssize_t)kept : -1;
 }
 
 ssize_t read(int fd, void *bytes, size_t size) {

@@ -86,6 +86,12 @@ static void read_header(struct stream *stream, uint8_t byte) {
   on_frame(stream, frame);
 }
 
+/* How much of `room` to fill, so as not to read past the next header. */
+static size_t until_next_frame(const struct stream *stream, size_t room) {
+  size_t size = (size_t)stream->left + HEADER_SIZE - stream->have;
+  return stream->state == FRAMED && size < room ? size : room;
+}
+
 /* Moves what is the server's to the front of `bytes`, and returns its length. */
 static size_t unwrap(struct stream *stream, uint8_t *bytes, size_t count) {
   size_t at = 0;

@@ -13,7 +13,10 @@ function stranger(code) {
   const source = `const { openPostgres, openRedis, sleep } = require('./support.cjs');
     (async () => { ${code} })()`;
   const child = execFile(process.execPath, ['-e', source], { cwd: __dirname });
-  closedLater(child, () => child.kill() && child.ref() === undefined && once(child, 'exit'));
+  closedLater(child, () => {
+    child.ref();
+    return child.kill() && once(child, 'exit');
+  });
   return once(child.stdout, 'data').then(() => {
     for (const each of [child, ...child.stdio]) each.unref();
   });
@@ -60,18 +63,45 @@ it('a Redis command that cannot be followed: a pause', async () => {
   await assertAgrees(async () => dateOf(await redis.time()));
 });
 
-it('a server with other clients: one that pushes later', async () => {
-  await stranger(`const redis = openRedis(); await redis.ping(); console.log();
-    await redis.blpop('go', 0); await sleep(1000); await redis.rpush('work', 'late');`);
-  const redis = openRedis();
-  await redis.rpush('go', 1);
-  assert.deepEqual(await redis.blpop('work', 20), ['work', 'late']);
+describe('beside a stranger', () => {
+  before(() =>
+    stranger(`const redis = openRedis(); await redis.ping(); console.log();
+    await redis.blpop('go', 0); await sleep(1000); await redis.rpush('work', 'late');`),
+  );
+  it('a server with other clients: one that pushes later', async () => {
+    const redis = openRedis();
+    await redis.rpush('go', 1);
+    assert.deepEqual(await redis.blpop('work', 20), ['work', 'late']);
+  });
 });
 
-it('a server with other clients: one that notifies later', async () => {
-  await stranger(`const client = await openPostgres(); await client.query('listen go'); console.log();
-    client.on('notification', () => sleep(1000).then(() => client.query('notify news')));`);
-  const client = await openPostgres();
-  await client.query('listen news; notify go');
-  assert.equal((await within(20_000, once(client, 'notification')))[0].channel, 'news');
+describe('beside a stranger', () => {
+  before(() =>
+    stranger(`const client = await openPostgres(); await client.query('listen go'); console.log();
+    client.on('notification', () => sleep(1000).then(() => client.query('notify news')));`),
+  );
+  it('a server with other clients: one that notifies later', async () => {
+    const client = await openPostgres();
+    await client.query('listen news; notify go');
+    assert.equal((await within(20_000, once(client, 'notification')))[0].channel, 'news');
+  });
+});
+
+describe('beside a stranger', () => {
+  before(() =>
+    stranger(`await require('babel-plugin-virtual-time/helpers').runTest(async (scope) => {
+    const redis = openRedis(); await redis.ping(); await sleep(3_600_000);
+    await redis.ping(); console.log(); await scope.realTime(() => redis.blpop('go', 0)); process.exit();
+  }, { serverClocks: true })`),
+  );
+  it('a server with other clients: another run, which has skipped ahead', async () => {
+    const redis = openRedis();
+    await redis.set('key', 'here', 'PX', 1000);
+    assert.ok(Math.abs(dateOf(await redis.time()) - Date.now()) < 250);
+    await sleep(400);
+    await redis.rpush('go', 1);
+    assert.equal(await redis.get('key'), 'here');
+    await sleep(1000);
+    assert.equal(await redis.get('key'), null);
+  });
 });

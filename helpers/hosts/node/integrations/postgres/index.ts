@@ -14,7 +14,6 @@ export const postgres: NodeIntegration = {
   name: 'postgres',
   install({ use }) {
     use(servers)?.speak({
-      name: 'PostgreSQL',
       hasOneClock: false,
       open(first) {
         if (first.length < 8 || first.readUInt32BE(0) !== first.length) return undefined;

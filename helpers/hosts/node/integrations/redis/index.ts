@@ -14,7 +14,6 @@ export const redis: NodeIntegration = {
     // Once seen, they count for good: a runner has a moment between one worker and the next.
     let isParallel = false;
     use(servers)?.speak({
-      name: 'Redis',
       hasOneClock: true,
       open(first) {
         if (!/^\*\d+\r\n(?:\$|$)/.test(first.toString('latin1', 0, 16))) return undefined;

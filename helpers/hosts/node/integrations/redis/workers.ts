@@ -26,13 +26,11 @@ function hasSiblingNode(): boolean {
  * worker that has yet to connect, and by then a skip would have left it behind.
  */
 export function hasOtherWorkers(): boolean {
-  const { env } = mainProcess;
   const vitest = Reflect.get(realm, '__vitest_worker__') as
     { config?: { maxWorkers?: number } } | undefined;
   if (vitest?.config?.maxWorkers === 1) return false;
   if (!builtin('node:worker_threads').isMainThread) return true;
-  // Jest sets its variable in band too, where it has no channel to a parent.
-  if (env.MOCHA_WORKER_ID || (env.JEST_WORKER_ID && mainProcess.send && !vitest)) return true;
-  // These two start a worker even for a single file.
-  return (vitest !== undefined || env.NODE_TEST_CONTEXT !== undefined) && hasSiblingNode();
+  // Some runners start a worker even for a single file.
+  const isWorker = vitest || 'send' in mainProcess || mainProcess.env.NODE_TEST_CONTEXT;
+  return !!isWorker && hasSiblingNode();
 }

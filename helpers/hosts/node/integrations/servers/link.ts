@@ -86,7 +86,8 @@ export class Link implements Claim, TapListener {
     this.probing = this.follower = undefined;
     this.tap.remove();
     follower?.close();
-    if (probing?.held) this.tap.write(...probing.held);
+    // It is dropped, as the library would take a write without a frame for a header.
+    probing?.held?.[1]();
     if (!session || error || this.hasEnded) return;
     // The server has yet to notice, or to finish a query, and nothing will tell when it has.
     const mostMs = session.isIdle ? QUIET_CONNECTION_MS : SILENT_WORK_MS;

@@ -25,7 +25,6 @@ export interface Session {
 }
 
 export interface Protocol {
-  readonly name: 'Redis' | 'PostgreSQL';
   /** Whether all connections to a server see one clock. */
   readonly hasOneClock: boolean;
   /** Given a client's first write: a session, why there can be none, or nothing if it is not ours. */
