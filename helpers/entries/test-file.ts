@@ -113,7 +113,7 @@ export class RewrittenFile implements TestFile {
   /** Vitest calls a function that a hook returns, to clean up. */
   private withCleanUp(declaration: Declaration, result: unknown, args: unknown[]): unknown {
     if (result instanceof Promise) {
-      return result.then((value) =>
+      return result.then((value: unknown) =>
         isFunction(value) ? this.withCleanUp(declaration, value, args) : value,
       );
     }

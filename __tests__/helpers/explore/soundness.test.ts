@@ -66,7 +66,10 @@ test('real Node keeps these rules, however it is stalled', async () => {
   for (const program of PROGRAMS) expect(breaches(await play(program, block))).toEqual([]);
 });
 
-test.each([['all', 4], [undefined, 1.5]])('seeds keep them too, in many orders (disturb: %s)', async (disturb, variety) => {
+test.each([
+  ['all', 4],
+  [undefined, 1.5],
+])('seeds keep them too, in many orders (disturb: %s)', async (disturb, variety) => {
   const orders = new Set();
   for (const [index, program] of PROGRAMS.entries()) {
     const body = async () => {

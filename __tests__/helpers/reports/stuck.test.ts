@@ -106,14 +106,15 @@ describe('a runaway', () => {
 
 describe('leaks', () => {
   test('are listed with their lines, without unref’d timers and background work', async () => {
-    const [timeoutAt, intervalAt] = [here(2), here(3)];
+    const [timeoutAt, intervalAt, timers] = [here(2), here(3), []];
     const leaky = (own) => {
-      setTimeout(() => {}, 50);
-      setInterval(() => {}, 70);
-      setTimeout(() => {}, 90).unref();
+      timers.push(setTimeout(() => {}, 50));
+      timers.push(setInterval(() => {}, 70));
+      timers.push(setTimeout(() => {}, 90).unref());
       own.background.launch(() => delay(DAY));
     };
     const error = await errorOf(runTest(leaky, { leaks: 'error' }));
+    timers.forEach(clearTimeout);
     expect(error).toBeInstanceOf(LeakedTimersError);
     expect(error.message).toContain(
       `left 2 timers pending:\n  - setTimeout(50) from ${timeoutAt}\n  - setInterval(70) from ${intervalAt}\n\n`,

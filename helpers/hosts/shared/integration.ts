@@ -55,7 +55,7 @@ export class Installer<HostKit> {
       this.listeners.add(guarded);
       patches.onUndo(() => this.listeners.delete(guarded));
     };
-    const kit = { ...this.base, patches, guard, beforeCallback, use: this.use as Kit['use'] };
+    const kit = { ...this.base, patches, guard, beforeCallback, use: this.use };
     this.installed.set(name, entry);
     try {
       entry.api = integration.install(this.extend(kit, (error) => this.fail(integration, error)));
