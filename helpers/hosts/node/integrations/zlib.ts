@@ -1,29 +1,9 @@
-/** One handle serves a stream for all its life, so no hook tells when a chunk is in flight. */
-import { Activity } from '../../../contract/host';
 import type { Method } from '../../shared/patches';
-import { GONE, type Work } from '../../shared/work-list';
 import type { Disturbance } from '../disturbance';
-import { beforeCall, hiddenField } from '../handles';
+import { beforeCall, request } from '../handles';
 import type { NodeIntegration } from '../kit';
 
-interface ZlibHandle {
-  /** The chunk that the thread pool is working on. */
-  buffer?: unknown;
-}
-
-function compression(ref: WeakRef<ZlibHandle>): Work {
-  return {
-    name: 'compression',
-    poll() {
-      const handle = ref.deref();
-      const stream = handle && hiddenField<{ _handle?: unknown }>(handle, 'owner_symbol');
-      if (!handle || stream?._handle === null) return GONE;
-      return handle.buffer ? Activity.Working : Activity.Idle;
-    },
-  };
-}
-
-function disturb(handle: ZlibHandle, disturbance: Disturbance): void {
+function disturb(handle: object, disturbance: Disturbance): void {
   if (!disturbance.run()) return;
   let onWritten: Method | undefined;
   let held: Method | undefined;
@@ -33,24 +13,22 @@ function disturb(handle: ZlibHandle, disturbance: Disturbance): void {
     if (onWritten) args[index] = () => held?.call(handle);
   });
   beforeCall(handle, 'write', () => {
-    const { buffer } = handle;
-    const answer = disturbance.operation('zlib', 'compression')?.holdCallback(() => {
-      handle.buffer = buffer;
-      onWritten?.call(handle);
-    });
-    held = onWritten;
-    if (!answer) return;
-    held = () => {
-      handle.buffer = undefined; // It would count as in flight, and hold the clock.
-      answer();
-    };
+    held =
+      onWritten &&
+      (disturbance.operation('zlib', 'compression')?.holdCallback(onWritten) ?? onWritten);
   });
 }
 
+/**
+ * One handle serves a stream for all its life. The thread pool works from each `write` to the next
+ * callback. At any other time the stream waits, for input or for a reader.
+ */
 export const zlib: NodeIntegration = {
   name: 'zlib',
-  install({ onResource, onDisturb }) {
-    onResource('ZLIB', (handle) => compression(new WeakRef(handle)));
+  install({ onResource, onDisturb, work }) {
+    onResource('ZLIB', (handle, { id }) => {
+      beforeCall(handle, 'write', () => work.add(request('compression'), id));
+    });
     onDisturb((disturbance) => onResource('ZLIB', (handle) => disturb(handle, disturbance)));
   },
 };
