@@ -42,9 +42,20 @@ export const builtin: NodeJS.Process['getBuiltinModule'] =
   mainProcess.getBuiltinModule.bind(mainProcess);
 
 /** A copy, so that code which loads late does not call a test's spies. */
-export const fs = (({ fstatSync, lstatSync, statSync }) => ({ fstatSync, lstatSync, statSync }))(
-  builtin('node:fs'),
-);
+export const fs = (({ existsSync, fstatSync, lstatSync, readFileSync, statSync }) => ({
+  existsSync,
+  fstatSync,
+  lstatSync,
+  readFileSync,
+  statSync,
+}))(builtin('node:fs'));
+
+/** A set that all test files of the process share. */
+export function processWide<T>(name: string): Set<T> {
+  const key = Symbol.for(`virtual-time.${name}`);
+  if (!(key in mainRealm)) Object.defineProperty(mainRealm, key, { value: new Set() });
+  return Reflect.get(mainRealm, key) as Set<T>;
+}
 
 export const END_OF_FILE = Symbol.for('virtual-time.endFile');
 

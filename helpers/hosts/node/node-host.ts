@@ -16,6 +16,7 @@ import {
   mainProcess,
   native,
   ownProcess,
+  processWide,
   realm,
   realNow,
   sleepSync,
@@ -35,9 +36,9 @@ export function warn(text: string): void {
 
 /** Once for each process, however many test files it runs. */
 function warnOfFailure(text: string, name: string): void {
-  const warned = Symbol.for(`virtual-time.warned.${name}`);
-  if (warned in mainProcess) return;
-  Object.defineProperty(mainProcess, warned, { value: true });
+  const warned = processWide('failures');
+  if (warned.has(name)) return;
+  warned.add(name);
   warn(`${text}\n(Node ${mainProcess.version})`);
 }
 

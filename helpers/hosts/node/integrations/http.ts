@@ -1,9 +1,8 @@
-import type { Channel } from 'node:diagnostics_channel';
 import type { VirtualTime } from '../../../run/virtual-time';
 import type { Patches } from '../../shared/patches';
 import { hiddenField } from '../handles';
 import type { NodeIntegration } from '../kit';
-import { builtin, mainRealm, native } from '../natives';
+import { builtin, native, processWide } from '../natives';
 
 interface Response {
   _header: string;
@@ -15,16 +14,13 @@ interface ConnectionsList {
   active(): unknown[];
 }
 
-const KEPT = Symbol.for('virtual-time.channels');
-
 /**
  * Listens to one of Node's diagnostics channels, and keeps it for the life of the process. Once one
  * is collected, Node 20 forgets its name, and the next test file would hear nothing.
  */
 function subscribe<T>(name: string, patches: Patches, listener: (message: T) => void): void {
-  if (!(KEPT in mainRealm)) Object.defineProperty(mainRealm, KEPT, { value: new mainRealm.Set() });
   const channel = builtin('node:diagnostics_channel').channel(name);
-  (Reflect.get(mainRealm, KEPT) as Set<Channel>).add(channel);
+  processWide('channels').add(channel);
   channel.subscribe(listener as () => void);
   patches.onUndo(() => channel.unsubscribe(listener as () => void));
 }
