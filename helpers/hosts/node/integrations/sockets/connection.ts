@@ -16,7 +16,7 @@ export interface Claim {
 }
 
 /** Hears of each attempt to connect to another process. */
-export type OnLeaving = (handle: SocketHandle) => Claim | undefined;
+export type OnLeaving = (handle: SocketHandle, connectArgs: unknown[]) => Claim | undefined;
 
 const connections = new WeakMap<object, Connection>();
 

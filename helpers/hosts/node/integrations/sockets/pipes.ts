@@ -28,11 +28,11 @@ class PipeConnection extends Connection {
     this.undos.push(
       // Standard streams and the runner's channel are opened by their number.
       beforeCall(handle, 'open', () => (this.role = 'ownStdio')),
-      beforeCall(handle, 'connect', ([, path]) => {
-        const server = pipes.serverAt(path);
+      beforeCall(handle, 'connect', (args) => {
+        const server = pipes.serverAt(args[1]);
         server?.ownClients.push(this.end);
         this.role = server ? 'inside' : 'client';
-        if (!server) this.claim = pipes.onLeaving(handle);
+        if (!server) this.claim = pipes.onLeaving(handle, args);
       }),
     );
   }

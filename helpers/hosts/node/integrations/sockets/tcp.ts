@@ -17,9 +17,10 @@ class TcpConnection extends Connection {
   ) {
     super(handle, isDormant);
     tcp.unrouted.add(this);
-    const onConnect = ([, address, port]: unknown[]): void => {
+    const onConnect = (args: unknown[]): void => {
+      const [, address, port] = args;
       if (isLoopback(String(address)) && tcp.listensOn(Number(port))) return;
-      this.claim = tcp.onLeaving(handle);
+      this.claim = tcp.onLeaving(handle, args);
     };
     this.undos.push(beforeCall(handle, 'connect connect6', onConnect));
   }
