@@ -62,6 +62,8 @@ export interface RealWork {
   isStillIdle(): boolean;
   /** Tells it that what has run since the status check was the driver's doing. */
   settle(): void;
+  /** Tells it that this idle turn has run nothing, so the next one needs no costly checks. */
+  keepIdle?(): void;
   /** Calls back once, when any callback runs. */
   onCallback(listener: (() => void) | undefined): void;
   /** What is in flight or has its own clock, for reports. */

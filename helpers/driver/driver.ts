@@ -239,7 +239,10 @@ export class Driver {
   /** Jumps from timer to timer for as long as the test stays idle. */
   private *skipAhead(): Steps<boolean> {
     const { batch, clock, controls, host, schedule } = this;
-    if (schedule.next() && !batch.begin()) return true;
+    if (schedule.next() && !batch.begin()) {
+      host.work.keepIdle?.();
+      return true;
+    }
     for (let hasSkipped = false; ; hasSkipped = true) {
       const timer = schedule.next();
       if (controls.any && controls.finishReached(timer)) return true;

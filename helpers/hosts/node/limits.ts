@@ -4,8 +4,8 @@
  */
 
 /**
- * How long work holds the clock if it may end without a sign: a reply on a pooled connection, a
- * native file read, or an addon's request. Too short, and a timeout beats slow work. Too long, and
+ * How long work holds the clock if it may end without a sign: a reply on a pooled connection, or a
+ * native file read. Too short, and a timeout beats slow work. Too long, and
  * work that was called off keeps a test at real speed.
  */
 export const SILENT_WORK_MS = 5000;
@@ -29,13 +29,26 @@ export const GREETING_MS = 250;
 export const END_OF_STREAM_MS = 5;
 
 /**
- * How long a thread or process that keeps nothing alive gets to act on a message. Too short, and a
- * timeout beats its reply. Too long, and a message that needs no reply costs that much.
+ * How long a thread, process or addon that keeps nothing alive gets to act on a message. Too short,
+ * and a timeout beats its reply. Too long, and a message that needs no reply costs that much.
  */
 export const FIRST_REPLY_MS = 3000;
 
 /** The same for each further part of its reply. */
 export const NEXT_REPLY_MS = 250;
+
+/**
+ * How long a native addon's work counts as a request, which takes no time on the exact clock. After
+ * that it counts as a clock of its own, and time flows. Too short, and a test with `scope` sees slow
+ * work take time. Too long, and an open watcher stalls the manual controls.
+ */
+export const ADDON_REQUEST_MS = 5000;
+
+/**
+ * How often a busy addon is checked, at a few ms each. Too short costs CPU. Too long, and a skip is
+ * late after work that ends without a callback.
+ */
+export const ADDON_CHECK_MS = 50;
 
 /**
  * The most that a test waits for the true date before it starts a process, since few ever tell the

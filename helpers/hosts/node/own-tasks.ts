@@ -1,12 +1,13 @@
 import type { NativeTimeout } from './native-timeout';
 
-type Role = 'turn' | 'alarm' | 'chore';
+type Role = 'turn' | 'alarm' | 'check' | 'chore';
 
 /** The timers and immediates that we set ourselves. They are no sign of life in a test. */
 export class OwnTasks {
   private next: Role | undefined = undefined;
   private turnId = 0;
   private alarmId = 0;
+  private checkId = 0;
   private turn: NativeTimeout | undefined = undefined;
   private alarm: NativeTimeout | undefined = undefined;
 
@@ -21,11 +22,14 @@ export class OwnTasks {
     this.next = undefined;
     if (next === 'turn') [this.turnId, this.turn] = [id, resource as NativeTimeout];
     else if (next === 'alarm') [this.alarmId, this.alarm] = [id, resource as NativeTimeout];
+    else if (next === 'check') this.checkId = id;
     return true;
   }
 
   includes(id: number): boolean {
-    return id === this.turnId || id === this.alarmId || this.next !== undefined;
+    return (
+      id === this.turnId || id === this.alarmId || id === this.checkId || this.next !== undefined
+    );
   }
 
   countAlarms(): number {

@@ -65,6 +65,7 @@ export class Watcher extends WorkList implements RealWork {
   /** Something other than a promise or a virtual timer has been made since the last `status`. */
   private hasNews = false;
   private isSweeping = false;
+  private wasIdle = false;
 
   constructor(private readonly onError: (error: unknown) => void) {
     super({ captureOrigin, realNow });
@@ -124,6 +125,19 @@ export class Watcher extends WorkList implements RealWork {
     this.wakers.set(name, isThere);
   }
 
+  /** Runs `check` in a real timer that is no sign of life, and then has the status read. */
+  checkAfter(ms: number, check: () => void): () => void {
+    this.ownTasks.claimNext('check');
+    const timeout = native.setTimeout(() => {
+      const { hasStirred } = this;
+      check();
+      this.stir();
+      this.hasStirred = hasStirred;
+    }, ms);
+    timeout.unref();
+    return () => native.clearTimeout(timeout);
+  }
+
   /** Work that has callbacks goes under their async id. */
   override add(work: Work, key?: unknown): () => void {
     this.hasNews = true;
@@ -138,17 +152,22 @@ export class Watcher extends WorkList implements RealWork {
       if (this.pruneImmediates() || this.hasStirred) found.activity |= Activity.Queued;
       if (!isIdle(found.activity)) return found;
       for (const work of this.works.values()) {
-        if (work.confirmIdle?.()) found.activity |= Activity.Working;
+        if (work.confirmIdle?.(this.wasIdle)) found.activity |= Activity.Working;
       }
       return found;
     });
     this.hasNews = !status;
+    this.wasIdle = false;
     return status ?? { activity: Activity.Unknown };
   }
 
   isStillIdle(): boolean {
     // An open socket or port can be written to without any hook hearing of it.
     return !this.hasNews && this.works.size === 0;
+  }
+
+  keepIdle(): void {
+    this.wasIdle = true;
   }
 
   settle(): void {

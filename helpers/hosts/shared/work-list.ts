@@ -16,8 +16,11 @@ export interface Work {
   readonly isPooled?: boolean;
   /** How it holds the clock now, as `Activity` flags, or `GONE`. */
   poll(): number;
-  /** Called when all work looks idle. Returns true if it has started a check that must end first. */
-  confirmIdle?(): boolean;
+  /**
+   * Called when all work looks idle. Returns true if it has started a check that must end first.
+   * With `wasIdle`, the last turn was idle too, and nothing has run since.
+   */
+  confirmIdle?(wasIdle: boolean): boolean;
   /** Called just before its callback runs, on a host that can tell. */
   onCallback?(): void;
   /** Called as it leaves the list. */

@@ -1,21 +1,67 @@
-import type { VirtualTime } from '../../../../run/virtual-time';
-import type { Method, Patches } from '../../../shared/patches';
-import { builtin, isSandboxed, mainProcess } from '../../natives';
-import { asksTheTime, isFilledFile } from './clock';
+import type { Method } from '../../../shared/patches';
+import type { NodeKit } from '../../kit';
+import { fs, isSandboxed } from '../../natives';
 import { meetTrueClock } from '../../true-clock';
+import { asksTheTime, followClock } from './follow';
 
-const DATABASE_ADDON = /(?:sqlite|sqlcipher|libsql|duckdb)[^]*\.node$/i;
-const OPENS = /^database(?:open|$)/i;
+interface Statement {
+  safeIntegers(usesBigInts: boolean): Statement;
+  all(...values: unknown[]): Record<string, unknown>[];
+}
 
-/** better-sqlite3, sqlite3, libsql and their like. Only a database that asks the time costs any. */
-export function patchSqliteAddons(time: VirtualTime, patches: Patches): void {
-  let readsClock = false;
+/** The native classes under better-sqlite3's own. */
+interface Database {
+  prepare(sql: string, wrapper: object, isPragma: boolean, isExplain: boolean): Statement;
+  function(...args: unknown[]): void;
+}
+
+interface BetterSqlite {
+  Database: { new (...args: unknown[]): Database; prototype: Database };
+  Statement: { prototype: object };
+}
+
+function isBetterSqlite(addon: object): addon is BetterSqlite {
+  const { Database } = addon as Partial<BetterSqlite>;
+  return 'StatementIterator' in addon && typeof Database?.prototype.function === 'function';
+}
+
+function followBetterSqlite(kit: NodeKit, { Database, Statement }: BetterSqlite): void {
+  const [isAnonymous, anyArity, usesBigInts] = [true, -1, 1];
+  followClock<Database>(kit, {
+    database: Database.prototype,
+    statement: Statement.prototype,
+    openInMemory: () =>
+      new Database(':memory:', ':memory:', isAnonymous, false, false, 0, null, null, null, null),
+    query: (database, sql, values) =>
+      database
+        .prepare(sql, {}, false, false)
+        .safeIntegers(true)
+        .all(...values),
+    define: (database, name, isPure, body) =>
+      database.function(body, name, anyArity, usesBigInts, isPure, false),
+  });
+}
+
+/** A database that is there already may ask in its schema, which we do not see. */
+function isFilledFile(value: unknown): boolean {
+  try {
+    const stats = typeof value === 'string' && fs.statSync(value.replace(/^file:/, ''));
+    return stats && stats.isFile() && stats.size > 0;
+  } catch {
+    return false;
+  }
+}
+
+/** sqlite3, libsql and DuckDB take no functions of ours. Once one asks the time, each call waits. */
+function waitForClock({ patches, time }: NodeKit, addon: object, mayBeOpen: boolean): void {
+  let readsClock = mayBeOpen;
 
   function watch(owner: object, name: string): void {
     const value: unknown = Object.getOwnPropertyDescriptor(owner, name)?.value;
     if (typeof value !== 'function' || name === 'constructor') return;
+    const opens = /^database(?:open|$)/i.test(name);
     const before = (args: unknown[]): void => {
-      readsClock ||= args.some(asksTheTime) || (OPENS.test(name) && isFilledFile(args[0]));
+      readsClock ||= args.some(asksTheTime) || (opens && isFilledFile(args[0]));
       if (readsClock) meetTrueClock(time);
     };
     const watched: Method = new Proxy(value as Method, {
@@ -26,29 +72,14 @@ export function patchSqliteAddons(time: VirtualTime, patches: Patches): void {
       ),
     });
     patches.set(owner, name, watched);
-    const { prototype } = value as { prototype?: object };
-    for (const method of prototype ? Object.getOwnPropertyNames(prototype) : []) {
-      if (prototype) watch(prototype, method);
-    }
+    const { prototype = {} } = value as { prototype?: object };
+    for (const method of Object.getOwnPropertyNames(prototype)) watch(prototype, method);
   }
 
-  function watchAddon(exports: unknown): void {
-    if (typeof exports !== 'object' || exports === null) return;
-    for (const name of Object.keys(exports)) watch(exports, name);
-  }
+  for (const name of Object.keys(addon)) watch(addon, name);
+}
 
-  // An addon is loaded once for each process, so an earlier test file may have done that.
-  const modules = Reflect.get(builtin('node:module'), '_cache') as Record<string, NodeJS.Module>;
-  for (const file in modules) {
-    if (!file.endsWith('.node') || !DATABASE_ADDON.test(file)) continue;
-    watchAddon(modules[file]?.exports);
-    // Outside a sandbox, its databases may be open already.
-    readsClock ||= !isSandboxed;
-  }
-  patches.wrap(mainProcess, 'dlopen', (dlopen) => (...args) => {
-    const result = dlopen.apply(mainProcess, args);
-    const [module, file] = args as [NodeJS.Module, string];
-    if (DATABASE_ADDON.test(file)) watchAddon(module.exports);
-    return result;
-  });
+export function patchAddon(kit: NodeKit, addon: object, isOlder: boolean): void {
+  if (isBetterSqlite(addon)) followBetterSqlite(kit, addon);
+  else waitForClock(kit, addon, isOlder && !isSandboxed);
 }
