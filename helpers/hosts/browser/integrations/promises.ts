@@ -6,12 +6,13 @@ import { native } from '../natives';
 
 /** Each method or static function of these that returns a promise is work. */
 const CLASSES = `AudioContext AudioDecoder AudioEncoder BackgroundFetchManager
-  BackgroundFetchRegistration BeforeInstallPromptEvent Blob BrowserCaptureMediaStreamTrack Cache
-  CacheStorage CaptureController Clipboard ClipboardItem CookieStore CookieStoreManager
-  CrashReportContext Credential CredentialsContainer CropTarget DataTransferItem DeviceMotionEvent
-  DeviceOrientationEvent Directory DocumentPictureInPicture EyeDropper FileSystemDirectoryHandle
-  FileSystemFileHandle FileSystemHandle FileSystemObserver FileSystemWritableFileStream FontData
-  FontFace GamepadHapticActuator GPU GPUAdapter GPUShaderModule HID HIDDevice IdentityCredential
+  BackgroundFetchRegistration BarcodeDetector BeforeInstallPromptEvent Blob Bluetooth
+  BrowserCaptureMediaStreamTrack Cache CacheStorage CaptureController Clipboard ClipboardItem
+  ContactsManager CookieStore CookieStoreManager CrashReportContext Credential CredentialsContainer
+  CropTarget DataTransferItem DeviceMotionEvent DeviceOrientationEvent Directory
+  DocumentPictureInPicture EyeDropper FileSystemDirectoryHandle FileSystemFileHandle
+  FileSystemHandle FileSystemObserver FileSystemWritableFileStream FontData FontFace
+  GamepadHapticActuator GPU GPUAdapter GPUShaderModule HID HIDDevice IdentityCredential
   IdentityProvider IdleDetector ImageCapture ImageDecoder Ink Keyboard LanguageDetector
   LanguageModel MediaCapabilities MediaDevices MediaKeys MediaKeySession MediaKeySystemAccess
   MediaStreamTrack MIDIPort NavigationPreloadManager Navigator NavigatorLogin NavigatorManagedData

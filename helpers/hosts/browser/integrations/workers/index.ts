@@ -102,7 +102,7 @@ export const workers: PageIntegration<(target: object, name: string) => void> = 
     after('SharedWorker', 'port', onPortRead, 'get');
     const onWindowRead = (frame: object, _args: unknown, inner: unknown): unknown =>
       inner && contact(frame, 'a frame');
-    after('HTMLIFrameElement', 'contentWindow', onWindowRead, 'get');
+    after('HTMLIFrameElement', 'contentWindow contentDocument', onWindowRead, 'get');
     after(globalThis, 'open', (_self, _args, made?: Window) => made && contact(made, 'a window'));
     return contact;
   },
