@@ -16,14 +16,14 @@ const FILES = {
     'text/javascript',
     'oninstall = onactivate = (e) => e.waitUntil(new Promise((done) => setTimeout(done, 80)))',
   ],
-  // Like MSW, it has the page answer requests.
+  // It has the page answer requests, with the message that MSW uses.
   mocks: [
     'text/javascript',
     `onactivate = () => setTimeout(() => clients.claim(), 80);
     onfetch = (e) => void (e.request.url.includes('/mock/') && e.respondWith(ask(e)));
     async function ask({ clientId, request: { url } }) {
       const { port1, port2 } = new MessageChannel();
-      (await clients.get(clientId)).postMessage({ payload: { url } }, [port2]);
+      (await clients.get(clientId)).postMessage({ type: 'REQUEST', payload: { url } }, [port2]);
       const { data } = await new Promise((resolve) => (port1.onmessage = resolve));
       return data === 'pass' ? fetch('/slow/a.js') : new Response(data);
     }`,

@@ -11,11 +11,10 @@ import { fetch, type PendingRequest } from './fetch';
 
 const NAME = 'a service worker';
 
-function mentions(data: unknown, url: string, seen = new Set<unknown>()): boolean {
-  if (data === url) return true;
-  if (Object.getPrototypeOf(data ?? 0) !== Object.prototype || seen.has(data)) return false;
-  seen.add(data);
-  return Object.values(data as object).some((value) => mentions(value, url, seen));
+/** MSW's worker sends this with a port, and then does nothing until the page answers there. */
+interface HandedBack {
+  type?: unknown;
+  payload?: { url?: unknown };
 }
 
 function pollStart(registration: ServiceWorkerRegistration, worker: ServiceWorker): () => number {
@@ -38,15 +37,18 @@ export const serviceWorkers: PageIntegration = {
     const requests = use(fetch) ?? [];
     const questions: (() => boolean)[] = [];
     /** The request that the page is to answer through each port. */
-    const handedBack = new WeakMap<object, PendingRequest>();
+    const handedBack = new WeakMap<object, PendingRequest | undefined>();
     let isListening = false;
 
     function onMessage({ data, ports: [port] }: MessageEvent): void {
       work.stir();
-      // A mock server such as MSW sends each request to the page, with a port for the response.
-      const request = port && [...requests].find((it) => !it.isWithPage && mentions(data, it.url));
-      if (request) handedBack.set(port, Object.assign(request, { isWithPage: true }));
-      else while (questions.shift()?.() === false);
+      const { type, payload } = Object(data) as HandedBack;
+      if (!port || type !== 'REQUEST') {
+        while (questions.shift()?.() === false);
+      } else if (!handedBack.has(port)) {
+        const request = [...requests].find((it) => !it.isWithPage && it.url === payload?.url);
+        handedBack.set(port, request && Object.assign(request, { isWithPage: true }));
+      }
     }
     function listenOnce(): void {
       if (isListening) return;
@@ -83,6 +85,8 @@ export const serviceWorkers: PageIntegration = {
     after<object>('MessagePort', 'postMessage close', (port) => {
       const request = handedBack.get(port);
       if (request) request.isWithPage = false;
+      // The page's own listener may answer before ours has heard the question.
+      handedBack.set(port, undefined);
     });
   },
 };

@@ -7,7 +7,7 @@ let registration;
 beforeAll(async () => {
   serviceWorker.onmessage = async ({ data, ports: [port] }) => {
     const { pathname, search } = new URL(data.payload.url);
-    await sleep(Number(search.slice(1)));
+    if (search) await sleep(Number(search.slice(1)));
     port.postMessage(pathname.split('/').pop());
   };
   registration = await serviceWorker.register(slow('a.mocks'), { scope: '/' });
@@ -41,6 +41,6 @@ it('a real request beside a slow handler beats a timeout', async () => {
   await mocked;
 });
 
-it('so does one that the handler passes on', async () => {
-  expect(await beatsTimeout(() => fetch('/mock/pass?10'))).toBe(true);
+it.each(['pass', 'pass?10'])('so does one that the handler passes on: %s', async (path) => {
+  expect(await beatsTimeout(() => fetch(`/mock/${path}`))).toBe(true);
 });
