@@ -2,7 +2,7 @@
 import { parseArgs } from 'node:util';
 import { browser } from './cases/browser.mjs';
 import * as inJest from './cases/jest.mjs';
-import { published, register, runners } from './cases/ordinary.mjs';
+import { application, published, register, runners } from './cases/ordinary.mjs';
 import { races } from './cases/races.mjs';
 import { suites } from './cases/suites.mjs';
 import { explore, scale, timers } from './cases/timers.mjs';
@@ -17,7 +17,7 @@ const { sandbox, overhead, load, promises, heap } = inJest;
 /** The cases, by the section of docs/performance.md that shows them. */
 const SECTIONS = {
   waiting: { suites },
-  ordinary: { runners, register, published },
+  ordinary: { application, runners, register, published },
   'fake-timers': { timers, sandbox },
   browser: { browser },
   costs: { overhead, load, promises, writes, transform, heap },
@@ -45,9 +45,16 @@ prepareWorkspace();
 const rows = [];
 for (const name of positionals.length > 0 ? positionals : Object.keys(CASES)) {
   console.error(`Running ${name}…`);
-  const first = rows.length;
-  for await (const row of CASES[name](size)) rows.push(row);
   const section = Object.keys(SECTIONS).find((key) => name in SECTIONS[key]);
-  if (flags['update-docs']) await updateDocs(section, rows.slice(first));
+  const own = [];
+  // A row may name another section than its case's.
+  for await (const row of CASES[name](size)) own.push({ ...row, section: row.section ?? section });
+  if (flags['update-docs']) await updateDocs(own);
+  rows.push(...own);
 }
-console.log(`\n${setting()}\n\n${formatTable(rows.map(cellsOf))}`);
+console.log(`\n${setting()}`);
+for (const section of new Set(rows.map((row) => row.section))) {
+  const own = rows.filter((row) => row.section === section);
+  const notes = own.flatMap((row) => row.note ?? []);
+  console.log([`\n${section}`, formatTable(own.map(cellsOf)), ...notes].join('\n\n'));
+}

@@ -1,22 +1,45 @@
-// What suites that hardly wait pay: whole processes, with warm caches.
+// What suites that hardly wait pay: whole processes, with warm caches and with none.
 import fs from 'node:fs';
 import path from 'node:path';
 import { contest, each } from '../support/contest.mjs';
 import { costs, count } from '../support/report.mjs';
 import { copyOfPackage, node, PLUGIN, PRESETS, tool, WORK, write } from '../support/workspace.mjs';
 
+const SIDES = ['ours', 'plain'];
 const REGISTER = `${PLUGIN}/register`;
 const times = (length, make) => Array.from({ length }, (_, n) => make(n));
 
-/** `command(isOurs)` gives Node's arguments, and `passed` finds the count of passed tests. */
-async function compare(work, rounds, cwd, passed, command) {
-  const contenders = each(['ours', 'plain'], (side) => {
-    const { ms, stdout } = node(command(side === 'ours'), { cwd, env: { NO_COLOR: '1' } });
+const JEST_CACHE = path.join(WORK, 'jest-cache');
+
+/** Ours holds Node's compiled code too. */
+function removeCaches(cwd) {
+  const folders = [WORK, cwd].flatMap((base) =>
+    ['.cache', '.vite'].map((name) => path.join(base, 'node_modules', name)),
+  );
+  for (const folder of [JEST_CACHE, ...folders])
+    fs.rmSync(folder, { recursive: true, force: true });
+}
+
+/**
+ * Yields a warm row and a cold one. `command(isOurs)` gives Node's arguments, and `passed` finds the
+ * count of passed tests.
+ */
+async function* compare(work, rounds, cwd, passed, command) {
+  const run = (side) => {
+    const env = { NO_COLOR: '1', BABEL_DISABLE_CACHE: undefined, NODE_COMPILE_CACHE: undefined };
+    const { ms, stdout } = node(command(side === 'ours'), { cwd, env });
     return { value: ms, work: Number(passed.exec(stdout)[1]) };
-  });
-  const [, { work: expectedWork }] = Object.values(contenders).map((warmUp) => warmUp());
-  const { ours, plain } = await contest({ rounds, expectedWork, contenders });
-  return costs(work(count(expectedWork)), ours, 'without it', plain);
+  };
+  const runCold = (side) => (removeCaches(cwd), run(side));
+  const [, { work: expectedWork }] = SIDES.map(run);
+  for (const [section, takeSample] of [
+    [undefined, run],
+    ['cold', runCold],
+  ]) {
+    const contenders = each(SIDES, takeSample);
+    const { ours, plain } = await contest({ rounds, expectedWork, contenders });
+    yield { ...costs(work(count(expectedWork)), ours, 'without it', plain), section };
+  }
 }
 
 const sourceFile = (n) => `// Prices an order, and checks it.
@@ -60,30 +83,42 @@ function writeProject(folder, header, files, modulesPerFile) {
 const EXPECT = 'const check = (actual, expected) => expect(actual).toBe(expected);';
 const TAP_PASSED = /^# pass (\d+)/m;
 const JSON_PASSED = /"numPassedTests":(\d+)/;
-const nodeTest = (isOurs) => [
-  ...(isOurs ? ['--import', REGISTER] : []),
-  '--test',
-  '--test-reporter=tap',
-];
+const nodeTest = (isOurs) => [...(isOurs ? ['-r', REGISTER] : []), '--test', '--test-reporter=tap'];
+
+/** Writes a config for each side, and returns the command. */
+function jestIn(folder) {
+  const config = JSON.stringify({
+    cacheDirectory: JEST_CACHE,
+    transform: { '\\.js$': ['babel-jest', { configFile: false, presets: PRESETS }] },
+  });
+  write(`${folder}/false.config.js`, `module.exports = ${config};`);
+  write(
+    `${folder}/true.config.js`,
+    `module.exports = require('${PLUGIN}/jest').withVirtualTime(${config});`,
+  );
+  return (isOurs) => [
+    tool('jest/bin/jest.js'),
+    '--runInBand',
+    '--json',
+    `--config=${isOurs}.config.js`,
+  ];
+}
+
+export async function* application({ rounds, isSmall }) {
+  const files = isSmall ? 2 : 10;
+  const cwd = path.join(WORK, 'shop');
+  write('shop/package.json', '{}');
+  const suite = fs.readFileSync(path.join(cwd, 'suite.js'), 'utf8');
+  times(files, (file) => write(`shop/${file}.test.js`, suite));
+  const title = (tests) => `An HTTP service under Jest: ${tests} tests, of which one in ten waits`;
+  yield* compare(title, rounds, cwd, JSON_PASSED, jestIn('shop'));
+}
 
 export async function* runners({ rounds, isSmall }) {
   const files = isSmall ? 2 : 10;
   const titled = (runner) => (tests) => `${runner}: ${tests} tests in ${files} files`;
-
-  const jestConfig = JSON.stringify({
-    cacheDirectory: path.join(WORK, 'jest-cache'),
-    transform: { '\\.js$': ['babel-jest', { configFile: false, presets: PRESETS }] },
-  });
-  write('jest/false.config.js', `module.exports = ${jestConfig};`);
-  write(
-    'jest/true.config.js',
-    `module.exports = require('${PLUGIN}/jest').withVirtualTime(${jestConfig});`,
-  );
   const forJest = writeProject('jest', EXPECT, files, 5);
-  yield compare(titled('Jest'), rounds, forJest, JSON_PASSED, (isOurs) => [
-    tool('jest/bin/jest.js'),
-    ...['--runInBand', '--json', `--config=${isOurs}.config.js`],
-  ]);
+  yield* compare(titled('Jest'), rounds, forJest, JSON_PASSED, jestIn('jest'));
 
   write('vitest/false.config.js', 'export default {};');
   write(
@@ -92,7 +127,7 @@ export async function* runners({ rounds, isSmall }) {
   );
   const header = `import { expect, test } from 'vitest'; ${EXPECT}`;
   const forVitest = writeProject('vitest', header, files, 5);
-  yield compare(titled('Vitest'), rounds, forVitest, JSON_PASSED, (isOurs) => [
+  yield* compare(titled('Vitest'), rounds, forVitest, JSON_PASSED, (isOurs) => [
     tool('vitest/vitest.mjs'),
     ...['run', '--reporter=json', `--config=${isOurs}.config.js`],
   ]);
@@ -102,7 +137,7 @@ export async function* register({ isSmall }) {
   const header = "import { equal as check } from 'node:assert'; import { test } from 'node:test';";
   const cwd = writeProject('register', header, 1, 100);
   const title = () => '`node:test`: one file that loads 100 source files';
-  yield compare(title, isSmall ? 1 : 21, cwd, TAP_PASSED, nodeTest);
+  yield* compare(title, isSmall ? 1 : 21, cwd, TAP_PASSED, nodeTest);
 }
 
 export async function* published({ rounds, isSmall }) {
@@ -110,7 +145,7 @@ export async function* published({ rounds, isSmall }) {
   write('suites/lunr/node_modules/chai.js', "module.exports = require('../test/env/chai.js');");
   const flags = ['--no-config', '--no-package', '--ui=tdd', '--require=./test/test_helper.js'];
   const registerFile = path.join(WORK, 'node_modules', PLUGIN, 'dist/adapters/register/index.js');
-  yield compare(
+  yield* compare(
     (tests) => `lunr's own suite: ${tests} tests under Mocha`,
     isSmall ? 1 : 11,
     lunr,
@@ -125,7 +160,7 @@ export async function* published({ rounds, isSmall }) {
   const cwd = copyOfPackage('find-my-way');
   const files = fs.readdirSync(path.join(cwd, 'test')).filter((name) => name.endsWith('.test.js'));
   const paths = files.slice(0, isSmall ? 2 : 20).map((name) => `test/${name}`);
-  yield compare(
+  yield* compare(
     (tests) =>
       `find-my-way's own suite: its first ${paths.length} files, ${tests} tests under \`node:test\``,
     Math.min(rounds, 3),

@@ -1,4 +1,4 @@
-// Published packages that ship their own tests, run unedited. Their versions are in package.json.
+// Published packages that ship their own tests, run unedited and with no cache. Their versions are in package.json.
 import { contest, each, middleOf } from '../support/contest.mjs';
 import { faster } from '../support/report.mjs';
 import { copyOfPackage, jest, node, PLUGIN, PRESETS, tool, write } from '../support/workspace.mjs';
@@ -12,7 +12,6 @@ const SUITES = {
   'retry-as-promised': { mocha: ['--timeout=10000', 'test/promise.test.js'] },
   limiter: { testMatch: ['**/src/*.test.ts'] },
   'promise-retry': { mocha: ['--timeout=10000', 'test/test.js'] },
-  // Left out: tests that need a native addon, and three that are flaky on real timers.
   bottleneck: {
     mocha: [
       '--invert',
@@ -21,9 +20,13 @@ const SUITES = {
     ],
     env: { DATASTORE: 'local', BUILD: 'lib' },
   },
-  // Left out: a stress test that forks for a minute.
   'proper-lockfile': { mocha: ['--invert', '--grep=stress conditions', 'test/test.js'] },
 };
+
+const LEFT_OUT =
+  "These figures leave out proper-lockfile's stress test, whose child processes take 59 s on either " +
+  "clock; bottleneck's three files for Redis; two of its tests that need a native addon, and three " +
+  'that are flaky on real timers.';
 
 /** A suite that hangs keeps the verdicts that it has reported by then. */
 const LIMIT_MS = 120_000;
@@ -123,12 +126,13 @@ export async function* suites({ rounds, isSmall }) {
     const median = middleOf(walls);
     return { median, spread: middleOf(walls.map((wall) => Math.abs(wall - median))) };
   }
-  const work = `${names.length} published suites`;
+  const work = `${names.length} published suites in part`;
   yield faster(`${work}, whole runs`, wallOf('ours'), 'real timers', wallOf('real'));
   yield faster(`${work}, time inside tests`, results.ours, 'real timers', results.real);
   yield {
     work: `${work}, whole runs`,
     ours: wallOf('ours'),
+    note: LEFT_OUT,
     name: 'fake timers',
     other: wallOf('peer'),
     result: `${keptBy('ours')} of ${oracle.length} tests still pass; with fake timers, ${keptBy('peer')}`,

@@ -44,18 +44,21 @@ ${shapes.join('\n')}
 </svg>\n`;
 }
 
-export async function updateDocs(section, rows) {
+/** Changes only the lines of these rows. */
+export async function updateDocs(rows) {
   let text = fs.readFileSync(PAGE, 'utf8');
-  text = replaceSection(text, section, (old) =>
-    formatTable(merged(parseTable(old), rows.map(cellsOf))),
-  );
+  const sections = new Set(rows.map(({ section }) => section));
+  for (const section of sections) {
+    const fresh = rows.filter((row) => row.section === section).map(cellsOf);
+    text = replaceSection(text, section, (old) => formatTable(merged(parseTable(old), fresh)));
+  }
   text = replaceSection(text, 'setting', (old) => {
     const others = old.match(/^- .*/gm)?.filter((line) => !line.startsWith(`- Node ${NODE}.`));
     return [...(others ?? []), `- ${setting()}`].sort().join('\n');
   });
   const options = { ...(await prettier.resolveConfig(PAGE)), filepath: PAGE };
   fs.writeFileSync(PAGE, await prettier.format(text, options));
-  if (section !== 'fake-timers') return;
-  const lines = parseTable(sectionNamed(section).exec(text)[0]);
+  if (!sections.has('fake-timers')) return;
+  const lines = parseTable(sectionNamed('fake-timers').exec(text)[0]);
   fs.writeFileSync(path.join(path.dirname(PAGE), 'speed-ups.svg'), chart(lines));
 }
