@@ -64,7 +64,7 @@ export const GLOBAL_OBJECTS = ['globalThis', 'global', 'window', 'self'];
 
 /** How wrappers are named: `itIf`, `testWithDatabase`, `integrationTest`. */
 export const WRAPPER_PREFIX = '(?:it|test)[A-Z_]\\w*';
-export const WRAPPER_SUFFIX = '(?<=[a-z])(?:Test|It)';
+export const WRAPPER_SUFFIX = '(?:Test(?<=[a-z]Test)|It(?<=[a-z]It))';
 const WRAPPER_NAME = new RegExp(`^${WRAPPER_PREFIX}$|${WRAPPER_SUFFIX}$`);
 
 const MODIFIERS = new Set(

@@ -16,21 +16,26 @@ import type { PluginOptions } from './types';
 const anyOf = (patterns: string[]): string => `(?:${patterns.join('|')})`;
 
 const NAME = anyOf(GLOBAL_NAMES);
-const FREE_NAME = `(?<=(?:^|[^\\w$.])(?:${anyOf(GLOBAL_OBJECTS)}\\.)?)${NAME}`;
 const TITLE = `\\s*\\(\\s*['"\`]`;
+
+/** It looks behind only once it has found the name, which is several times as fast. */
+const nameAfter = (before: string, name = NAME): string => `\\b${name}(?<=${before}${name})`;
+
+const FREE = `(?:^|[^\\w$.])(?:${anyOf(GLOBAL_OBJECTS)}\\.)?`;
 
 const SIGN_OF_TESTS = new RegExp(
   anyOf([
-    // Called or chained.
-    `\\b${FREE_NAME}\\s*(?:\\(|<\\S|\\.\\s*${anyOf(MEMBER_NAMES)}\\b)`,
-    // Kept for later, as in `isLinux ? it : xit`, or imported under another name.
-    `\\b(?<=(?:[=?:>|&]|return)\\s*)${NAME}\\s*(?:[:;|]|$)`,
+    // A runner's name is called or chained.
+    `${nameAfter(FREE)}\\s*(?:\\(|<\\S|\\.\\s*${anyOf(MEMBER_NAMES)}\\b)`,
+    // It is kept for later, as in `isLinux ? it : xit`, or imported under another name.
+    `${nameAfter('(?:[=?:>|&]|return)\\s*')}\\s*(?:[:;|]|$)`,
     `\\b(?:test|it) as \\w`,
     `${WRAPPER_SUFFIX}\\.extend\\(`,
-    // A library's tests and steps, and Vitest's tests inside a source file.
-    `(?<![\\w$.])(?:expect\\(|${STEP_NAME}\\(\\s*['"\`/])`,
-    `\\bimport\\.meta\\.vitest`,
-    // A wrapper, or a compiled import, that is given a title.
+    // A library may declare tests and steps, and Vitest runs tests inside a source file.
+    `${nameAfter(FREE, 'expect')}\\(`,
+    `${nameAfter(FREE, STEP_NAME)}\\(\\s*['"\`/]`,
+    `import\\.meta\\.vitest`,
+    // A wrapper, or a compiled import, is given a title.
     `(?:\\b${WRAPPER_PREFIX}|${WRAPPER_SUFFIX}|\\.${NAME}(?=\\)|\\.))\\)?(?:\\.\\w+)*(?:\\([^\\n]{0,200}?\\))?${TITLE}`,
   ]),
   'gm',

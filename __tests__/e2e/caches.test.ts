@@ -109,6 +109,15 @@ describe('register, with a Babel config', () => {
     expect(run).toThrow(/"virtualTime" in \S+package\.json: Option "now" must be a Date/);
   });
 
+  test('applies it once to an ES module', () => {
+    project.write({
+      'once/babel.config.cjs': `const StringLiteral = ({ node }) => void (node.value += '!');
+        module.exports = { plugins: [() => ({ visitor: { StringLiteral } })] };`,
+      'once/a.mjs': "console.log('once');",
+    });
+    expect(succeeded(project.shell(`cd once && node -r ${NAME}/register a.mjs`))).toBe('once!\n');
+  });
+
   test('says so if the config and package.json both set it up', () => {
     project.write({
       'both/package.json': '{ "virtualTime": { "now": 5 } }',

@@ -110,6 +110,8 @@ describe('the look at the text', () => {
     "import { test as check } from './support'",
     "integrationTest('t', run)",
     'dbTest.extend({})',
+    'given(/a basket/, fill)',
+    'import.meta.vitest?.test(title, run)',
   ])('passes %j', (code) => expect(mayHoldTests(code, 'a.js', {})).toBe(true));
 
   test.each([

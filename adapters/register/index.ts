@@ -8,6 +8,13 @@ import { hookRequire } from './require-hook';
 /** Node 22 has this. */
 const { registerHooks } = Module as { registerHooks?: (hooks: { load: typeof loadSync }) => void };
 
+/** Node 20's `--test` runs every file in a child, so it needs no thread for hooks itself. */
+const onlyStartsTests =
+  process.execArgv.includes('--test') &&
+  !process.env.NODE_TEST_CONTEXT &&
+  process.versions.node.startsWith('20.');
+
 hookRequire();
 if (registerHooks) registerHooks({ load: loadSync });
-else countCost(() => Module.register('./module-hooks.js', pathToFileURL(__filename)));
+else if (!onlyStartsTests)
+  countCost(() => Module.register('./module-hooks.mjs', pathToFileURL(__filename)));

@@ -77,11 +77,20 @@ export function loadSync(
   return rewrite(file, next(url, withFormat(file, context)), BYPASS_REQUIRE.sync);
 }
 
+/** Node runs `--require` in the thread of the hooks too, so this one may be in the chain twice. */
+const loading = new Set<string>();
+
 export async function load(
   url: string,
   context: LoadHookContext,
   next: Next<Promise<LoadFnOutput>>,
 ): Promise<LoadFnOutput> {
+  if (loading.has(url)) return next(url, context);
   const file = projectFileAt(url);
-  return rewrite(file, await next(url, withFormat(file, context)), BYPASS_REQUIRE.async);
+  loading.add(url);
+  try {
+    return rewrite(file, await next(url, withFormat(file, context)), BYPASS_REQUIRE.async);
+  } finally {
+    loading.delete(url);
+  }
 }

@@ -17,9 +17,12 @@ interface Entry {
   value: string;
 }
 
-/** Fetched late, as a process that meets no tests needs none. `node:crypto` is far slower to load. */
-export const shortHash = (text: string): string =>
-  process.getBuiltinModule('node:zlib').crc32(text).toString(36);
+/** FNV-1a. Loading `node:crypto` or `node:zlib` would take longer than all the hashing. */
+export function shortHash(text: string): string {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x1000193);
+  return (hash >>> 0).toString(36);
+}
 
 /** Never the shared temporary folder, where another user could plant code for us to run. */
 function findFolder(): string | undefined {
@@ -36,10 +39,12 @@ const CACHE_FOLDER = process.env.BABEL_DISABLE_CACHE
   ? undefined
   : (process.env[CACHE_VARIABLE] ?? findFolder());
 
-/** Has Node 22 and later keep the bytecode of what loads from here on, the runtime above all. */
+let isWarm = false;
+
+/** Has Node 22 and later keep the bytecode of what loads from here on. That pays for our hooks. */
 export function keepCompiledCode(): void {
-  // V8 counts coverage less exactly in code that comes from its cache.
-  if (!CACHE_FOLDER || process.env.NODE_V8_COVERAGE) return;
+  // Writing it costs a run that starts cold, as in CI, and V8's coverage is less exact with it.
+  if (!CACHE_FOLDER || !isWarm || process.env.NODE_V8_COVERAGE) return;
   const { enableCompileCache } = Module as { enableCompileCache?: (folder: string) => unknown };
   enableCompileCache?.(path.join(CACHE_FOLDER, 'node'));
 }
@@ -87,7 +92,10 @@ export function cached<T>(
   const extra = onDisk.map((text) => (text === inputs.code ? true : text));
   const key = JSON.stringify([outputKey(), purpose, inputs, extra]);
   const found = read<T>(file, key);
-  if (found && isFresh(found.result)) return found.result;
+  if (found && isFresh(found.result)) {
+    isWarm = true;
+    return found.result;
+  }
   const result = compute();
   write(file, key, result);
   return result;

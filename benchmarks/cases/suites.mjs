@@ -26,7 +26,7 @@ const SUITES = {
 const LEFT_OUT =
   "These figures leave out proper-lockfile's stress test, whose child processes take 59 s on either " +
   "clock; bottleneck's three files for Redis; two of its tests that need a native addon, and three " +
-  'that are flaky on real timers.';
+  "that are flaky on real timers; and a file of exponential-backoff's that needs an older Jest.";
 
 /** A suite that hangs keeps the verdicts that it has reported by then. */
 const LIMIT_MS = 120_000;

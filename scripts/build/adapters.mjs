@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { bundle, manifest } from './bundle.mjs';
+import { bundle, define, manifest } from './bundle.mjs';
 
 await Promise.all([
   bundle('plugin/index'),
@@ -7,7 +7,12 @@ await Promise.all([
   bundle('adapters/jest/index'),
   bundle('adapters/jest/transformer'),
   bundle('adapters/register/index'),
-  bundle('adapters/register/module-hooks'),
+  // An ES module, or Node 20 would first scan it for its exports.
+  bundle('adapters/register/module-hooks', {
+    format: 'esm',
+    outfile: 'dist/adapters/register/module-hooks.mjs',
+    define: { ...define, __dirname: 'import.meta.dirname', __filename: 'import.meta.filename' },
+  }),
   bundle('adapters/vite/index'),
   bundle('adapters/vite/projects'),
 ]);

@@ -14,7 +14,7 @@ function buildId() {
   }
   return `${manifest.version}-${hash.digest('hex').slice(0, 12)}`;
 }
-const define = { BUILD_ID: JSON.stringify(buildId()) };
+export const define = { BUILD_ID: JSON.stringify(buildId()) };
 
 export function bundle(name, options) {
   return build({
