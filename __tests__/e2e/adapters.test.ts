@@ -13,7 +13,7 @@ describe('register', () => {
   const entries = () =>
     fs
       .readdirSync(cache())
-      .filter((name) => name !== 'node')
+      .filter((name) => name.includes('.json'))
       .map((name) => path.join(cache(), name));
   beforeEach(() => fs.rmSync(cache(), { recursive: true, force: true }));
   const node = `node --import ${NAME}/register`;
