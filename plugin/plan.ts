@@ -3,6 +3,7 @@
  * syntax tree, and the adapters carry it out on the text.
  */
 import type { types as t } from '@babel/core';
+import { policyOf } from '../helpers/contract/policy';
 import { RUNTIME_GLOBAL, RUNTIME_MODULES } from '../helpers/contract/wire/protocol';
 import type { Declaration, FileInfo } from '../helpers/contract/wire/protocol';
 import { analyzeFile, type Analysis } from './analysis';
@@ -119,10 +120,12 @@ export function planRewrite(file: FileToRewrite, config: Config): Plan | undefin
   if (isIdle && warnings.length === 0) return undefined;
 
   const usesScope = analysis.bindsScope || any(({ usesScope }) => usesScope);
+  const { isAlwaysVirtual } = policyOf({ usesScope });
   // A zone holds under `VIRTUAL_TIME=off` too.
   const hasZone = fileZone ?? any(({ options }) => options?.timeZone);
   const start = config.browser || any(({ marked }) => marked) ? 'anywhere' : 'unlessOff';
-  const runtime = RUNTIME_MODULES[usesScope || hasZone ? 'always' : isOnClock ? start : 'never'];
+  const runtime =
+    RUNTIME_MODULES[isAlwaysVirtual || hasZone ? 'always' : isOnClock ? start : 'never'];
   const hasServers = config.runtime.serverClocks || any(({ options }) => options?.serverClocks);
   const modules = hasServers ? [runtime, RUNTIME_MODULES.servers] : [runtime];
   const isCovered = !TEST_FILE.test(file.filename) || mayCoverTests();
