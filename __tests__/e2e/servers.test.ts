@@ -171,6 +171,22 @@ describeWith(['cc', 'redis-server', 'postgres'], 'serverClocks', () => {
     expect([minutesAhead(parseInt(ask('time'))), ask('exists left')]).toEqual([0, '0\n']);
   });
 
+  test('a client has real time for its retries while the server restarts, and then skips', async () => {
+    const server = `redis-server --port 0 --unixsocket ${servers.redis.folder}/own.sock --save ''`;
+    const LD_PRELOAD = path.join(servers.redis.folder, 'clock.so');
+    const twice = spawn('sh', ['-c', `${server}; sleep 1; ${server}`], {
+      cwd: servers.redis.folder,
+      env: { ...process.env, LD_PRELOAD },
+      detached: true,
+    });
+    try {
+      await once(twice.stdout, 'data');
+      expect(succeeded(mocha.shell(`${MOCHA} db/restart.cjs`, env))).toContain('1 passing');
+    } finally {
+      process.kill(-twice.pid, 'SIGKILL');
+    }
+  });
+
   test('with the option off, a server that could follow keeps real time', () => {
     mocha.write({
       'db/off.cjs': `const { closeAll, openRedis, sleep } = require('./support.cjs');

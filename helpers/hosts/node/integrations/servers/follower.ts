@@ -18,6 +18,7 @@ const NOTHING = Buffer.alloc(0);
  * asks the library, which answers behind all that the server has sent.
  */
 export class Follower {
+  private isNew = true;
   private isAsking = false;
   /** The start of an answer that has come in parts. */
   private partial: Buffer = NOTHING;
@@ -99,6 +100,10 @@ export class Follower {
     this.isAsking = false;
     this.seen += bytes.length;
     this.session.received(bytes);
+    if (this.isNew && this.session.isReady) {
+      this.isNew = false;
+      this.followers.noteWelcome();
+    }
     this.noteTraffic();
     return this.tap.deliver(bytes);
   }

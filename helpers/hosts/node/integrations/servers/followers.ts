@@ -1,4 +1,7 @@
+import { Activity } from '../../../../contract/host';
 import type { VirtualTime } from '../../../../run/virtual-time';
+import { GONE, type Work } from '../../../shared/work-list';
+import { SILENT_WORK_MS } from '../../limits';
 import { builtin, native, realNow } from '../../natives';
 
 interface Follower {
@@ -16,6 +19,12 @@ export class Followers {
   isOver = false;
   private readonly all = new Set<Follower>();
   private changes = 0;
+  private lostAt = -Infinity;
+  /** Add this when a connection fails. Skips would use up a client's retries before a server is back. */
+  readonly restart: Work = {
+    name: 'a server that may be restarting',
+    poll: () => (realNow() - this.lostAt < SILENT_WORK_MS ? Activity.OwnClock : GONE),
+  };
   /** The true date, less `realNow()`. Each reading narrows it down. */
   private trueOrigin = Infinity;
 
@@ -34,6 +43,16 @@ export class Followers {
 
   noteChange(): void {
     this.changes++;
+  }
+
+  /** A server has closed a connection. */
+  noteLoss(): void {
+    this.lostAt = realNow();
+  }
+
+  /** A server has let a new connection in. */
+  noteWelcome(): void {
+    this.lostAt = -Infinity;
   }
 
   /** It has a fraction, or a server's stamps could run backwards, or ahead of `Date.now()`. */

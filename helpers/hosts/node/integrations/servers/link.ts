@@ -29,6 +29,8 @@ export class Link implements Claim, TapListener {
   private session: Session | undefined = undefined;
   private reason: string | undefined = undefined;
   private hasEnded = false;
+  /** The server ended it before the client did. */
+  private wasDropped = false;
 
   constructor(
     socket: Socket,
@@ -76,6 +78,7 @@ export class Link implements Claim, TapListener {
     if (bytes && this.follower) return this.follower.read(bytes);
     if (bytes && this.probing) return this.readProbeReply(this.probing, bytes);
     this.hasEnded = !bytes;
+    this.wasDropped = !bytes && !this.tap.socket.writableEnded;
     if (!this.follower) this.stepAside();
     return this.tap.deliver(bytes);
   }
@@ -88,10 +91,12 @@ export class Link implements Claim, TapListener {
     follower?.close();
     // It is dropped, as the library would take a write without a frame for a header.
     probing?.held?.[1]();
-    if (!session || error || this.hasEnded) return;
-    // The server has yet to notice, or to finish a query, and nothing will tell when it has.
-    const mostMs = session.isIdle ? QUIET_CONNECTION_MS : SILENT_WORK_MS;
-    this.work.hold('a closed connection', Activity.Working, mostMs);
+    if (!error && !this.hasEnded) {
+      // The server has yet to notice, or to finish a query, and nothing will tell when it has.
+      const mostMs = session?.isIdle ? QUIET_CONNECTION_MS : SILENT_WORK_MS;
+      if (session) this.work.hold('a closed connection', Activity.Working, mostMs);
+    } else if (!session?.isReady) this.work.add(this.followers.restart);
+    else if (error || this.wasDropped) this.followers.noteLoss();
   }
 
   private readProbeReply(probing: Probing, bytes: Buffer): boolean {
