@@ -22,6 +22,9 @@ long syscall(long number, ...);
 void *dlsym(void *handle, const char *name) __attribute__((weak));
 #define NEXT_LIBRARY ((void *)-1L)
 
+/* One of these is there in each server. A pooler that inherits the library must not answer for one. */
+extern char processCommand __attribute__((weak)), PostmasterPid __attribute__((weak));
+
 enum { VERSION = 1, MOST_SOCKETS = 1 << 16, MICROS = 1000000 };
 /*
  * How long the lead outlasts the last test. Redis sweeps out expired keys every 100 ms. Those that
@@ -189,9 +192,9 @@ int epoll_wait(int fd, struct epoll_event *events, int most, int timeout) {
 }
 
 int accept4(int server, struct sockaddr *address, socklen_t *size, int flags) {
-  if (foreign_lock < 0) foreign_lock = (int)syscall(SYS_memfd_create, "virtual-time", 1);
   int fd = (int)syscall(SYS_accept4, server, address, size, flags);
-  if (fd < 0 || fd >= MOST_SOCKETS) return fd;
+  if (fd < 0 || fd >= MOST_SOCKETS || (!&processCommand && !&PostmasterPid)) return fd;
+  if (foreign_lock < 0) foreign_lock = (int)syscall(SYS_memfd_create, "virtual-time", 1);
   connections[fd] = (struct connection){.stream.state = OPENING};
   if (fd >= sockets) sockets = fd + 1;
   serving_thread = pthread_self();
