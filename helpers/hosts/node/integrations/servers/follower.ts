@@ -33,7 +33,7 @@ export class Follower {
 
   constructor(
     private readonly tap: Tap,
-    private readonly session: Session,
+    readonly session: Session,
     private readonly followers: Followers,
     private isShared: boolean,
     /** The bytes that the server itself has sent. */
@@ -71,19 +71,19 @@ export class Follower {
     if (isFresh || this.session.obstacle || !this.tap.socket.writable) return false;
     this.asked = { state, at: realNow() };
     this.isAsking = this.tap.mayCauseReset = true;
-    this.tap.write(this.header(ASKS | (this.isAlarmDue ? RINGS : 0), this.seen));
+    this.tap.write(this.frame(ASKS | (this.isAlarmDue ? RINGS : 0), NOTHING));
     this.isAlarmDue = false;
     return true;
   }
 
   publish(leadMs: number): void {
-    if (this.tap.socket.writable) this.tap.write(this.header(0, 0, leadMs));
+    if (this.tap.socket.writable) this.tap.write(this.frame(0, NOTHING, leadMs));
   }
 
   write(bytes: Buffer, done: Done): void {
     if (this.session.sent(bytes)) this.waitForSweep();
     this.tap.mayCauseReset = false;
-    this.tap.write(Buffer.concat([this.header(0, bytes.length), bytes]), done);
+    this.tap.write(this.frame(0, bytes), done);
     this.noteTraffic();
   }
 
@@ -115,15 +115,16 @@ export class Follower {
     this.followers.delete(this);
   }
 
-  private header(flags: number, size: number, leadMs?: number): Buffer {
+  private frame(flags: number, payload: Buffer, leadMs?: number): Buffer {
     const { followers } = this;
     const setsLead = this.session.isReady && !followers.isOver;
-    return frames.encodeHeader({
+    const header = {
       flags: flags | (setsLead ? SETS_LEAD : 0),
-      size,
+      size: flags & ASKS ? this.seen : payload.length,
       leadMs: setsLead ? (leadMs ?? followers.leadMs()) : 0,
       timeline: followers.timeline,
-    });
+    };
+    return frames.encodeFrame(header, payload);
   }
 
   private onAnswer({ isShared, alarmMs }: frames.Answer): void {

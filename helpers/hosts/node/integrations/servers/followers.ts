@@ -5,6 +5,7 @@ import { SILENT_WORK_MS } from '../../limits';
 import { builtin, native, realNow } from '../../natives';
 
 interface Follower {
+  readonly session: { readonly isIdle: boolean; readonly obstacle?: string | undefined };
   /** Sends the server a lead, and nothing else. */
   publish(leadMs: number): void;
 }
@@ -13,8 +14,7 @@ interface Follower {
 export class Followers {
   /** The same for all test files of one thread, so that a connection left open is no stranger. */
   readonly timeline =
-    BigInt(Math.round(builtin('node:perf_hooks').performance.timeOrigin * 1000)) +
-    BigInt(builtin('node:worker_threads').threadId);
+    builtin('node:perf_hooks').performance.timeOrigin + builtin('node:worker_threads').threadId;
   /** The test file has ended. */
   isOver = false;
   private readonly all = new Set<Follower>();
@@ -25,6 +25,7 @@ export class Followers {
     name: 'a server that may be restarting',
     poll: () => (realNow() - this.lostAt < SILENT_WORK_MS ? Activity.OwnClock : GONE),
   };
+  private origin = 0;
   /** The true date, less `realNow()`. Each reading narrows it down. */
   private trueOrigin = Infinity;
 
@@ -58,7 +59,15 @@ export class Followers {
   /** It has a fraction, or a server's stamps could run backwards, or ahead of `Date.now()`. */
   leadMs(): number {
     const origin = this.time.readDateOrigin();
-    return origin === undefined ? 0 : origin - this.readTrueOrigin();
+    if (origin === undefined) return 0;
+    if (origin !== this.origin) this.readTrueOrigin();
+    this.origin = origin;
+    return origin - this.trueOrigin;
+  }
+
+  isReplyDue(): boolean {
+    for (const { session } of this.all) if (!session.isIdle && !session.obstacle) return true;
+    return false;
   }
 
   add(follower: Follower): void {
@@ -80,8 +89,8 @@ export class Followers {
     for (const follower of this.all) follower.publish(leadMs);
   }
 
-  private readTrueOrigin(): number {
+  private readTrueOrigin(): void {
     const [before, date, after] = [realNow(), native.dateNow(), realNow()];
-    return (this.trueOrigin = Math.max(date - after, Math.min(this.trueOrigin, date + 1 - before)));
+    this.trueOrigin = Math.max(date - after, Math.min(this.trueOrigin, date + 1 - before));
   }
 }

@@ -15,15 +15,20 @@ export interface Header {
   size: number;
   /** Fractional ms by which the test's date is ahead of the true one. */
   leadMs: number;
-  timeline: bigint;
+  timeline: number;
 }
 
-export function encodeHeader({ flags, size, leadMs, timeline }: Header): Buffer {
-  const bytes = Buffer.allocUnsafe(21);
-  bytes.writeUInt8(flags, 0);
-  bytes.writeUInt32LE(size % 2 ** 32, 1);
-  bytes.writeBigInt64LE(BigInt(Math.round(leadMs * 1000)), 5);
-  bytes.writeBigUInt64LE(timeline, 13);
+const HEADER_BYTES = 21;
+
+export function encodeFrame({ flags, size, leadMs, timeline }: Header, payload: Buffer): Buffer {
+  const bytes = Buffer.allocUnsafe(HEADER_BYTES + payload.length);
+  const lead = Math.round(leadMs * 1000);
+  bytes[0] = flags;
+  bytes.writeUInt32LE(size >>> 0, 1);
+  bytes.writeUInt32LE(lead >>> 0, 5);
+  bytes.writeInt32LE(Math.floor(lead / 2 ** 32), 9);
+  bytes.writeDoubleLE(timeline, 13);
+  bytes.set(payload, HEADER_BYTES);
   return bytes;
 }
 
@@ -35,7 +40,7 @@ export interface Answer {
   hidProbe: boolean;
   leadMs: number;
   /** The timeline that has set that lead, or 0. */
-  holder: bigint;
+  holder: number;
   /** When the server has something to do by itself, such as to end an idle transaction, or 0. */
   alarmMs: number;
 }
@@ -46,6 +51,6 @@ export const decodeAnswer = (bytes: Buffer): Answer => ({
   isShared: (bytes.readUInt8(2) & 1) !== 0,
   hidProbe: (bytes.readUInt8(2) & 2) !== 0,
   leadMs: Number(bytes.readBigInt64LE(3)) / 1000,
-  holder: bytes.readBigUInt64LE(11),
+  holder: bytes.readDoubleLE(11),
   alarmMs: bytes.readUInt32LE(19),
 });

@@ -125,7 +125,7 @@ export class Link implements Claim, TapListener {
   /** Returns whether others use this clock. Our lead must not then expire their keys. */
   private shareClock({ isShared, holder, leadMs }: Answer): boolean {
     const { followers } = this;
-    const isTaken = holder !== 0n && holder !== followers.timeline;
+    const isTaken = holder !== 0 && holder !== followers.timeline;
     if (isShared || isTaken) this.meetTrueDate();
     // Another run has skipped ahead, and its clock cannot be set back.
     if (isTaken) followers.time.adoptDate(leadMs - followers.leadMs());
