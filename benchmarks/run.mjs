@@ -4,6 +4,7 @@ import { browser } from './cases/browser.mjs';
 import * as inJest from './cases/jest.mjs';
 import { application, published, register, runners } from './cases/ordinary.mjs';
 import { races } from './cases/races.mjs';
+import { besideServers } from './cases/servers.mjs';
 import { suites } from './cases/suites.mjs';
 import { explore, scale, timers } from './cases/timers.mjs';
 import { transform } from './cases/transform.mjs';
@@ -22,8 +23,11 @@ const SECTIONS = {
   browser: { browser },
   costs: { overhead, load, promises, writes, transform, heap },
   scale: { scale, explore, races },
+  servers: { servers: besideServers },
 };
 const CASES = Object.assign({}, ...Object.values(SECTIONS));
+
+const BY_DEFAULT = Object.keys(CASES).filter((name) => name !== 'servers');
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
@@ -43,7 +47,7 @@ const size = {
 
 prepareWorkspace();
 const rows = [];
-for (const name of positionals.length > 0 ? positionals : Object.keys(CASES)) {
+for (const name of positionals.length > 0 ? positionals : BY_DEFAULT) {
   console.error(`Running ${name}…`);
   const section = Object.keys(SECTIONS).find((key) => name in SECTIONS[key]);
   const own = [];
