@@ -96,7 +96,7 @@ describeWith(['cc', 'redis-server', 'postgres'], 'serverClocks', () => {
     waitsIn(project, command).map(({ title, reason }) => [title, reason.name]);
 
   test.each([
-    ['redis', 28],
+    ['redis', 29],
     ['postgres', 14],
   ])('%s follows the clock', (name, count) => {
     expect(succeeded(mocha.shell(`${MOCHA} db/${name}.cjs`, env))).toContain(`${count} passing`);

@@ -4,6 +4,7 @@ const { execFileSync } = require('node:child_process');
 const { scryptSync } = require('node:crypto');
 const { once } = require('node:events');
 const net = require('node:net');
+const os = require('node:os');
 const { createClient } = require('redis');
 const { HOUR, SERVERS, assertAgrees, dateOf, sleep, within } = require('./support.cjs');
 const { closeAll, closedLater, openRedis, redisOptions } = require('./support.cjs');
@@ -131,6 +132,14 @@ it('works through a proxy that passes on one byte at a time', async () => {
   await redis.set('key', 'here', 'PX', HOUR);
   await sleep(2 * HOUR);
   assert.equal(await redis.get('key'), null);
+});
+
+it('waits for no true date when a connection ends unused', async () => {
+  await sleep(1000);
+  const lead = () => Date.now() - 1000 * os.uptime();
+  const before = lead();
+  await once(net.connect(path).end().resume(), 'close');
+  assert.ok(lead() > before - 500);
 });
 
 it('counts no expired key', async () => {

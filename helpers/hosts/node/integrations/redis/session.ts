@@ -4,7 +4,7 @@ import { RespReader } from './resp';
 
 /** The commands whose words matter. Any other is owed one reply, and is work until that comes. */
 const SPECIAL =
-  /^(?:b[lrz]m?pop.*|blmove|xread(?:group)?|[ps]?(?:un)?subscribe|client|monitor|p?sync|dbsize)$/i;
+  /^(?:b[lrz]m?pop.*|blmove|xread(?:group)?|[ps]?(?:un)?subscribe|client|monitor|p?sync|dbsize|quit)$/i;
 const SUBSCRIPTION = /^[ps]?(?:un)?subscribe$/;
 const PUBLISHED = /^[ps]?message$/;
 
@@ -46,6 +46,7 @@ function hearsKeyEvents([name, ...channels]: string[]): boolean {
 export class RedisSession implements Session {
   readonly replacesFirstWrite = false;
   readonly isReady = true;
+  hasQuit = false;
   private reason: string | undefined = undefined;
   private readonly debts: Debt[] = [];
   /** Redis counts shard channels apart from the others. */
@@ -110,6 +111,7 @@ export class RedisSession implements Session {
       if (NOT_UNDERSTOOD.test(`${name} ${second}`)) this.reason = SERVER_OBSTACLES.notUnderstood;
       // It counts an expired key until a periodic sweep has removed it.
       this.countsKeys ||= name === 'dbsize';
+      this.hasQuit ||= name === 'quit';
     }
     if (this.reason) return;
     const last = this.debts.at(-1);

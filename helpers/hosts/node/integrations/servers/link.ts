@@ -79,7 +79,8 @@ export class Link implements Claim, TapListener {
     if (bytes && this.probing) return this.readProbeReply(this.probing, bytes);
     this.hasEnded = !bytes;
     this.wasDropped = !bytes && !this.tap.socket.writableEnded;
-    if (!this.follower) this.stepAside();
+    // A connection that ends with nothing said has told no date.
+    if (bytes || this.probing) this.stepAside();
     return this.tap.deliver(bytes);
   }
 
@@ -91,6 +92,7 @@ export class Link implements Claim, TapListener {
     follower?.close();
     // It is dropped, as the library would take a write without a frame for a header.
     probing?.held?.[1]();
+    if (session?.hasQuit && session.isIdle) return;
     if (!error && !this.hasEnded) {
       // The server has yet to notice, or to finish a query, and nothing will tell when it has.
       const mostMs = session?.isIdle ? QUIET_CONNECTION_MS : SILENT_WORK_MS;

@@ -14,6 +14,8 @@ export interface Session {
   readonly isReady: boolean;
   /** Whether no message is half sent or half received, and no reply is due but a blocked one. */
   readonly isIdle: boolean;
+  /** The client has said goodbye, to which the server replies. */
+  readonly hasQuit?: boolean;
   readonly blocked?: Blocked | undefined;
   /** Why time can no longer skip beside this connection. */
   readonly obstacle?: string | undefined;
