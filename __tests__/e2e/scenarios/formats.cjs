@@ -5,8 +5,10 @@ const { pathToFileURL } = require('node:url');
 
 const root = fs.mkdtempSync(path.resolve('formats-'));
 const ENDINGS = {
-  export: 'export { kind }; export const rewritten = () => String(declare).includes("callback(");',
-  exports: 'exports.kind = kind; exports.rewritten = () => String(declare).includes("callback(");',
+  export:
+    'export { kind }; export const rewritten = () => String(declare).includes("_virtualTime.");',
+  exports:
+    'exports.kind = kind; exports.rewritten = () => String(declare).includes("_virtualTime.");',
 };
 const LOADERS = { require, import: (file) => import(pathToFileURL(file)) };
 
