@@ -1,4 +1,4 @@
-/** Which tests each control comment applies to. */
+/** Works out which tests each control comment applies to. */
 import type { types as t } from '@babel/core';
 import { LINE_BREAK, lineBefore, lineFrom } from '../helpers/common/lines';
 import type { ExtraComment } from '../helpers/contract/wire/overrides';

@@ -9,9 +9,8 @@ import {
   declarerNamed,
   GLOBAL_OBJECTS,
   memberOf,
-  OTHER_RUNNERS,
   RUNNER_MODULES,
-  STEP_NAME,
+  stepNamed,
   wrapperOf,
   type RunnerValue,
 } from './runner-api';
@@ -28,8 +27,10 @@ export interface FileLocation {
 
 /** A relative path, or a usual alias for the project's own folders. */
 const LOCAL_MODULE = /^(?:[.#]|[@~]\/)/;
-const TEST_FOLDER = /(?:^|[\\/])(?:__tests__|tests?|spec)[\\/]|\.steps\.\w+$/;
-const IS_STEP_NAME = new RegExp(`^${STEP_NAME}$`);
+const TEST_PATH = /(?:^|[\\/])(?:__tests__|tests?|spec)[\\/]|\.steps\.\w+$/;
+/** This package, and runners whose tests stay on real timers unless the options list them. */
+const NO_LIBRARY =
+  /^(?:bun:|(?:babel-plugin-virtual-time|@playwright|@cucumber|k6|qunit|tape?|uvu)(?:$|\/))/;
 const LIBRARY: RunnerValue = { is: 'library' };
 
 /** What one name gets, where `value` is assigned to `target`. */
@@ -64,7 +65,7 @@ export class Recognizer {
   looksLikeTestFile(program: t.Program): boolean {
     return (
       TEST_FILE.test(this.file.filename) ||
-      TEST_FOLDER.test(path.relative(this.file.root, this.file.filename)) ||
+      TEST_PATH.test(path.relative(this.file.root, this.file.filename)) ||
       ['describe', 'expect'].some((name) => this.scopes.usesGlobal(name)) ||
       program.body.some(
         (each) => each.type === 'ImportDeclaration' && this.modules.includes(each.source.value),
@@ -153,11 +154,7 @@ export class Recognizer {
       : this.modules.includes(from);
     if (known) return { is: 'module', from };
     if (LOCAL_MODULE.test(from)) return { is: 'local' };
-    return isBuiltin(from) ||
-      OTHER_RUNNERS.test(from) ||
-      from.startsWith('babel-plugin-virtual-time')
-      ? undefined
-      : LIBRARY;
+    return isBuiltin(from) || NO_LIBRARY.test(from) ? undefined : LIBRARY;
   }
 
   private valueOfName(name: string, at: Path): RunnerValue | undefined {
@@ -175,11 +172,7 @@ export class Recognizer {
   private valueOfBinding({ identifier, declaration: at }: Binding): RunnerValue | undefined {
     const { node, parent } = at;
     if (at.key === 'params') {
-      const { name } = identifier.node;
-      return (
-        partOf(this.passedTo(at), node, identifier) ??
-        (IS_STEP_NAME.test(name) ? LIBRARY : undefined)
-      );
+      return partOf(this.passedTo(at), node, identifier) ?? stepNamed(identifier.node.name);
     }
     if (parent?.is('ImportDeclaration')) {
       const module = this.moduleNamed(parent.node.source);

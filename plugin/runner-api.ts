@@ -12,17 +12,16 @@ export const RUNNER_MODULES = [
   '@fast-check/ava',
 ];
 
-/** Runners in which tests stay on real timers, unless the options list them. */
-export const OTHER_RUNNERS = /^(?:@playwright\/|@cucumber\/|bun:|(?:k6|qunit|tape?|uvu)(?:$|\/))/;
-
 /** Shared Gherkin steps take these as parameters, with no import in sight. */
 export const STEP_NAME = '(?:[gG]iven|[wW]hen|[tT]hen|[aA]nd|[bB]ut)';
 
 /** What an expression stands for, as far as it has been read from the left. */
 export type RunnerValue =
   | { is: 'module' | 'context'; from?: string }
-  /** The global object, a module of the project's own, or anything from another package. */
-  | { is: 'global' | 'local' | 'library' }
+  /** The global object, or a module of the project's own. */
+  | { is: 'global' | 'local' }
+  /** Anything from another package. It may go by the name of a test or a step. */
+  | { is: 'library'; isNamed?: true }
   | Declarer
   /** `test.each`, `test.extend`, `itIf`. Where `orDeclarer` is set, it may take the test itself. */
   | { is: 'factory'; makes: RunnerValue; orDeclarer?: true; takesFixtures?: true };
@@ -91,6 +90,12 @@ export function declarerNamed(name: string, from?: string): Declarer | undefined
   return { is: 'declarer', hook, from, around, isCleanUp: name.startsWith('onTest') };
 }
 
+const NAMED_IN_LIBRARY: RunnerValue = { is: 'library', isNamed: true };
+const ONLY_STEP_NAME = new RegExp(`^${STEP_NAME}$`);
+
+export const stepNamed = (name: string): RunnerValue | undefined =>
+  ONLY_STEP_NAME.test(name) ? NAMED_IN_LIBRARY : undefined;
+
 /** A user's function, which takes either the test or a condition for it: `itIf(isLinux)(…)`. */
 export const wrapperOf = (makes: Declarer): RunnerValue => ({
   is: 'factory',
@@ -101,13 +106,14 @@ export const wrapperOf = (makes: Declarer): RunnerValue => ({
 /** The default export of AVA, of `node:test` and of a user's own module is `test` itself. */
 export function calledAs(value: RunnerValue | undefined): Declarer | undefined {
   if (value?.is === 'module') return declarerNamed('test', value.from);
-  if (value?.is === 'library') return { is: 'declarer', guessed: 'wrapper', step: true };
+  if (value?.is === 'library')
+    return { is: 'declarer', guessed: value.isNamed ? 'runner' : 'wrapper', step: true };
   if (value?.is === 'factory') return value.orDeclarer && calledAs(value.makes);
   return value?.is === 'declarer' ? value : undefined;
 }
 
 function guessedFrom(name: string): RunnerValue | undefined {
-  // Those two are too common a name for other things.
+  // These two names are too common for other things.
   const named = name === 'before' || name === 'after' ? undefined : declarerNamed(name);
   if (named) return { ...named, guessed: 'runner' };
   return WRAPPER_NAME.test(name) ? wrapperOf({ is: 'declarer', guessed: 'wrapper' }) : undefined;
@@ -119,7 +125,8 @@ export function memberOf(value: RunnerValue | undefined, name: string): RunnerVa
   if (value.is === 'local') return guessedFrom(name);
   if (value.is === 'library') {
     const hook = /^(?:before|after)(?:Each|All)/i.test(name) && (HOOKS.get(name) ?? 'suite');
-    return hook ? { is: 'declarer', hook, guessed: 'runner' } : value;
+    if (hook) return { is: 'declarer', hook, guessed: 'runner' };
+    return TESTS.includes(name) ? NAMED_IN_LIBRARY : (stepNamed(name) ?? value);
   }
   if (value.is === 'module' && name === 'default') return value;
   if (value.is === 'context') {

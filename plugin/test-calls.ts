@@ -56,13 +56,14 @@ function looksDeclared({ path, declarer, inline, takesFixtures }: TestCall): boo
   const [first, second] = path.node.arguments;
   if (takesFixtures) return isText(first) || definesFixture(first);
   const isStatement = path.parent?.node.type === 'ExpressionStatement' || path.key === 'body';
-  if (declarer.step) {
-    const hasTitle = isText(first) || first?.type === 'RegExpLiteral';
-    return isStatement && hasTitle && inline?.node.generator === false && !isHoisted(path.node);
-  }
-  const isWritten = inline !== undefined || path.node.arguments.some(isCompiledAsync);
   // In `testParser('dates', Parser)` the name is what is under test, and has to stay itself.
   const isNamed = declarer.guessed === 'runner' && second !== undefined;
+  if (declarer.step) {
+    const hasTitle = isText(first) || first?.type === 'RegExpLiteral';
+    const hasShape = isNamed || (hasTitle && inline !== undefined);
+    return isStatement && hasShape && !inline?.node.generator && !isHoisted(path.node);
+  }
+  const isWritten = inline !== undefined || path.node.arguments.some(isCompiledAsync);
   const hasShape = declarer.hook ? first !== undefined : isText(first) && (isWritten || isNamed);
   return hasShape && isStatement;
 }

@@ -16,8 +16,8 @@ const mayBeConfig = (file: string): boolean =>
   !existsSync(file) || statSync(file).isDirectory() || /\.(?:[cm]?[jt]s|json)$/.test(file);
 
 /**
- * Has Jest expand each path or glob among `projects`, and read the configs that they name. Gives no
- * promise where there is nothing to read with, as Jest 26 would take that for the config itself.
+ * Has Jest expand each path or glob among `projects`, and read the configs that they name. Where this
+ * Jest cannot, it returns no promise, which Jest 26 would take for the config itself.
  */
 export function readProjects(
   projects: Project[],

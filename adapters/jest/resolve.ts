@@ -1,4 +1,4 @@
-/** Finds files as Jest would. It tells a config neither where that lies nor where Jest does. */
+/** Finds files as Jest would. Jest tells a config neither its own path nor where Jest is installed. */
 import { existsSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';

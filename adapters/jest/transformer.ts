@@ -87,7 +87,7 @@ class Job {
   cacheKey(innerKey: string | undefined): string {
     const [source, filename, legacyConfig] = this.args;
     const { configString = legacyConfig, instrument, supportsStaticESM } = this.options;
-    // The source too: a compiler's key need not cover comments.
+    // The source is hashed too, as a compiler's key need not cover comments.
     const parts = [
       outputKey(),
       this.route,

@@ -21,7 +21,7 @@ export interface Compiled {
   usedConfig: boolean;
 }
 
-/** The file's own text, if another loader, such as tsx, has been at it first. */
+/** Returns the file's own text, if another loader such as tsx has compiled it first. */
 function savedTextOf(code: string, filename: string): string | undefined {
   const mayBeCompiled =
     code.includes('//# sourceMappingURL=data:') || /\.[cm]?tsx?$/.test(filename);
@@ -29,7 +29,7 @@ function savedTextOf(code: string, filename: string): string | undefined {
   return saved?.replace(/^\uFEFF/, '') === code.replace(/^\uFEFF/, '') ? undefined : saved;
 }
 
-/** Not at the start, as each slows a process that holds no tests. */
+/** These wait until now, as each would slow a process that holds no tests. */
 function prepareForChangedCode(): void {
   process.setSourceMapsEnabled(true);
   keepCompiledCode();

@@ -5,7 +5,7 @@ import { countCost } from '../../plugin/cost';
 import { loadSync } from './module-hooks';
 import { hookRequire } from './require-hook';
 
-/** Node 22 has this. */
+/** From Node 22.15, hooks can run in the thread that loads the modules. */
 const { registerHooks } = Module as { registerHooks?: (hooks: { load: typeof loadSync }) => void };
 
 /** Node 20's `--test` runs every file in a child, so it needs no thread for hooks itself. */

@@ -34,7 +34,8 @@ function withFormat(file: string | undefined, context: LoadHookContext): LoadHoo
   if (nodeStripsTypes && babelConfigsFor(file).length === 0) return context;
   if (!isEsModule(file)) return { ...context, format: 'commonjs' };
   const format = nodeStripsTypes ? 'module-typescript' : 'module';
-  return { ...context, format: format as LoadHookContext['format'] }; // Node 20's types lack the first
+  // Node 20's types lack the first of those.
+  return { ...context, format: format as LoadHookContext['format'] };
 }
 
 /** Node runs CommonJS of these formats from the hook's source, without going through `require`. */

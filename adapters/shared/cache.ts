@@ -24,7 +24,7 @@ export function shortHash(text: string): string {
   return (hash >>> 0).toString(36);
 }
 
-/** Never the shared temporary folder, where another user could plant code for us to run. */
+/** It is never the shared temporary folder, where another user could plant code for us to run. */
 function findFolder(): string | undefined {
   for (const folder of foldersFrom(process.cwd())) {
     if (fs.existsSync(path.join(folder, 'node_modules'))) {
@@ -58,7 +58,7 @@ function read<T>(file: string, inputs: string): { result: T } | undefined {
       entry.checksum === shortHash(entry.value);
     return isSound ? (JSON.parse(entry.value) as { result: T }) : undefined;
   } catch {
-    return undefined; // missing or damaged, and about to be replaced
+    return undefined; // It is missing or damaged, and about to be replaced.
   }
 }
 
@@ -87,7 +87,7 @@ export function cached<T>(
   if (!CACHE_FOLDER) return compute();
   const { filename } = inputs;
   const file = path.join(CACHE_FOLDER, `${shortHash(purpose + filename)}.json`);
-  // The plugin reads these two itself, where a compiler has been at the file.
+  // The plugin reads these two itself, where a compiler has changed the file.
   const onDisk = [textOf(filename), textOf(`${filename}.map`)];
   const extra = onDisk.map((text) => (text === inputs.code ? true : text));
   const key = JSON.stringify([outputKey(), purpose, inputs, extra]);
