@@ -123,7 +123,11 @@ describe('register', () => {
 
   // Node's count of lines is off in any file that a loader has changed.
   test("under Node's own coverage, in functions and branches", () => {
-    const command = `${node} --test --experimental-test-coverage --test-reporter=lcov --test-reporter-destination=stdout --test-reporter=tap --test-reporter-destination=stdout shop/a.test.js`;
+    const reporters = ['lcov', 'tap'].map(
+      (name) => `--test-reporter=${name} --test-reporter-destination=stdout`,
+    );
+    const flags = `--enable-source-maps --experimental-test-coverage ${reporters.join(' ')}`;
+    const command = `${node} --test ${flags} shop/a.test.js`;
     const totalsIn = (output) =>
       Object.fromEntries(
         [...output.matchAll(/^SF:(.*)([^]*?)end_of_record/gm)].map(([, name, record]) => [
