@@ -105,8 +105,15 @@ test("the runtime's bytecode is kept, and replaced when it is damaged", () => {
     folder,
     fs.readdirSync(folder).find((name) => name.endsWith('.bin')),
   );
-  fs.writeFileSync(file, fs.readFileSync(file).fill(7, 5000, 6000));
-  expect([isCached(), isCached()]).toEqual([false, true]);
+  const changes = {
+    'another source': (content) => content.fill(7, 5000, 6000),
+    'damaged bytecode': (content) =>
+      content.fill(7, content.length >> 1, (content.length >> 1) + 1000),
+  };
+  for (const [what, change] of Object.entries(changes)) {
+    fs.writeFileSync(file, change(fs.readFileSync(file)));
+    expect([what, isCached(), isCached()]).toEqual([what, false, true]);
+  }
 });
 
 test('a signal that the process sends itself beats a timer, every time', () => {

@@ -11,9 +11,6 @@ declare const LATE_MODULES: Record<string, [start: number, end: number, lineOffs
 const fs = process.getBuiltinModule('node:fs');
 const path = process.getBuiltinModule('node:path');
 const { Script } = process.getBuiltinModule('node:vm');
-const { crc32 } = process.getBuiltinModule('node:zlib');
-
-const CHECKSUM_BYTES = 4;
 
 /** Never the shared temporary folder, where another user could plant code for us to run. */
 function findCacheFile(): string | undefined {
@@ -23,27 +20,32 @@ function findCacheFile(): string | undefined {
   if (!folder || process.env.BABEL_DISABLE_CACHE) return undefined;
   // V8 refuses bytecode from another version, or from a run with other flags.
   const flags = process.execArgv.filter((arg) => /^--[\w-]+(?:=\d+)?$/.test(arg));
-  return path.join(folder, `runtime-1-${process.version}-${crc32(flags.join()).toString(36)}.bin`);
+  return path.join(folder, `runtime-2-${process.version}${flags.join('').slice(-100)}.bin`);
 }
 
 const filename = path.join(__dirname, 'boot.js');
-const source = fs.readFileSync(filename, 'utf8');
+const source = fs.readFileSync(filename);
 const cacheFile = findCacheFile();
 
-/** V8 notices neither damaged bytecode, which crashes it, nor another source of the same length. */
-const checksumOf = (bytecode: Buffer): number => crc32(bytecode, crc32(source));
-
+/**
+ * V8 notices neither damaged bytecode, which crashes it, nor another source of the same length. So
+ * the file holds the source, and the bytecode twice. To compare them is quicker than to load a hash.
+ */
 function readBytecode(file: string): Buffer | undefined {
   try {
     const content = fs.readFileSync(file);
-    const bytecode = content.subarray(CHECKSUM_BYTES);
-    return content.readUInt32LE() === checksumOf(bytecode) ? bytecode : undefined;
+    const middle = (source.length + content.length) >> 1;
+    const bytecode = content.subarray(source.length, middle);
+    const isSound =
+      source.equals(content.subarray(0, source.length)) &&
+      bytecode.equals(content.subarray(middle));
+    return isSound && bytecode.length > 0 ? bytecode : undefined;
   } catch {
-    return undefined; // It is missing or empty, and about to be replaced.
+    return undefined; // It is missing, and about to be written.
   }
 }
 
-const script = new Script(source, {
+const script = new Script(source.toString(), {
   filename,
   cachedData: cacheFile ? readBytecode(cacheFile) : undefined,
 });
@@ -57,10 +59,8 @@ function saveBytecode(): void {
     fs.mkdirSync(path.dirname(cacheFile), { recursive: true });
     fs.accessSync(path.dirname(cacheFile), fs.constants.W_OK);
     const bytecode = script.createCachedData();
-    const checksum = Buffer.alloc(CHECKSUM_BYTES);
-    checksum.writeUInt32LE(checksumOf(bytecode));
-    // Another process may read half of this, or write over it. The checksum then fails.
-    fs.writeFileSync(cacheFile, Buffer.concat([checksum, bytecode]));
+    // Another process may read half of this, or write over it. The comparison then fails.
+    fs.writeFileSync(cacheFile, Buffer.concat([source, bytecode, bytecode]));
   } catch {
     // A folder that is read-only or full costs only time.
   }
