@@ -104,6 +104,23 @@ describe('Mocha', () => {
     expect(output).toContain('3 passing');
   });
 
+  test('checking an addon does not wait for a worker that is blocked on the test', () => {
+    const output = run(`${PRELUDE}
+    it('answers the worker', async () => {
+      await new (require('libsql/promise'))(':memory:').exec('SELECT 1');
+      const wait = 'touch asked; for i in $(seq 100); do test -e answered && exit; sleep 0.1; done; exit 1';
+      const worker = new (require('node:worker_threads').Worker)(
+        'require("node:child_process").execSync(require("node:worker_threads").workerData)', { eval: true, workerData: wait });
+      const exit = require('node:events').once(worker, 'exit');
+      while (!require('node:fs').existsSync('asked')) await sleep(20);
+      await sleep(200);
+      require('node:fs').writeFileSync('answered', '');
+      assert.deepEqual(await exit, [0]);
+      await sleep(HOUR);
+    });`);
+    expect(output).toContain('1 passing');
+  });
+
   // Its prebuilt binary needs Node 22.
   (NODE_MAJOR >= 22 ? test : test.skip)("better-sqlite3 follows the test's clock", () => {
     const output = run(`${PRELUDE}

@@ -34,6 +34,10 @@ export class ExpectedReplies {
     return this.receivers.length > 0;
   }
 
+  hasRefedReceiver(): boolean {
+    return this.hasReceivers() && this.receivers.some((ref) => ref.deref()?.hasRef?.());
+  }
+
   sent(): void {
     // With no receiver that we know of, the message was for one from before we started.
     const isForOlder = !this.hasReceivers();

@@ -41,7 +41,7 @@ function patchWaits({ patches, time, work }: NodeKit): void {
   });
 }
 
-export const threads: NodeIntegration = {
+export const threads: NodeIntegration<ExpectedReplies> = {
   name: 'threads',
   install(kit) {
     const { onResource, patches, time } = kit;
@@ -71,5 +71,6 @@ export const threads: NodeIntegration = {
       patches.before(builtin('node:worker_threads').Worker.prototype, 'postMessage', onSend);
     }
     patchWaits(kit);
+    return replies;
   },
 };

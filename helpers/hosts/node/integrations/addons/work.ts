@@ -9,6 +9,7 @@ import { GONE, type Work } from '../../../shared/work-list';
 import type { NodeKit } from '../../kit';
 import { ADDON_CHECK_MS, ADDON_REQUEST_MS, FIRST_REPLY_MS, NEXT_REPLY_MS } from '../../limits';
 import { builtin, realNow } from '../../natives';
+import { threads } from '../threads';
 import { findUnlistedWork, type Finding } from './loop';
 
 const { createHook } = builtin('node:async_hooks');
@@ -120,7 +121,9 @@ export class AddonWork implements Work {
     this.cancelCheck ??= this.kit.work.checkAfter(ms, () => {
       const wasIdle = this.finding === 'nothing';
       this.cancelCheck = undefined;
-      this.finding = this.kit.guard(findUnlistedWork) ?? 'nothing';
+      // A worker keeps the loop alive too. A report would wait for it, and it may be waiting for us.
+      const hasWorker = this.kit.use(threads)?.hasRefedReceiver();
+      this.finding = hasWorker ? 'handle' : (this.kit.guard(findUnlistedWork) ?? 'nothing');
       this.age = 'new';
       if (this.finding === 'nothing') this.unanswered.clear();
       else if (wasIdle) this.worksUntil = realNow() + NEXT_REPLY_MS;
