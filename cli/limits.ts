@@ -40,16 +40,40 @@ export const RUNS = { steady: 3, most: 5 };
 export const CONFIRMATIONS = 3;
 
 /**
- * The runs that `races` may spend on shrinking one failure, and the I/O calls that it tries alone.
- * With fewer, it names more causes than it needs to. With more, it takes longer.
+ * The seeds that `races` tries by default: as many as fit in so many runs of a test file, within
+ * these two bounds. With fewer, it misses races. With more, it is too dear for each pull request.
  */
-export const SHRINKING = { rounds: 30, suspects: 3 };
+export const SEEDS = { least: 6, most: 20, fileRuns: 120 };
+
+/**
+ * The default of `--max-delay`. A busy CI machine stalls for 50 ms, and real flaky tests need that
+ * much. Less misses those. More lists the many tests that allow 100 ms round a timing.
+ */
+export const MAX_DELAY_MS = 60;
 
 /**
  * `races` tries delays this many times longer than those that count, and then shrinks them. Less
  * finds a race later. More finds many that it then has to leave out.
  */
-export const OVERSHOOT = 2.5;
+export const OVERSHOOT = 2;
+
+/**
+ * The runs that `races` may spend on shrinking each failure and on all, and the I/O calls that it
+ * tries alone. With fewer, it names more causes than it needs to. With more, it takes longer.
+ */
+export const SHRINKING = { each: 40, all: 200, suspects: 3 };
+
+/**
+ * Guesses at how often a real run meets a delay of 1 ms, another zone, another order, and the moment
+ * at which a day or a year turns. A wrong one only puts a finding too high or too low in the list.
+ */
+export const CHANCES = { delayOf1Ms: 0.1, zone: 0.01, order: 0.001, moment: 1e-6 };
+
+/**
+ * How often the command and a runner that it keeps look for each other's word. Too short wastes
+ * the CPU. Too long is added twice to each run.
+ */
+export const REPEAT_POLL_MS = 4;
 
 /**
  * The least speed-up that is called a gain. Two runs of one suite often differ by a tenth, so less

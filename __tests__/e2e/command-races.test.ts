@@ -1,7 +1,10 @@
 // @real-time
 
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
+import { text } from 'node:stream/consumers';
 import { BIN, jsonOf, setScript, WITH_CACHES } from './command-support';
 import { useExample } from './support/project';
 
@@ -24,7 +27,7 @@ const RUNNERS = [
   {
     name: 'Jasmine',
     example: 'jasmine',
-    script: 'jasmine --require=@babel/register',
+    script: 'jasmine --require=@babel/register --random=false',
     header: 'const test = it;',
   },
   {
@@ -72,26 +75,57 @@ test('has fresh state', async () => {
 test('is broken', async () => assert.fail());
 `;
 
-function prepare(project, script, code, settings = undefined) {
-  fs.rmSync(path.join(project.directory, 'test'), { recursive: true });
+/** Each of these passes as it is written, in UTC. */
+const SURROUNDINGS = `
+let mode = 'calm';
+let store;
+
+describe('first', () => {
+  test('expects calm', () => assert.equal(mode, 'calm'));
+  test('opens the store', () => void (store = []));
+});
+
+describe('second', () => {
+  test('reads a date', () => assert.equal(new Date('2031-07-09').getDate(), 9));
+  test('makes noise', () => void (mode = 'loud'));
+  test('uses the store', () => assert.ok(store));
+});
+`;
+
+const UNPINNED = { ...WITH_CACHES, TZ: undefined };
+
+function prepare(project, script, files, settings = undefined) {
+  fs.rmSync(path.join(project.directory, 'test'), { recursive: true, force: true });
   setScript(project, script, settings);
-  project.write({ 'test/races.test.js': code });
+  project.write(typeof files === 'string' ? { 'test/races.test.js': files } : files);
 }
+
+/** Runs the command on one file's code, or on several files, and adds its JSON to the result. */
+const searchIn =
+  (project, script, settings = undefined) =>
+  (flags, files, env = {}) => {
+    prepare(project, script, files, settings);
+    const command = `${BIN} races ${flags} --json out.json -- ${script}`;
+    return { ...project.shell(command, { ...UNPINNED, ...env }), ...jsonOf(project) };
+  };
+
+const titlesOf = (list) => list.map(({ titles }) => titles.at(-1));
+
+const causesByTitle = (list) =>
+  Object.fromEntries(list.map(({ titles, causes }) => [titles.at(-1), causes]));
 
 const lineOf = (code, text) => code.split('\n').findIndex((line) => line.includes(text)) + 1;
 
 describe.each(RUNNERS)('$name', ({ name, example, script, header = '', settings }) => {
   const project = useExample(example);
+  const races = searchIn(project, script, settings);
 
   test('finds the flaky test, names the culprit, and replays it', () => {
     const code = `${PRELUDE}${header}\n${suiteFor(name)}`;
-    prepare(project, script, code, settings);
-    const command = `${BIN} races --runs 2 --max-delay 1 --json out.json -- ${script}`;
-    const { status, output } = project.shell(command, WITH_CACHES);
-    expect([status, output]).toEqual([1, expect.stringContaining('1 flaky test')]);
-
-    const found = jsonOf(project);
+    const found = races('--runs 1 --max-delay 1 --disturb io', code);
     expect(found).toMatchObject({
+      status: 1,
+      output: expect.stringContaining('1 flaky test'),
       version: 1,
       runners: [name],
       tried: 2,
@@ -100,72 +134,183 @@ describe.each(RUNNERS)('$name', ({ name, example, script, header = '', settings 
           file: 'test/races.test.js',
           line: lineOf(code, 'answers at once'),
           delayMs: 1,
-          causes: [expect.stringMatching(/ at test\/races.test.js:\d+/)],
+          causes: [expect.stringMatching(/^fs.promises.stat at test\/races.test.js:\d+/)],
           message: expect.stringContaining('it took time'),
         },
       ],
       unrepeated: [],
       failUndisturbed: [{ titles: ['is broken'] }],
     });
-    const replayed = project.shell(found.flaky[0].replay, WITH_CACHES).output;
+    const replayed = project.shell(found.flaky[0].replay, UNPINNED).output;
     expect(replayed).toContain(`on purpose, ${found.flaky[0].causes[0]}.`);
     expect(replayed).toContain('it took time');
+  });
+
+  if (name === 'AVA' || name === 'node:test') return;
+
+  test('names the test that pollutes, the one that is needed, and the zone', () => {
+    const code = `${PRELUDE}${header}\n${SURROUNDINGS}`;
+    const { flaky, cost } = races('--runs 2 --disturb order,zones', code);
+    const at = (title) => `${title}" at test/races.test.js:${lineOf(code, title)}`;
+    expect(causesByTitle(flaky)).toEqual({
+      'reads a date': ['the time zone was America/St_Johns'],
+      'expects calm': [`it ran after "second › ${at('makes noise')}`],
+      'uses the store': [`it ran without "first › ${at('opens the store')}, which it needs`],
+    });
+    expect(cost.launches < cost.runs).toBe(name === 'Jest' || name === 'Vitest');
+
+    const { replay } = flaky.find(({ titles }) => titles.includes('expects calm'));
+    const replayed = project.shell(replay.replace('npx virtual-time', BIN), UNPINNED);
+    expect(replayed).toEqual({ status: 1, output: expect.stringContaining('loud') });
+  });
+});
+
+describe('in a runner that is kept', () => {
+  const project = useExample('jest');
+  const script = 'jest -i test/';
+  const races = searchIn(project, script);
+  const countIn = (file) => fs.statSync(path.join(project.directory, file)).size;
+
+  test('seeds go to the files that met something, and share one start', () => {
+    const counting = (file, body) => `${PRELUDE}fs.appendFileSync('${file}', '.');
+      test('passes', ${body});`;
+    const found = races('--runs 6 --disturb stalls,io', {
+      'test/idle.test.js': counting('idle', '() => {}'),
+      'test/busy.test.js': counting('busy', '() => sleep(10)'),
+    });
+    expect(found).toMatchObject({ status: 0, runs: 6, cost: { launches: 2, runs: 7 } });
+    expect(found.output).toContain('No flaky test was found.');
+    expect([countIn('idle'), countIn('busy')]).toEqual([1, 7]);
+  });
+
+  test('a test that cannot run twice in one process is no finding', () => {
+    const found = races(
+      '--runs 2 --disturb stalls',
+      `${PRELUDE}test('takes what the process keeps', async () => {
+        await sleep(1);
+        assert.equal(fs.isTaken, undefined);
+        fs.isTaken = true;
+      });`,
+    );
+    expect(found).toMatchObject({ status: 0, flaky: [], unrepeated: [] });
+  });
+
+  test('Math.random is blamed, and of two namesakes the right one', () => {
+    // Whatever number the second test draws under the first seed is its one unlucky number.
+    const code = `${PRELUDE}const { random } = Math;
+      const seen = fs.existsSync('seen') ? fs.readFileSync('seen', 'utf8').split(' ') : [];
+      test('rolls', () => assert.ok(random() < 1));
+      test('rolls', () => {
+        const number = String(random());
+        if (seen.length < 3) fs.appendFileSync('seen', ' ' + number);
+        assert.ok(seen.length < 2 || (seen[2] ?? number) !== number, 'unlucky');
+      });`;
+    const { flaky, output } = races('--runs 4 --disturb random', code);
+    const line = lineOf(code, 'String(random())');
+    expect(flaky).toMatchObject([
+      {
+        line: line - 1,
+        causes: [expect.stringContaining(`Math.random at test/races.test.js:${line}`)],
+      },
+    ]);
+    expect(output).toContain('Failed under 1 of 4 seeds, so in about 25% of runs.');
+  });
+
+  test('a signal prints what was found so far', async () => {
+    const code = `${PRELUDE}test('is unlucky once', async () => {
+      await sleep(1);
+      fs.appendFileSync('runs', '.');
+      assert.notEqual(fs.statSync('runs').size, 2);
+    });`;
+    prepare(project, script, code);
+    const child = spawn(
+      process.execPath,
+      [BIN, 'races', '--runs', '999', '--', ...script.split(' ')],
+      {
+        cwd: project.directory,
+        env: { PATH: `${path.dirname(process.execPath)}${path.delimiter}${process.env.PATH}` },
+      },
+    );
+    child.stderr.on('data', (chunk) => String(chunk).includes('1 suspect') && child.kill('SIGINT'));
+    const [output, exit] = await Promise.all([text(child.stdout), once(child, 'exit')]);
+    expect(exit).toEqual([null, 'SIGINT']);
+    expect(output).toMatch(/Interrupted[^]*not explained yet.*\n.*is unlucky once/);
   });
 });
 
 describe('the list', () => {
   const project = useExample('mocha-esm');
   const script = `mocha --require ${REGISTER}`;
-  const races = (flags, code, env = {}) => {
-    prepare(project, script, PRELUDE + code);
-    return project.shell(`${BIN} races ${flags} --json out.json -- ${script}`, {
-      ...WITH_CACHES,
-      ...env,
-    });
-  };
-  const titlesIn = (list) => jsonOf(project)[list].map(({ titles }) => titles.join(' '));
+  const races = (flags, code, env = {}) => searchIn(project, script)(flags, PRELUDE + code, env);
 
-  test('is ranked by the least delay, and leaves out what is no race or needs too much', () => {
-    const { status } = races(
-      '--runs 12 --max-delay 20',
+  test('is ranked by likelihood, and leaves out what is no race or needs too much', () => {
+    const found = races(
+      '--runs 3 --max-delay 8 --disturb stalls,dates',
       `const loadedAt = Date.now();
-      for (const margin of [12, 30, 2]) {
+      for (const margin of [5, 9, 2]) {
         it('has a margin of ' + margin, async () => {
-          for (let step = 0; step < 6; step++) {
-            const start = performance.now();
-            await sleep(10);
-            assert.ok(performance.now() - start < 9.99 + margin);
-          }
+          const start = performance.now();
+          await sleep(10);
+          assert.ok(performance.now() - start < 9.99 + margin);
         });
       }
-      it('fails in the second run', () => {
-        fs.appendFileSync('runs', '.');
-        assert.notEqual(fs.statSync('runs').size, 2);
-      });
+      for (const run of [1, 3]) {
+        it('fails in run ' + run, () => {
+          fs.appendFileSync('runs' + run, '.');
+          assert.notEqual(fs.statSync('runs' + run).size, run);
+        });
+      }
       it('compares with the date at load', () => assert.ok(Date.now() - loadedAt < 100_000));
       it('counts on the exact clock', async () => {
         await sleep(10);
         assert.equal(scope.currentTime, 10);
       });`,
     );
-    expect(status).toBe(1);
-    expect(jsonOf(project).flaky.map(({ delayMs }) => delayMs)).toEqual([2, 12]);
-    expect(titlesIn('beyondLimit')).toEqual(['has a margin of 30']);
-    expect(titlesIn('unrepeated')).toEqual(['fails in the second run']);
-    expect(jsonOf(project)).toMatchObject({ tried: 5, untried: 1 });
+    expect(titlesOf(found.flaky).slice(0, 2).sort()).toEqual(['fails in run 1', 'fails in run 3']);
+    expect(found.flaky[0].doubt).toContain('cannot be replayed');
+    expect(found.flaky.map(({ delayMs }) => delayMs)).toEqual([0, 0, 2, 5]);
+    expect(titlesOf(found.beyondLimit)).toEqual(['has a margin of 9']);
+    expect(found).toMatchObject({ status: 1, unrepeated: [], tried: 6, untried: 1 });
   });
 
-  test('has a day that daylight saving time makes longer or shorter', () => {
-    const code = `for (let copy = 0; copy < 30; copy++) {
-      it('takes an hour ' + copy, async () => {
-        const offset = new Date().getTimezoneOffset();
-        await sleep(5);
-        assert.equal(new Date().getTimezoneOffset(), offset);
-      });
-    }`;
-    expect(races('--runs 1', code, { TZ: 'Europe/Berlin' }).output).toMatch(
-      /It takes no delay:\n +- the test started 1 ms before the (start|end) of daylight saving time/,
+  test('has the ms at which a test starts, be it a whole second', () => {
+    const { flaky } = races(
+      '--runs 3 --disturb dates',
+      `it('minds a whole second', () => assert.notEqual(Date.now() % 1000, 0));`,
     );
+    expect(causesByTitle(flaky)).toEqual({
+      'minds a whole second': ['the test started on a whole second'],
+    });
+  });
+
+  test('has a test that is broken by what another left running', () => {
+    const code = `let isSaving = false;
+      it('saves', async () => {
+        isSaving = true;
+        fs.promises.stat('.').then(() => (isSaving = false));
+        await sleep(2);
+        if (isSaving) process.env.DIRTY = 'yes';
+      });
+      it('loads', () => assert.ok(!process.env.DIRTY));`;
+    const { flaky } = races('--runs 1 --max-delay 3 --disturb io', code);
+    expect(causesByTitle(flaky)).toEqual({
+      loads: [expect.stringMatching(/^in "saves" at \S+, fs.promises.stat at .* 2 ms late$/)],
+    });
+  });
+
+  test('has a day that daylight saving time changes, and leaves a pinned zone alone', () => {
+    const code = `const loadedAt = Date.now();
+    it('has a tomorrow of 24 hours', () => {
+      const today = new Date();
+      const midnight = (days) => new Date(today).setHours(24 * days, 0, 0, 0);
+      // The true date may be such a day too.
+      assert.ok(today - loadedAt < 60_000 || midnight(2) - midnight(1) === 86_400_000);
+    });
+    it('is in Berlin', () => assert.equal(new Date(0).getHours(), 1));`;
+    const { flaky } = races('--runs 2 --disturb dates,zones', code, { TZ: 'Europe/Berlin' });
+    expect(causesByTitle(flaky)).toEqual({
+      'has a tomorrow of 24 hours': ['the test ran a day before the start of daylight saving time'],
+    });
   });
 
   test('VIRTUAL_TIME_SEED disturbs what the option says, from before the hooks', () => {
@@ -189,35 +334,30 @@ describe('the list', () => {
 
   test('has a test that hangs its runner when it is disturbed', () => {
     // It hangs once, as each hang costs the command all its patience.
-    const { status, output } = races(
-      '--runs 12',
+    const { status, flaky } = races(
+      '--runs 1 --max-delay 1 --disturb io --hang-limit 4',
       `it('hangs', async () => {
-        for (let step = 0; step < 6; step++) {
-          const start = performance.now();
-          await sleep(10);
-          if (performance.now() - start < 11.99) continue;
-          assert.ok(!fs.existsSync('hung'));
-          fs.writeFileSync('hung', '');
-          for (;;);
-        }
+        const start = Date.now();
+        await fs.promises.stat('.');
+        if (Date.now() === start) return;
+        assert.ok(!fs.existsSync('hung'));
+        fs.writeFileSync('hung', '');
+        for (;;);
       });`,
     );
     expect(fs.existsSync(path.join(project.directory, 'hung'))).toBe(true);
-    expect([status, output]).toEqual([1, expect.stringContaining('hangs')]);
-    expect(titlesIn('flaky')).toEqual(['hangs']);
-  });
-
-  test('is empty for a sound suite', () => {
-    const { status, output } = races('--runs 3', "it('sleeps', () => sleep(10));");
-    expect([status, output]).toEqual([0, expect.stringContaining('No flaky test was found.')]);
+    expect([status, titlesOf(flaky)]).toEqual([1, ['hangs']]);
   });
 
   test.each([
     [`${BIN} races --runs 0 -- ${script}`, 2, '--runs must be a whole number'],
     [`${BIN} races --max-delay soon -- ${script}`, 2, '--max-delay must be a whole number'],
+    [`${BIN} races --disturb disk -- ${script}`, 2, '--disturb must list some of stalls,io'],
+    [`${BIN} races --order a,b -- ${script}`, 2, '--order must list tests in JSON'],
     [`${BIN} races -- mocha`, 2, `mocha --require ${REGISTER}`],
-    [`${BIN} races -- node -p 1`, 2, 'No test ran'],
+    [`${BIN} races -- node -p 1`, 2, 'No verdicts came from'],
     [`VIRTUAL_TIME_REPLAY=2:a:b ${script}`, 1, 'VIRTUAL_TIME_REPLAY must be a value that'],
+    [`VIRTUAL_TIME_REPLAY=1:a:fire.5.0=1 ${script}`, 1, 'a value from an earlier release'],
   ])('%s is refused', (command, status, message) => {
     prepare(project, script, "it('passes', async () => {});");
     expect(project.shell(command)).toEqual({ status, output: expect.stringContaining(message) });

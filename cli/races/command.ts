@@ -1,28 +1,53 @@
-import { countOf, type Command } from '../command';
-import { findRaces } from './races';
+import { KINDS, kindsOf } from '../../helpers/contract/api/options';
+import type { Disturbance } from '../../helpers/contract/api/types';
+import { countOf, type Command, type Flags } from '../command';
+import { CommandError, Interruption } from '../errors';
+import { MAX_DELAY_MS, SEEDS } from '../limits';
+import { quoted } from '../terminal/text';
+import { RaceSearch } from './races';
 import { render, toJson } from './render';
+import { runInOrder } from './replay';
 
-const DEFAULT_RUNS = 50;
-/** Many suites allow 50 ms round each timing, and a list of all those tests would help nobody. */
-const DEFAULT_MAX_DELAY_MS = 40;
+function kindsIn({ disturb }: Flags): Disturbance[] {
+  const kinds = disturb === undefined || disturb === 'all' ? KINDS : kindsOf(disturb);
+  if (kinds) return kinds;
+  throw new CommandError(
+    `--disturb must list some of ${KINDS.join(',')}, not ${quoted(String(disturb))}.`,
+  );
+}
 
 export const races: Command = {
   name: 'races',
   help: 'Run the tests under many seeded disturbances, and list the flaky ones',
   flags: {
-    runs: { value: 'N', help: `how many seeds to try (default ${DEFAULT_RUNS})` },
+    runs: {
+      value: 'N',
+      help: `how many seeds to try (default ${SEEDS.most}, down to ${SEEDS.least} for many files)`,
+    },
     'max-delay': {
       value: 'MS',
-      help: `count only tests that so much delay breaks (default ${DEFAULT_MAX_DELAY_MS})`,
+      help: `count only tests that so much delay breaks (default ${MAX_DELAY_MS})`,
     },
+    disturb: { value: 'KINDS', help: 'try only these kinds, such as io,stalls (default all)' },
+    order: { value: 'TESTS', help: 'replay a finding: run just these tests, once, in this order' },
   },
   exitCodes: '0 if no test is flaky, 1 if one is, 2 if it could not search',
 
   async run(session, flags, style) {
-    const findings = await findRaces(session, {
-      runs: countOf(flags, 'runs', DEFAULT_RUNS),
-      maxDelayMs: countOf(flags, 'max-delay', DEFAULT_MAX_DELAY_MS),
+    if (typeof flags.order === 'string') return runInOrder(session, flags.order);
+    const search = new RaceSearch(session, {
+      runs: flags.runs === undefined ? undefined : countOf(flags, 'runs', 0),
+      maxDelayMs: countOf(flags, 'max-delay', MAX_DELAY_MS),
+      kinds: kindsIn(flags),
     });
+    try {
+      await search.run();
+    } catch (error) {
+      const soFar = error instanceof Interruption ? search.findings() : undefined;
+      if (soFar?.tried) console.log(render(soFar, session.testCommand, style, true).join('\n'));
+      throw error;
+    }
+    const findings = search.findings();
     return {
       exitCode: findings.flaky.length > 0 ? 1 : 0,
       lines: render(findings, session.testCommand, style),

@@ -1,125 +1,194 @@
-import type { Plan } from '../../helpers/contract/wire/plan';
+import type { Disturbance } from '../../helpers/contract/api/types';
 import { CommandError } from '../errors';
-import { OVERSHOOT } from '../limits';
-import type { Verdict } from '../runners/protocol';
+import { CONFIRMATIONS } from '../limits';
+import { runnerNamed } from '../runners';
 import { describeEnd } from '../session/output';
 import { testRecordsIn } from '../session/records';
 import type { Session } from '../session/session';
 import { setUpAdvice } from '../suite/advice';
-import { runnersOf } from '../suite/suite';
+import { runnersOf, type SuiteRun } from '../suite/suite';
 import { count, number } from '../terminal/text';
-import { explain, type Cause } from './explain';
-import type { Result } from './results';
+import { explain, type Cause, type Explanation } from './explain';
+import { chanceOf } from './rank';
+import type { Results, Test } from './results';
 import { Rounds } from './rounds';
-import { DisturbedRuns, type DisturbedRun } from './runs';
+import { DisturbedRuns } from './runs';
+import { Seeds } from './seeds';
+import { Sightings, type History } from './sightings';
 
 const NOT_IN_PAGES =
   'races cannot disturb tests that run in a browser. VIRTUAL_TIME_SEED=random makes their timers late.';
 
-export interface Limits {
+export interface Options {
+  runs: number | undefined;
+  maxDelayMs: number;
+  kinds: Disturbance[];
+}
+
+export interface Finding extends Cause, History {}
+
+export interface Findings {
   runs: number;
   maxDelayMs: number;
-}
-
-export interface Finding extends Cause {
-  test: Result;
-  /** Under how many of the seeds it failed. */
-  failures: number;
-}
-
-export interface Findings extends Limits {
   runners: string[];
   tried: number;
   /** They pass, but use `scope` or are not on the virtual clock. */
   untried: number;
-  /** The most fragile first. */
+  /** How often the user's command was started, and how many runs those starts made. */
+  cost: { launches: number; runs: number };
+  /** The likeliest first. */
   flaky: Finding[];
   beyondLimit: Finding[];
-  unrepeated: Verdict[];
-  failUndisturbed: Verdict[];
+  unrepeated: Test[];
+  failUndisturbed: Test[];
+  /** They have passed and failed, and the search was interrupted before it knew why. */
+  unexplained: Test[];
 }
 
-const keyOf = ({ level, file, project, titles }: Verdict): string =>
-  JSON.stringify([level, file, project, titles]);
+const isDisturbable = ({ trace }: Test): boolean => trace?.usesScope === false;
 
-const failuresOf = ({ verdicts }: DisturbedRun): Verdict[] =>
-  verdicts.filter(({ status }) => status === 'failed');
-
-function rejectUnusable({ run, tests, verdicts }: DisturbedRun, testCommand: string[]): void {
-  if (!verdicts.some(({ level, status }) => level === 'test' && status !== 'skipped')) {
-    throw new CommandError(`No test ran. ${describeEnd(run)}`);
+function rejectUnusable(run: SuiteRun, first: Results, tests: Test[], command: string[]): void {
+  if (tests.length === 0) throw new CommandError(`No test ran. ${describeEnd(run)}`);
+  if (first.traces.size === 0) {
+    for (const { page } of testRecordsIn(run.records)) {
+      if (page) throw new CommandError(NOT_IN_PAGES);
+    }
+    throw new CommandError(setUpAdvice(command, run.launches[0]).join('\n'));
   }
-  if (tests.size > 0) return;
-  for (const { page } of testRecordsIn(run.records)) if (page) throw new CommandError(NOT_IN_PAGES);
-  throw new CommandError(setUpAdvice(testCommand, run.launches[0]).join('\n'));
 }
 
-interface Sightings {
-  /** The plans under which each test failed. */
-  plans: Map<Result, Plan[]>;
-  /** All that failed under some seed, by key. */
-  failures: Map<string, Verdict>;
-}
+/** One search. Its findings can be read at any time, as after a signal. */
+export class RaceSearch {
+  private readonly runs: DisturbedRuns;
+  private readonly explanations = new Map<History, Explanation>();
+  private tests: Test[] = [];
+  private sightings: Sightings | undefined;
+  private seedsTried = 0;
 
-async function trySeeds(runs: DisturbedRuns, tests: Result[], limits: Limits): Promise<Sightings> {
-  const { plans, failures }: Sightings = { plans: new Map(), failures: new Map() };
-  const longestMs = limits.maxDelayMs * OVERSHOOT;
-  for (let value = 1; value <= limits.runs; value++) {
-    const found = plans.size > 0 ? ` (${count(plans.size, 'suspect')})` : '';
-    const label = `Seed ${number(value)} of ${number(limits.runs)}${found}`;
-    const tried = await runs.run(label, { seed: { value, longestMs } });
-    for (const verdict of failuresOf(tried)) failures.set(keyOf(verdict), verdict);
-    for (const test of tests) {
-      const result = tried.tests.get(test.id);
-      if (!result?.hasFailed || result.plan.length === 0) continue;
-      plans.set(test, [...(plans.get(test) ?? []), result.plan]);
+  constructor(
+    private readonly session: Session,
+    private readonly options: Options,
+  ) {
+    this.runs = new DisturbedRuns(session);
+  }
+
+  async run(): Promise<void> {
+    try {
+      await this.search();
+    } finally {
+      await this.runs.close();
     }
   }
-  return { plans, failures };
-}
 
-export async function findRaces(session: Session, limits: Limits): Promise<Findings> {
-  const runs = new DisturbedRuns(session);
-  const calm = await runs.run('Running undisturbed', {});
-  runs.suite.requireEnd(calm.run, 'its undisturbed run');
-  rejectUnusable(calm, session.testCommand);
-  const tests = [...calm.tests.values()].filter(
-    ({ verdict, usesScope }) => verdict?.status === 'passed' && !usesScope,
-  );
-  if (tests.length === 0) {
-    throw new CommandError(
-      `There is nothing to disturb: each test fails, opts out or uses scope. ${describeEnd(calm.run)}`,
+  findings(): Findings {
+    const { maxDelayMs } = this.options;
+    const { failed = [], suspects = [], strays } = this.sightings ?? {};
+    const { first } = this.runs.suite;
+    const broken = failed.filter(({ passes }) => passes === 0).map(({ test }) => test);
+    const working = this.tests.filter((test) => !broken.includes(test));
+    const tried = working.filter(isDisturbable).length;
+    const all = [...this.explanations].flatMap(([history, cause]) =>
+      typeof cause === 'object' ? [{ ...history, ...cause }] : [],
     );
+    // A file or a block that fails is most likely the doing of a test in it.
+    const explainedFiles = new Set(
+      all.flatMap(({ test }) => (test.level === 'test' ? test.file : [])),
+    );
+    const isItsOwn = ({ level, file }: Test): boolean =>
+      level === 'test' || !explainedFiles.has(file);
+    const found = all
+      .filter(({ test }) => isItsOwn(test))
+      .sort((a, b) => chanceOf(b, b) - chanceOf(a, a) || b.failures - a.failures);
+    const suspectsThatAre = (state: Explanation | undefined): Test[] =>
+      suspects.filter((each) => this.explanations.get(each) === state).map(({ test }) => test);
+    return {
+      runs: this.seedsTried,
+      maxDelayMs,
+      runners: first ? runnersOf(first) : [],
+      tried,
+      untried: working.length - tried,
+      cost: this.runs.counts,
+      flaky: found.filter(({ ms }) => ms <= maxDelayMs),
+      beyondLimit: found.filter(({ ms }) => ms > maxDelayMs),
+      unrepeated: [...suspectsThatAre('unrepeated'), ...(strays?.values() ?? [])].filter(isItsOwn),
+      failUndisturbed: broken,
+      unexplained: suspectsThatAre(undefined),
+    };
   }
-  const { plans, failures } = await trySeeds(runs, tests, limits);
-  for (const verdict of failuresOf(calm)) failures.delete(keyOf(verdict));
 
-  const rounds = new Rounds(runs);
-  const findings: Finding[] = [];
-  const explaining = [...plans].map(async ([test, failed]) => {
-    const explanation = await explain(rounds, test, failed, limits.maxDelayMs);
-    if (explanation !== 'unrepeated' && test.verdict) failures.delete(keyOf(test.verdict));
-    if (typeof explanation === 'object')
-      findings.push({ ...explanation, test, failures: failed.length });
-  });
-  await Promise.all([rounds.answerAll(), ...explaining]);
-  findings.sort((a, b) => a.ms - b.ms || b.failures - a.failures || a.test.line - b.test.line);
+  private async search(): Promise<void> {
+    const { runs, options } = this;
+    const first = await runs.run('Running undisturbed', {});
+    const run = runs.suite.first as SuiteRun;
+    runs.suite.requireEnd(run, 'its undisturbed run');
+    const tests = (this.tests = [...first.tests.values()].filter(
+      ({ level, status }) => level === 'test' && status !== 'skipped',
+    ));
+    rejectUnusable(run, first, tests, this.session.testCommand);
 
-  // A file or a block that fails is most likely the doing of a test in it.
-  const explainedFiles = new Set(findings.map(({ test }) => test.verdict?.file));
-  const passed = calm.verdicts.filter(
-    ({ level, status }) => level === 'test' && status === 'passed',
-  );
-  return {
-    ...limits,
-    runners: runnersOf(calm.run),
-    tried: tests.length,
-    untried: Math.max(0, passed.length - tests.length),
-    flaky: findings.filter(({ ms }) => ms <= limits.maxDelayMs),
-    beyondLimit: findings.filter(({ ms }) => ms > limits.maxDelayMs),
-    unrepeated: [...failures.values()].filter(
-      ({ level, file }) => level === 'test' || !explainedFiles.has(file),
-    ),
-    failUndisturbed: failuresOf(calm),
-  };
+    const [launch, ...others] = run.launches;
+    const applies: Partial<Record<Disturbance, boolean>> = {
+      order: others.length === 0 && runnerNamed(launch?.runner ?? '')?.canReorder === true,
+      zones: tests.some(({ trace }) => trace?.hasZone === false),
+    };
+    const kinds = options.kinds.filter((kind) => applies[kind] ?? true);
+    const seeds = new Seeds(tests, kinds, options.maxDelayMs);
+    let sightings = await this.trySeeds(first, seeds);
+    if (await this.isSpoiltByReuse(first, sightings)) {
+      runs.mayReuse = false;
+      sightings = await this.trySeeds(first, seeds);
+    }
+    if (sightings.suspects.length === 0 && this.findings().tried === 0) {
+      throw new CommandError(
+        `There is nothing to disturb: each test fails, opts out or uses scope. ${describeEnd(run)}`,
+      );
+    }
+
+    const rounds = new Rounds(runs);
+    const search = { ...options, rounds, tests, canReorder: kinds.includes('order') };
+    const explaining = sightings.suspects.map(async (history) =>
+      this.explanations.set(history, await explain(search, history)),
+    );
+    await Promise.all([rounds.answerAll(), ...explaining]);
+  }
+
+  private async trySeeds(first: Results, seeds: Seeds): Promise<Sightings> {
+    const sightings = (this.sightings = new Sightings(first));
+    const total = seeds.countFor(this.options.runs);
+    for (let value = 1; value <= total; this.seedsTried = value++) {
+      const trial = seeds.trial(value);
+      const { length } = sightings.suspects;
+      const found = length > 0 ? ` (${count(length, 'suspect')})` : '';
+      const label = `Seed ${number(value)} of ${number(total)}${found}`;
+      if (trial) sightings.add(trial, await this.runs.run(label, trial));
+    }
+    return sightings;
+  }
+
+  /**
+   * Runs what has failed with nothing done to it. A test that then fails, though it passes in a new
+   * process, needs something that only a start of the command renews, such as a port or a database.
+   */
+  private async isSpoiltByReuse(first: Results, sightings: Sightings): Promise<boolean> {
+    const tests = sightings.failed.map(({ test }) => test);
+    if (tests.length === 0) return false;
+    const files = [...new Set(tests.map(({ file }) => file))];
+    const trial = { files: files.includes('') ? undefined : files, plans: {} };
+    const runPlain = async (isFresh: boolean): Promise<Results> => {
+      const results = await this.runs.run('Running what failed, undisturbed', trial, isFresh);
+      sightings.add(trial, results);
+      return results;
+    };
+    let spoilt = tests.filter((test) => !first.hasFailed(test));
+    // One that fails by chance soon passes too.
+    for (let inRow = 0; inRow < CONFIRMATIONS;) {
+      const wasReused = this.runs.isReusing;
+      const results = await runPlain(false);
+      if (wasReused) spoilt = spoilt.filter((test) => results.hasFailed(test));
+      if (wasReused) inRow++;
+      if (spoilt.length === 0 || !this.runs.isReusing) return false;
+    }
+    const fresh = await runPlain(true);
+    return spoilt.some((test) => fresh.hasFailed(test) === false);
+  }
 }

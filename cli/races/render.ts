@@ -1,83 +1,98 @@
-import { REPLAY_VARIABLE, toReplay } from '../../helpers/contract/wire/search';
-import type { Verdict } from '../runners/protocol';
+import { isRandom } from '../../helpers/contract/wire/plan';
 import { apart, listed, messageLines, nameOf } from '../terminal/lists';
 import type { Style } from '../terminal/style';
-import { count, location, number, printable, relative, shellWord } from '../terminal/text';
+import { count, number, printable, relative } from '../terminal/text';
+import { stepsOf } from './explain';
 import type { Finding, Findings } from './races';
+import { replayLine } from './replay';
+import { placeOf, type Test } from './results';
 
 const MOST_FLAKY = 30;
 
-const replayOf = ({ test, plan }: Finding, command: string[]): string =>
-  [`${REPLAY_VARIABLE}=${toReplay(test.id, plan)}`, ...command.map(shellWord)].join(' ');
+const headingOf = (test: Test): string => nameOf(test, placeOf(test));
 
-const titlesOf = ({ test }: Finding): string[] => test.verdict?.titles ?? [test.title];
-
-const headingOf = (finding: Finding): string =>
-  `${location(finding.test.file, finding.test.line)}  ${printable(titlesOf(finding).join(' › '))}`;
-
-function findingLines(finding: Finding, runs: number, command: string[], style: Style): string[] {
-  const { ms, failures, causes, message = 'The runner gave no verdict on it.' } = finding;
+function summaryOf({ ms, failures, seeds, sightings, passes, causes, trial }: Finding): string {
+  const runs = sightings.length + passes;
+  if (causes.length === 0 && ms === 0)
+    return `Failed in ${number(sightings.length)} of ${count(runs, 'run')}.`;
+  // Each seed draws its numbers as a real run does, so the share that failed is a true rate.
+  const isRate = causes.length === 1 && stepsOf(trial).some(isRandom);
+  const rate = isRate
+    ? `, so in about ${number(Math.max(1, (100 * failures) / seeds))}% of runs`
+    : '';
   const delay = ms > 0 ? `${number(ms)} ms of delay` : 'no delay';
+  const end = causes.length > 0 ? ':' : '.';
+  return `Failed under ${number(failures)} of ${count(seeds, 'seed')}${rate}. It takes ${delay}${end}`;
+}
+
+function findingLines(finding: Finding, command: string[], style: Style): string[] {
+  const { test, trial, causes, doubt, message = 'The runner gave no verdict on it.' } = finding;
   return [
     '',
-    `  ${style.strong(headingOf(finding))}`,
-    `    Failed under ${number(failures)} of ${count(runs, 'seed')}. It takes ${delay}:`,
+    `  ${style.strong(headingOf(test))}`,
+    `    ${summaryOf(finding)}`,
     ...causes.map((cause) => `    - ${printable(cause)}`),
+    ...(doubt ? [`    ${style.doubtful(doubt)}`] : []),
     ...messageLines(message, style),
-    `    replay: ${style.accent(printable(replayOf(finding, command)))}`,
+    ...(trial ? [`    replay: ${style.accent(printable(replayLine(trial, command)))}`] : []),
   ];
 }
 
-export function render(findings: Findings, command: string[], style: Style): string[] {
+export function render(
+  findings: Findings,
+  command: string[],
+  style: Style,
+  isInterrupted = false,
+): string[] {
   const { flaky, beyondLimit, runs, tried, untried, maxDelayMs } = findings;
   const leftOut = untried > 0 ? ` Left out ${number(untried)} that opt out or use scope.` : '';
+  const none = isInterrupted
+    ? style.doubtful('No test had been shown to be flaky yet.')
+    : style.good('No flaky test was found.');
+  const list = (title: string, tests: Test[]): string[] =>
+    apart(title, tests.map(headingOf), style);
   return [
     '',
-    `Tried ${count(tried, 'test')} under ${count(runs, 'seed')}.${leftOut}`,
+    `${isInterrupted ? 'Interrupted. ' : ''}Tried ${count(tried, 'test')} under ${count(runs, 'seed')}.${leftOut}`,
     '',
     flaky.length > 0
-      ? style.bad(`${count(flaky.length, 'flaky test')}, the most fragile first:`)
-      : style.good('No flaky test was found.'),
-    ...listed(flaky, MOST_FLAKY, (finding) => findingLines(finding, runs, command, style)),
+      ? style.bad(`${count(flaky.length, 'flaky test')}, the likeliest first:`)
+      : none,
+    ...listed(flaky, MOST_FLAKY, (finding) => findingLines(finding, command, style)),
+    ...list('Passed and failed, and not explained yet', findings.unexplained),
     ...apart(
       `Need more than --max-delay ${maxDelayMs}, so not counted`,
-      beyondLimit.map((finding) => `${headingOf(finding)}  (${number(finding.ms)} ms)`),
+      beyondLimit.map(({ test, ms }) => `${headingOf(test)}  (${number(ms)} ms)`),
       style,
     ),
-    ...apart(
-      'Failed under a seed, but not by their own disturbances, so not counted',
-      findings.unrepeated.map((each) => nameOf(each)),
-      style,
-    ),
-    ...apart(
-      'Fail undisturbed, so not tried',
-      findings.failUndisturbed.map((each) => nameOf(each)),
-      style,
-    ),
+    ...list('Failed, perhaps only through the search itself, so not counted', findings.unrepeated),
+    ...list('Fail in every run', findings.failUndisturbed),
   ];
 }
 
 export function toJson(findings: Findings, command: string[]): object {
-  const ofFinding = (finding: Finding): object => ({
-    file: relative(finding.test.file),
-    line: finding.test.line,
-    titles: titlesOf(finding),
-    delayMs: finding.ms,
-    causes: finding.causes,
-    failures: finding.failures,
-    message: finding.message,
-    replay: replayOf(finding, command),
+  const ofFinding = ({ test, ms, causes, failures, message, doubt, trial }: Finding): object => ({
+    file: relative(test.trace?.file ?? test.file),
+    line: test.trace?.line ?? 0,
+    titles: test.titles,
+    delayMs: ms,
+    causes,
+    failures,
+    message,
+    doubt,
+    replay: replayLine(trial, command),
   });
-  const ofVerdict = ({ file, titles, message }: Verdict): object => ({
+  const ofTest = ({ file, titles, message }: Test): object => ({
     file: relative(file),
     titles,
     message,
   });
   return {
     ...findings,
+    unexplained: undefined,
     flaky: findings.flaky.map(ofFinding),
     beyondLimit: findings.beyondLimit.map(ofFinding),
-    unrepeated: findings.unrepeated.map(ofVerdict),
-    failUndisturbed: findings.failUndisturbed.map(ofVerdict),
+    unrepeated: findings.unrepeated.map(ofTest),
+    failUndisturbed: findings.failUndisturbed.map(ofTest),
   };
 }

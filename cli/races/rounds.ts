@@ -1,48 +1,80 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Plan } from '../../helpers/contract/wire/plan';
 import { count } from '../terminal/text';
-import type { Result } from './results';
-import type { DisturbedRuns } from './runs';
+import type { Results, Test } from './results';
+import type { DisturbedRuns, Trial } from './runs';
 
-interface Question {
-  test: Result;
-  plan: Plan;
-  isTraced: boolean;
-  answer: (result: Result | undefined) => void;
+/** A run to be shared with no other trial of its files, and one in a process of its own. */
+export interface Care {
+  isAlone?: boolean;
+  isFresh?: boolean;
 }
 
-/** Lets all the failing tests shrink side by side: one run of the suite runs a plan for each. */
+interface Question extends Care {
+  test: Test;
+  trial: Trial;
+  answer: (results: Results) => void;
+}
+
+const filesOf = ({ files, order }: Trial): string[] | undefined =>
+  order?.map(([file]) => file) ?? files;
+
+function canShare(a: Question, b: Question): boolean {
+  if (JSON.stringify(a.trial) === JSON.stringify(b.trial)) return true;
+  const [ours, theirs] = [a, b].map(({ trial }) => filesOf(trial));
+  if (!ours || !theirs || a.trial.zone !== b.trial.zone || !a.trial.order !== !b.trial.order)
+    return false;
+  if (!ours.some((file) => theirs.includes(file))) return true;
+  const disturbsOnlyItself = ({ test, trial, isAlone }: Question): boolean =>
+    !isAlone && !trial.order && Object.keys(trial.plans ?? {}).every((id) => id === test.trace?.id);
+  return disturbsOnlyItself(a) && disturbsOnlyItself(b) && a.test.trace?.id !== b.test.trace?.id;
+}
+
+const merge = (a: Trial, b: Trial): Trial => ({
+  zone: a.zone,
+  files: a.files && [...new Set([...a.files, ...(b.files ?? [])])],
+  order: a.order && [...a.order, ...(b.order ?? [])],
+  plans: { ...a.plans, ...b.plans },
+  isTraced: a.isTraced || b.isTraced,
+});
+
+/** Lets the failing tests shrink side by side: one run holds a trial for each, where they fit. */
 export class Rounds {
+  count = 0;
   private questions: Question[] = [];
 
   constructor(private readonly runs: DisturbedRuns) {}
 
-  /** Gives nothing if the test did not run. */
-  ask(test: Result, plan: Plan, isTraced = false): Promise<Result | undefined> {
-    return new Promise((answer) => this.questions.push({ test, plan, isTraced, answer }));
+  ask(test: Test, trial: Trial, care: Care = {}): Promise<Results> {
+    return new Promise((answer) => this.questions.push({ test, trial, ...care, answer }));
   }
 
   /** Runs until nobody asks any more. */
   async answerAll(): Promise<void> {
-    for (let round = 1; ; round++) {
-      await nextTurn();
-      const asked = this.questions.splice(0);
-      if (asked.length === 0) return;
-      const { tests } = await this.runs.run(
-        `Shrinking ${count(asked.length, 'failure')}, round ${round}`,
-        {
-          plans: Object.fromEntries(asked.map(({ test, plan }) => [test.id, plan])),
-          isTraced: asked.some(({ isTraced }) => isTraced),
-        },
-        [...new Set(asked.map(({ test }) => test.verdict?.file ?? test.file))],
+    for (await nextTurn(); this.questions.length > 0; await nextTurn()) {
+      const asked = this.takeRound();
+      const trials = new Map(asked.map(({ trial }) => [JSON.stringify(trial), trial]));
+      const results = await this.runs.run(
+        `Shrinking ${count(asked.length, 'failure')}, round ${++this.count}`,
+        [...trials.values()].reduce(merge),
+        asked.some(({ isFresh }) => isFresh),
       );
       // One that another's crash kept from running is asked again, once that other is through.
-      const hasProgress = asked.some(({ test }) => tests.has(test.id));
+      const hasRun = ({ test }: Question): boolean => results.hasFailed(test) !== undefined;
       for (const question of asked) {
-        const result = tests.get(question.test.id);
-        if (result || !hasProgress) question.answer(result);
+        if (hasRun(question) || !asked.some(hasRun)) question.answer(results);
         else this.questions.push(question);
       }
     }
+  }
+
+  /** What needs a new process waits for the rest, so that one start can serve many. */
+  private takeRound(): Question[] {
+    const quick = this.questions.filter(({ isFresh }) => !isFresh);
+    const asked: Question[] = [];
+    for (const question of this.runs.isReusing && quick.length > 0 ? quick : this.questions) {
+      if (asked.every((other) => canShare(other, question))) asked.push(question);
+    }
+    this.questions = this.questions.filter((question) => !asked.includes(question));
+    return asked;
   }
 }

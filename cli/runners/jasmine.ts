@@ -3,6 +3,8 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { watchLoading } from './loading';
 import { whenLoaded } from './modules';
+import { reorder } from './order';
+import type { TestPath } from './protocol';
 import type { Recorder } from './recorder';
 import { REGISTER, type Runner } from './runner';
 
@@ -18,6 +20,7 @@ interface Result {
 
 interface Declared {
   id: string;
+  description: string;
   children?: Declared[];
 }
 
@@ -27,6 +30,7 @@ interface Jasmine {
     configuration(): { seed?: unknown };
     configure(options: object): void;
     topSuite(): Declared;
+    execute(ids?: string[]): unknown;
   };
   loader: { load: (file: string) => Promise<unknown> };
   addReporter(reporter: object): void;
@@ -64,6 +68,26 @@ function createReporter(recorder: Recorder, filesById: Map<string, string>): obj
   };
 }
 
+/** Jasmine shows only a copy of its tree, but it runs a list of specs in the order given. */
+function idsInOrder(order: TestPath[], top: Declared, filesById: Map<string, string>): string[] {
+  const copy = ({ id, description, children }: Declared): Declared => ({
+    id,
+    description,
+    children: children?.map(copy),
+  });
+  const skipped = new Set<string>();
+  const idsOf = ({ id, children }: Declared): string[] =>
+    children?.flatMap(idsOf) ?? (skipped.has(id) ? [] : [id]);
+  const root = copy(top);
+  reorder(order, root, {
+    listsOf: ({ children }) => children && [children],
+    titleOf: ({ description }) => description,
+    fileOf: ({ id }) => filesById.get(id) ?? '',
+    skip: ({ id }) => skipped.add(id),
+  });
+  return idsOf(root);
+}
+
 function watch(recorder: Recorder): void {
   /** Jasmine's own `filename` comes from a stack, which a transform may change. */
   const filesById = new Map<string, string>();
@@ -77,9 +101,17 @@ function watch(recorder: Recorder): void {
     }
   }
 
-  function loadWatched({ env, loader }: Jasmine, loadSpecs: () => Promise<void>): Promise<void> {
+  function loadWatched(jasmine: Jasmine, loadSpecs: () => Promise<void>): Promise<void> {
+    const { env, loader } = jasmine;
     const seed = env?.configuration().seed ?? recorder.asInFirstRun('seed', randomInt(1, 100_000));
     env?.configure({ seed, stopOnSpecFailure: false });
+    const { order } = recorder.request;
+    if (env && order) {
+      env.configure({ random: false });
+      const value = (): unknown => env.execute(idsInOrder(order, env.topSuite(), filesById));
+      // Since Jasmine 7, the object itself is frozen.
+      jasmine.env = Object.create(env, { execute: { value } }) as typeof env;
+    }
     const { load } = loader;
     let current = '';
     loader.load = async (file) => {
@@ -116,6 +148,7 @@ export const jasmineRunner: Runner = {
   name: 'Jasmine',
   inCommand: /\bjasmine\b/,
   dependency: 'jasmine',
+  canReorder: true,
   watch,
   configs: (project) => project.withBabelConfig(project.config('spec/support/jasmine')),
   advise: () => [['For Jasmine, add this flag to its command:', `jasmine --require=${REGISTER}`]],

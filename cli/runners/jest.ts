@@ -1,12 +1,14 @@
 import path from 'node:path';
 import type { Project } from '../session/project';
 import { replacing, whenLoaded } from './modules';
+import { reorder } from './order';
 import type { Status } from './protocol';
 import type { Recorder } from './recorder';
 import { PACKAGE, type Instruction, type Runner } from './runner';
 
 interface Config {
   displayName?: { name: string };
+  cacheDirectory: string;
 }
 
 interface TestFile {
@@ -39,6 +41,19 @@ interface SequencerModule {
   default: { prototype: { sort: (files: TestFile[]) => TestFile[] } };
 }
 
+/** A block or a test, as jest-circus keeps it. */
+interface Entry {
+  name: string;
+  mode?: string;
+  children?: Entry[];
+}
+
+interface Environment {
+  handleTestEvent?(event: { name: string }, state: { rootDescribeBlock: Entry }): unknown;
+}
+
+type Adapter = (...args: [unknown, Config, Environment, runtime: unknown, file: string]) => unknown;
+
 type ProjectOf = (file: TestFile) => string | undefined;
 
 const statusOf = (status: string): Status =>
@@ -69,6 +84,28 @@ function createReporter(recorder: Recorder, projectOf: ProjectOf): object {
   };
 }
 
+/** A set-up file could do this too, but any change to the config empties the cache of transforms. */
+const reordering =
+  (recorder: Recorder, adapter: Adapter): Adapter =>
+  (...args) => {
+    const [, , environment, , file] = args;
+    const { order } = recorder.request;
+    if (!order) return adapter(...args);
+    const handle = environment.handleTestEvent?.bind(environment);
+    environment.handleTestEvent = (event, state) => {
+      if (event.name === 'run_start') {
+        reorder(order, state.rootDescribeBlock, {
+          listsOf: ({ children }) => children && [children],
+          titleOf: ({ name }) => name,
+          fileOf: () => file,
+          skip: (test) => (test.mode = 'skip'),
+        });
+      }
+      return handle?.(event, state);
+    };
+    return adapter(...args);
+  };
+
 /** It goes by Jest's modules and not its arguments, since programs such as react-scripts start it. */
 function watch(recorder: Recorder): void {
   let projects: Config[] = [];
@@ -84,8 +121,10 @@ function watch(recorder: Recorder): void {
       async readConfigs(...args) {
         if (!recorder.hasStarted) recorder.start(jestRunner.name);
         const { globalConfig, configs, ...rest } = await exports.readConfigs(...args);
-        const cacheDirectory = recorder.request.cache;
-        projects = configs.map((config) => Object.freeze({ ...config, cacheDirectory }));
+        const { cache, order } = recorder.request;
+        projects = configs.map((config) =>
+          Object.freeze({ ...config, cacheDirectory: cache ?? config.cacheDirectory }),
+        );
         const reporter = recorder.publish(createReporter(recorder, projectOf), 'cjs');
         const changes = {
           bail: 0,
@@ -93,6 +132,8 @@ function watch(recorder: Recorder): void {
           watchAll: false,
           seed: recorder.asInFirstRun('seed', globalConfig.seed),
           reporters: [...(globalConfig.reporters ?? [['default', {}]]), [reporter, {}]],
+          // Workers have no recorder.
+          ...(order && { maxWorkers: 1, workerIdleMemoryLimit: undefined, randomize: false }),
         };
         const changed = Object.freeze({ ...globalConfig, ...changes });
         return { ...rest, globalConfig: changed, configs: projects };
@@ -103,11 +144,19 @@ function watch(recorder: Recorder): void {
   whenLoaded<CoreModule>(/\/@jest\/core\/build\/(?:index|jest)\.js$/, (exports) =>
     replacing(exports, {
       async runCLI(...args) {
-        const outcome = await exports.runCLI(...args);
+        let outcome = await exports.runCLI(...args);
+        while (recorder.waitForRepeat()) outcome = await exports.runCLI(...args);
         if (!outcome.results.success) recorder.expectExit();
         return outcome;
       },
     }),
+  );
+
+  // Before Jest 30, the module is the function itself.
+  whenLoaded<Adapter | { default: Adapter }>(/\/jest-circus\/(?:build\/)?runner\.js$/, (exports) =>
+    typeof exports === 'function'
+      ? reordering(recorder, exports)
+      : replacing(exports, { default: reordering(recorder, exports.default) }),
   );
 
   whenLoaded<SequencerModule>(/\/@jest\/test-sequencer\/build\/index\.js$/, (exports) => {
@@ -176,6 +225,7 @@ export const jestRunner: Runner = {
   inCommand: /\b(?:jest|(?:react-scripts|craco) test)\b/,
   dependency: 'jest',
   canNarrow: true,
+  canReorder: true,
   watch,
   configs: (project) => [
     configOf(project),

@@ -3,12 +3,18 @@ import type { Status } from './protocol';
 import { spellings } from '../session/project';
 import { watchLoading } from './loading';
 import { whenLoaded } from './modules';
+import { reorder } from './order';
 import type { Recorder } from './recorder';
 import { REGISTER, type Runner } from './runner';
 
 interface Runnable {
   type?: 'test' | 'hook';
+  title: string;
   file?: string;
+  pending?: boolean;
+  /** A block has both. */
+  tests?: Runnable[];
+  suites?: Runnable[];
   titlePath?(): string[];
   bail?(bail: boolean): void;
 }
@@ -18,7 +24,9 @@ interface Events {
 }
 
 interface Mocha {
-  suite: { on(event: 'pre-require', listener: (context: unknown, file: string) => void): void };
+  suite: Runnable & {
+    on(event: 'pre-require', listener: (context: unknown, file: string) => void): void;
+  };
   options: { bail?: boolean; isWorker?: boolean };
   _runnerClass?: { name: string };
   bail(bail: boolean): void;
@@ -37,6 +45,16 @@ function follow(recorder: Recorder, runner: Events): void {
   for (const event of ['hook', 'test']) runner.on(event, step(false));
   for (const event of ['hook end', 'test end', 'fail']) runner.on(event, step(true));
   runner.on('suite', (block) => block.bail?.(false));
+}
+
+function arrange({ request: { order } }: Recorder, root: Runnable): void {
+  if (!order) return;
+  reorder(order, root, {
+    listsOf: ({ tests, suites }) => tests && suites && [tests, suites],
+    titleOf: ({ title }) => title,
+    fileOf,
+    skip: (test) => (test.pending = true),
+  });
 }
 
 function listen(recorder: Recorder, runner: Events): void {
@@ -93,10 +111,12 @@ function watch(recorder: Recorder): void {
     };
     prototype.run = function (done) {
       if (!isOutermost(this)) return run.call(this, done);
+      const { suite } = this;
       // The reporter is the first to get the runner, before any event.
       this._reporter = new Proxy(this._reporter, {
         construct(Reporter, [runner, options]: [Events, unknown]) {
           follow(recorder, runner);
+          arrange(recorder, suite);
           if (!isWorker) listen(recorder, runner);
           return new Reporter(runner, options);
         },
@@ -119,6 +139,7 @@ export const mochaRunner: Runner = {
   name: 'Mocha',
   inCommand: /\b_?mocha\b/,
   dependency: 'mocha',
+  canReorder: true,
   watch,
   configs: (project) =>
     project.withBabelConfig(project.config(), ...spellings('.mocharc'), 'package.json#mocha'),

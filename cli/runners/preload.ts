@@ -8,6 +8,8 @@ import { RUNNERS } from '.';
 import { RUN_VARIABLE } from './protocol';
 import { Recorder } from './recorder';
 
+export { reorderVitest } from './vitest';
+
 function entryFile(): string {
   try {
     return realpathSync(process.argv[1] ?? '');

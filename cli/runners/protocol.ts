@@ -5,16 +5,24 @@ import path from 'node:path';
 /** Names the folder of one run. */
 export const RUN_VARIABLE = 'VIRTUAL_TIME_RUN';
 
+export type TestPath = [file: string, ...titles: string[]];
+
 export interface RunRequest {
   /** What was added to NODE_OPTIONS and to the path, for the recorder to take out again. */
   nodeOption: string;
   pathEntry: string;
-  /** Where the runner is to keep transformed files. */
-  cache: string;
+  /** Where the runner is to keep transformed files, if not where it always does. */
+  cache?: string;
   /** A folder that all runs share. It holds the seeds and the order that the first one chose. */
   choices: string;
   /** The only test files needed. */
   only?: string[];
+  /** The only tests to run, in the order in which to run them. */
+  order?: TestPath[];
+  /** The pid of a command that may ask the runner to run again, with a new request. */
+  repeatsFor?: number;
+  /** The time zone of such a further run. */
+  zone?: string;
   /** Ends a runner that is through, if a timer of a test that timed out keeps it alive. */
   endsLingering?: boolean;
 }
@@ -57,13 +65,15 @@ export interface Step extends Pick<Verdict, 'file' | 'titles'> {
 
 export const filesOfRun = (
   folder: string,
-): Record<'request' | 'runners' | 'progress' | 'steps' | 'verdicts', string> => ({
+): Record<'request' | 'runners' | 'progress' | 'steps' | 'verdicts' | 'waiting', string> => ({
   request: path.join(folder, 'request.json'),
   runners: path.join(folder, 'runners.jsonl'),
   /** Grows by a byte for each test. */
   progress: path.join(folder, 'progress'),
   steps: path.join(folder, 'steps.jsonl'),
   verdicts: path.join(folder, 'verdicts'),
+  /** The runner makes it when it is through, and runs again once it is gone. */
+  waiting: path.join(folder, 'waiting'),
 });
 
 export const hash = (text: string): string =>

@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
+import { getHeapStatistics } from 'node:v8';
 import { RECORDS_VERSION } from '../../helpers/contract/wire/records';
-import { LINGER_MS } from '../limits';
+import { LINGER_MS, REPEAT_POLL_MS } from '../limits';
 import {
   filesOfRun,
   hash,
@@ -16,7 +17,7 @@ import {
 } from './protocol';
 
 // Tests in this process may stub these.
-const { closeSync, openSync, readFileSync, writeSync } = fs;
+const { closeSync, existsSync, openSync, readFileSync, writeSync } = fs;
 const { stringify } = JSON;
 const { setTimeout } = globalThis;
 
@@ -33,20 +34,20 @@ function summarize(error: unknown): string | undefined {
 
 /** Writes down what a runner says. */
 export class Recorder {
-  readonly request: RunRequest;
+  request: RunRequest;
   onWithdraw: (() => void) | undefined;
   hasStarted = false;
   /** It is the same in each run. */
   private readonly invocation = hash([process.cwd(), ...process.argv.slice(1)].join(' '));
   private readonly writer = `${this.invocation} ${Date.now() - Math.round(process.uptime() * 1000)} ${process.pid}`;
   private readonly files: ReturnType<typeof filesOfRun>;
-  private readonly only: Set<string> | undefined;
+  private only: Set<string> | undefined;
+  private modules = 0;
   private readonly backlog: [file: string, text: string][] = [];
 
   constructor(private readonly folder: string) {
     this.files = filesOfRun(folder);
-    this.request = JSON.parse(readFileSync(this.files.request, 'utf8')) as RunRequest;
-    this.only = this.request.only && new Set(this.request.only);
+    this.request = this.readRequest();
     // The shim has taken itself off the path, and the scripts that this process starts need it.
     const { PATH } = process.env;
     const { pathEntry } = this.request;
@@ -80,6 +81,27 @@ export class Recorder {
     this.hasStarted = false;
   }
 
+  /**
+   * Call when a run is over, if the next would give each file fresh modules. Returns whether the
+   * command wants one. It blocks meanwhile, so that nothing that a test left behind goes on.
+   */
+  waitForRepeat(): boolean {
+    const { repeatsFor, zone } = this.request;
+    const heap = getHeapStatistics();
+    // Many suites leak memory with each file.
+    if (!repeatsFor || heap.used_heap_size > heap.heap_size_limit / 2) return false;
+    closeSync(openSync(this.files.waiting, 'w'));
+    while (existsSync(this.files.waiting)) {
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, REPEAT_POLL_MS);
+      process.kill(repeatsFor, 0); // This throws if the command has been killed.
+    }
+    this.request = this.readRequest();
+    if (this.request.zone) process.env.TZ = this.request.zone;
+    else if (zone) delete process.env.TZ;
+    if (!this.request.repeatsFor) this.expectExit();
+    return this.request.repeatsFor !== undefined;
+  }
+
   /** Call when the runner has nothing left to do but exit. */
   expectExit(): void {
     if (this.request.endsLingering) setTimeout(() => process.exit(), LINGER_MS).unref();
@@ -90,10 +112,15 @@ export class Recorder {
     Reflect.set(globalThis, Symbol.for(REPORTER), function () {
       return reporter;
     });
-    const file = path.join(this.folder, `reporter-${process.pid}.${format}`);
     const exporting = format === 'cjs' ? 'module.exports =' : 'export default';
-    fs.writeFileSync(file, `${exporting} globalThis[Symbol.for('${REPORTER}')];\n`);
-    return file;
+    return this.writeModule(`${exporting} globalThis[Symbol.for('${REPORTER}')];`, format);
+  }
+
+  /** Returns the path of a new module. It lies beside the recorder, where no runner transforms it. */
+  writeModule(code: string, format: 'cjs' | 'mjs'): string {
+    const name = `${path.basename(this.folder)}-${process.pid}-${++this.modules}.${format}`;
+    fs.writeFileSync(path.join(__dirname, name), `${code}\n`);
+    return path.join(__dirname, name);
   }
 
   /** Runs can be compared only if chance and the runner's caches choose alike in each. */
@@ -107,10 +134,11 @@ export class Recorder {
     return (JSON.parse(readFileSync(file, 'utf8')) as { value: T }).value;
   }
 
-  /** The test files that are wanted, in the order of the first run. */
+  /** The test files that are wanted, in the order of the request, or else of the first run. */
   arrange<T>(files: T[], identify: (file: T) => [path: string, project?: string]): T[] {
-    const nameOf = (file: T): string => stringify(identify(file));
-    const order = this.asInFirstRun('order', files.map(nameOf));
+    const asked = this.request.order?.map(([file]) => file);
+    const nameOf = (file: T): string => (asked ? identify(file)[0] : stringify(identify(file)));
+    const order = asked ?? this.asInFirstRun('order', files.map(nameOf));
     const ranks = new Map(order.map((name, rank) => [name, rank]));
     const rankOf = (file: T): number => ranks.get(nameOf(file)) ?? order.length;
     return files
@@ -147,6 +175,13 @@ export class Recorder {
   /** Takes back a failure that was written in case the process should not live to tell. */
   acquit(file: string): void {
     this.record({ level: 'file', file, titles: [], status: 'passed', amends: true });
+  }
+
+  private readRequest(): RunRequest {
+    const request = JSON.parse(readFileSync(this.files.request, 'utf8')) as RunRequest;
+    const only = request.order?.map(([file]) => file) ?? request.only;
+    this.only = only && new Set(only);
+    return request;
   }
 
   private append(file: string, record: WrittenVerdict | RunnerEvent | Step): void {

@@ -1,10 +1,14 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { reorder } from './order';
+import type { TestPath } from './protocol';
 import type { Recorder } from './recorder';
 import { PACKAGE, type Runner } from './runner';
 
 interface Task {
   name: string;
+  mode?: string;
   suite?: Task;
   file?: FileTask;
   tasks?: Task[];
@@ -26,6 +30,11 @@ type Specification = { moduleId?: string; project?: { name?: string }; 1?: strin
 interface Config {
   watch: boolean;
   bail: number;
+  isolate?: boolean;
+  poolOptions?: Record<string, { isolate?: boolean } | undefined>;
+  browser?: { enabled?: boolean };
+  env?: Record<string, string>;
+  setupFiles: string[];
   fsModuleCachePath?: string;
   experimental?: { fsModuleCachePath?: string };
   sequence: {
@@ -39,6 +48,7 @@ interface Config {
 interface Vitest {
   config: Config;
   projects?: { config: Config }[];
+  runFiles(...args: unknown[]): Promise<unknown>;
   _fsCache?: { fsCacheRoots: WeakMap<Config, string> };
   state: { getFiles(): FileTask[]; getUnhandledErrors(): UnhandledError[] };
 }
@@ -55,11 +65,63 @@ function recordTask(recorder: Recorder, root: FileTask, task: Task, titles: stri
   for (const child of task.tasks) recordTask(recorder, root, child, [...titles, child.name]);
 }
 
-function configure(recorder: Recorder, { config, projects = [], _fsCache }: Vitest): void {
-  for (const each of [config, ...projects.map((project) => project.config)]) {
-    Object.assign(each, { watch: false, bail: 0, fsModuleCachePath: recorder.request.cache });
+const configsOf = ({ config, projects = [] }: Vitest): Config[] => [
+  ...new Set([config, ...projects.map((project) => project.config)]),
+];
+
+/** Runs in a worker, from a set-up file. A file's tests are all known by its first hook. */
+export function reorderVitest(beforeAll: (hook: () => void) => void, order: TestPath[]): void {
+  beforeAll(() => {
+    const { current } = Reflect.get(globalThis, '__vitest_worker__') as { current: FileTask };
+    reorder<Task>(order, current, {
+      listsOf: ({ tasks }) => tasks && [tasks],
+      titleOf: ({ name }) => name,
+      fileOf: () => current.filepath,
+      skip: (test) => (test.mode = 'skip'),
+    });
+  });
+}
+
+function setUpFileFor(recorder: Recorder, folder: string, order: TestPath[]): string {
+  const urlOf = (file: string): string => JSON.stringify(pathToFileURL(file));
+  return recorder.writeModule(
+    `import { beforeAll } from ${urlOf(path.join(folder, 'dist', 'index.js'))};
+import recorder from ${urlOf(__filename)};
+recorder.reorderVitest(beforeAll, ${JSON.stringify(order)});`,
+    'mjs',
+  );
+}
+
+/** Gives each run its zone and order, and makes as many as the command asks for. */
+function runAsRequested(recorder: Recorder, vitest: Vitest, folder: string): void {
+  const runFiles = vitest.runFiles.bind(vitest);
+  vitest.runFiles = async (...args) => {
+    const configs = configsOf(vitest).map((config) => ({ config, own: { ...config } }));
+    const isIsolated = configs.every(({ config }) =>
+      [config, ...Object.values(config.poolOptions ?? {})].every((each) => each?.isolate !== false),
+    );
+    for (; ; recorder.start(vitestRunner.name)) {
+      const { zone, order } = recorder.request;
+      const setUp = order ? [setUpFileFor(recorder, folder, order)] : [];
+      for (const { config, own } of configs) {
+        config.env = zone ? { TZ: zone, ...own.env } : own.env;
+        if (!config.browser?.enabled) config.setupFiles = [...setUp, ...own.setupFiles];
+      }
+      const result = await runFiles(...args);
+      if (!isIsolated || !recorder.waitForRepeat()) return result;
+    }
+  };
+}
+
+function configure(recorder: Recorder, vitest: Vitest, folder: string): void {
+  const { config, _fsCache } = vitest;
+  const { cache, order, repeatsFor } = recorder.request;
+  if (order || repeatsFor) runAsRequested(recorder, vitest, folder);
+  for (const each of configsOf(vitest)) {
+    Object.assign(each, { watch: false, bail: 0 });
     each.sequence.seed &&= recorder.asInFirstRun('seed', each.sequence.seed);
-    if (each.experimental) each.experimental.fsModuleCachePath = recorder.request.cache;
+    if (cache) each.fsModuleCachePath = cache;
+    if (cache && each.experimental) each.experimental.fsModuleCachePath = cache;
   }
   // Vitest 4 has settled on the usual folder while it loaded this reporter.
   if (_fsCache) _fsCache.fsCacheRoots = new WeakMap();
@@ -77,7 +139,7 @@ function configure(recorder: Recorder, { config, projects = [], _fsCache }: Vite
 const titlesOf = (task: Task | undefined): string[] =>
   task && task !== task.file ? [...titlesOf(task.suite), task.name] : [];
 
-function createReporter(recorder: Recorder): object {
+function createReporter(recorder: Recorder, folder: string): object {
   const recorded = new WeakSet<FileTask>();
   const recordFile = (file: FileTask): void => {
     if (!recorded.has(file)) recordTask(recorder, file, file, []);
@@ -98,7 +160,7 @@ function createReporter(recorder: Recorder): object {
     recorder.finish();
   };
   return {
-    onInit: (instance: Vitest): void => configure(recorder, (running = instance)),
+    onInit: (instance: Vitest): void => configure(recorder, (running = instance), folder),
     onTestModuleQueued: step(false),
     onTestCaseReady: step(false),
     onTestCaseResult: step(true),
@@ -121,9 +183,10 @@ function watch(recorder: Recorder, entry: string): void {
   recorder.start(vitestRunner.name);
   const { argv } = process;
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
-  const reporter = recorder.publish(createReporter(recorder), 'mjs');
+  const reporter = recorder.publish(createReporter(recorder, folder), 'mjs');
   const flags = ['--reporter=default', `--reporter=${reporter}`];
-  if (majorVersionIn(folder) >= 5) flags.push(`--fsModuleCachePath=${recorder.request.cache}`);
+  const { cache } = recorder.request;
+  if (cache && majorVersionIn(folder) >= 5) flags.push(`--fsModuleCachePath=${cache}`);
   argv.splice(end, 0, ...flags);
 }
 
@@ -132,6 +195,7 @@ export const vitestRunner: Runner = {
   inCommand: /\bvitest\b/,
   dependency: 'vitest',
   canNarrow: true,
+  canReorder: true,
   watch,
   configs: (project) => [project.config('vitest.config', 'vite.config')],
   advise(project) {

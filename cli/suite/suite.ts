@@ -22,13 +22,26 @@ import { readVerdicts, rejectDamage, type FileVerdicts } from './verdicts';
 /** A task runner that replays an earlier result would run no test. */
 const NO_REPLAYS = { TURBO_FORCE: 'true', NX_SKIP_NX_CACHE: 'true' };
 
-export interface SuiteOptions extends Pick<RunRequest, 'only' | 'endsLingering'> {
-  /** What the progress line calls this run. */
-  label: string;
+interface StartOptions extends Pick<RunRequest, 'only' | 'order' | 'repeatsFor' | 'endsLingering'> {
   env: NodeJS.ProcessEnv;
   hangLimitMs?: number;
-  /** A folder of the session. Runs that transform files alike can share one. */
-  cache: string;
+  /** A folder of the session, for runs that transform files otherwise than the user's own do. */
+  cache?: string;
+  /** The runner's output goes to the terminal. */
+  isShown?: boolean;
+}
+
+export interface SuiteOptions extends StartOptions {
+  /** What the progress line calls this run. */
+  label: string;
+}
+
+export interface StartedRun {
+  files: ReturnType<typeof filesOfRun>;
+  request: RunRequest;
+  ended: Promise<SuiteRun>;
+  /** Counts tests from now on. Returns the function that stops it. */
+  showProgress(label: string): () => void;
 }
 
 export interface SuiteRun extends Run {
@@ -69,8 +82,13 @@ export class Suite {
     this.choices = session.folder('choices');
   }
 
+  async run({ label, ...options }: SuiteOptions): Promise<SuiteRun> {
+    const started = this.start(options);
+    return started.ended.finally(started.showProgress(label));
+  }
+
   /** It runs all files where it cannot keep to `only`. */
-  async run({ label, env, hangLimitMs, cache, ...options }: SuiteOptions): Promise<SuiteRun> {
+  start({ env, hangLimitMs, cache, isShown, ...options }: StartOptions): StartedRun {
     const { session, nodeOption, choices } = this;
     const only = this.first && canNarrow(this.first) ? options.only : undefined;
     const [folder, records] = [session.folder('run'), session.folder('records')];
@@ -78,8 +96,7 @@ export class Suite {
     const request: RunRequest = { ...options, only, cache, nodeOption, pathEntry, choices };
     const variables = {
       ...env,
-      [CACHE_VARIABLE]: cache,
-      BABEL_CACHE_PATH: path.join(cache, 'babel'),
+      ...(cache && { [CACHE_VARIABLE]: cache, BABEL_CACHE_PATH: path.join(cache, 'babel') }),
       [RECORDS_VARIABLE]: records,
       [RUN_VARIABLE]: folder,
     };
@@ -98,11 +115,26 @@ export class Suite {
       // Inherited from a test that runs this command, it would make every process look like a test.
       NODE_TEST_CONTEXT: undefined,
     };
-    const stopProgress = showProgress(label, () => fs.statSync(files.progress).size);
-    const run = await session
-      .run({ env: all, quiet: true, records, steps: files.steps, hangLimitMs })
-      .finally(stopProgress);
+    const running = session.run({
+      env: all,
+      quiet: !isShown,
+      records,
+      steps: files.steps,
+      hangLimitMs,
+    });
+    return {
+      files,
+      request,
+      ended: running.then((run) => this.read(run, files, only)),
+      showProgress(label) {
+        const done = (): number => fs.statSync(files.progress).size;
+        const before = done();
+        return showProgress(label, () => done() - before);
+      },
+    };
+  }
 
+  private read(run: Run, files: StartedRun['files'], only: string[] | undefined): SuiteRun {
     const events = [...recordsOf<RunnerEvent>(files.runners, rejectDamage)];
     const launches = events.filter((each) => each.event === 'started');
     const result: SuiteRun = {

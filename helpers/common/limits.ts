@@ -112,6 +112,10 @@ export const SHRINK = {
   /** How many delays are each tried in place of all, and how many I/O calls in place of a stall. */
   delaysTried: 4,
   ioCallsTried: 12,
+  /** How often a test must fail on true random numbers. With fewer, luck hides a seeded cause. */
+  randomTries: 3,
+  /** What is added to a process's least delay. Less replays unreliably. More overstates the delay. */
+  realMargin: { share: 0.125, ms: 10 },
 };
 
 /** The size of one test's trace. Lower drops events. Higher makes the viewers slow. */

@@ -82,6 +82,8 @@ export interface RealWork {
 export interface RunnerLink {
   /** Equal for a test and its `beforeEach` hooks. */
   key?: () => unknown;
+  /** For a retry with a key of its own: the key of the first try. */
+  retryOf?: unknown;
   /** Tests with this link never overlap, unless their declaration says so. */
   serial?: boolean;
   /** It may run beside others, and the host cannot tell whose code is whose. */

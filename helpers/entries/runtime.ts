@@ -87,6 +87,7 @@ export function createRuntime(
     driver.shutDown();
     lifecycle.zones?.restore();
   });
+  made?.prepare();
   return {
     lifecycle,
     running,

@@ -1,8 +1,6 @@
 /** Where the calendar turns next. Always ahead, as what a test has stored must not lie in its future. */
 import { DateAtStart } from '../contract/api/options';
-import type { Boundary } from '../contract/wire/plan';
-
-const DAY = 86_400_000;
+import { DAY, type Boundary } from '../contract/wire/plan';
 
 export const wholeSecond = (after: number): number => Math.ceil(after / 1000) * 1000;
 

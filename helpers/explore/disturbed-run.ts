@@ -1,10 +1,20 @@
+import { combine } from '../common/hash';
 import { FREE_ANSWERS } from '../common/limits';
 import type { Origin } from '../contract/host';
-import { BOUNDARIES, dateKey, type Point, type Step } from '../contract/wire/plan';
+import {
+  BOUNDARIES,
+  dateKey,
+  POINTS,
+  SECOND,
+  ZONES,
+  type Point,
+  type PointCounts,
+  type Step,
+} from '../contract/wire/plan';
 import { skips } from '../driver/pace';
 import { nameTimer } from '../reports/format';
 import type { Incident } from '../reports/race';
-import type { Context, OwnedTimer } from '../run/test-run';
+import type { Context, OwnedTimer, TestRun } from '../run/test-run';
 import type { Timeline } from '../run/steering';
 import type { VirtualTime } from '../run/virtual-time';
 import type { Choose } from './choices';
@@ -15,12 +25,15 @@ import { Held, type HeldWork } from './held';
 export interface Place {
   origin: Origin;
   call?: string;
+  /** The line of the test file that led there, if that is another file. */
+  caller?: Origin;
 }
 
 export interface Script {
   choose: Choose;
   /** Hears of each step as it is taken. */
   onStep?: (step: Step, incident: Incident) => void;
+  onEnd?: (met: PointCounts) => void;
   /** Incidents say where they were. That costs a stack for everything asynchronous. */
   isTraced?: boolean;
   /** Without the option `disturb`, the loop stalls only as a timer is about to fire. */
@@ -32,7 +45,9 @@ export interface RunServices {
   time: VirtualTime;
   held: HeldWork;
   place(): Place | undefined;
-  locate(origin: Origin | undefined): string | undefined;
+  locate(this: void, origin: Origin | undefined): string | undefined;
+  /** Returns what puts the zone back, or nothing if the project has chosen one. */
+  setZone(test: TestRun, zone: string): (() => void) | undefined;
 }
 
 /** What is disturbed. Things of one label are told apart by their number. */
@@ -47,6 +62,10 @@ export interface Subject {
 export class DisturbedRun {
   isOver = false;
   private readonly counts = new Map<string, number>();
+  private readonly met: PointCounts = {};
+  private readonly cleanUps = new Set<() => void>();
+  private sequence: { seed: number; drawn: number } | undefined = undefined;
+  private isLocating = false;
   private tickedAt: number | undefined = undefined;
   private answers = { at: 0, count: 0 };
 
@@ -56,12 +75,15 @@ export class DisturbedRun {
     readonly script: Script,
   ) {}
 
-  /** Whether it may be disturbed now: not while time is moved by hand, or flows at real speed. */
+  /** Whether its timeline may be disturbed now: not while it is moved by hand, or flows. */
   get isOpen(): boolean {
+    return this.isAutomatic && skips(this.services.timeline.driver.pace);
+  }
+
+  private get isAutomatic(): boolean {
     const { test } = this.context;
-    const isAutomatic = test.isActive && test.mode === 'virtual' && test.steering.manual === 'off';
-    const { driver } = this.services.timeline;
-    return !this.isOver && isAutomatic && skips(driver.pace) && !driver.controls.any;
+    const isLeftAlone = test.isActive && test.mode === 'virtual' && test.steering.manual === 'off';
+    return !this.isOver && isLeftAlone && !this.services.timeline.driver.controls.any;
   }
 
   /** Something that the calling code is doing. */
@@ -72,33 +94,73 @@ export class DisturbedRun {
 
   /** How much to disturb the next such point, or 0. */
   draw(point: Point, { label, name, place }: Subject, limit?: number): number {
-    if (!this.isOpen) return 0;
+    const kind = POINTS[point];
+    // Time flows while a process runs, so one is late in real time.
+    const mayDraw = kind === 'random' || (kind === 'processes' ? this.isAutomatic : this.isOpen);
+    if (!mayDraw) return 0;
+    // For a longer timer to come first, it takes a stall, which its other points count already.
+    if (point !== 'swap' || limit === 1) this.met[kind] = (this.met[kind] ?? 0) + 1;
     const series = `${point}.${label}`;
     const nth = this.counts.get(series) ?? 0;
     this.counts.set(series, nth + 1);
     const key = `${series}.${nth}`;
     const size = this.script.choose(point, key, limit);
     if (size === 0) return 0;
-    const location = this.services.locate(place?.origin);
-    this.script.onStep?.([key, size], { point, size, limit, subject: name, location });
+    this.isLocating = true;
+    const [location, caller] = [place?.origin, place?.caller].map(this.services.locate);
+    this.isLocating = false;
+    this.script.onStep?.([key, size], { point, size, limit, subject: name, location, caller });
     return size;
   }
 
-  /** With no boundary to start before, it starts on a whole second, so that a replay does too. */
-  setDate(): void {
+  begin(): void {
+    if (this.script.onlyTimers) return;
+    const { timeZone, now } = this.context.test.settings;
+    if (timeZone === undefined) this.setZone();
+    if (now === undefined) this.setDate();
+  }
+
+  /** The next number of a sequence as even as the engine's own, if the run has one. */
+  random(): number | undefined {
+    // A reader of source maps sorts by chance, and does so only in a traced run.
+    if (this.isLocating) return undefined;
+    this.sequence ??= { seed: this.draw('random', this.subject('math', 'Math.random')), drawn: 0 };
+    const { sequence } = this;
+    if (sequence.seed === 0) return undefined;
+    const bits = (): number => combine(combine(sequence.seed, sequence.drawn++), sequence.seed);
+    return (bits() * 2 ** 21 + (bits() >>> 11)) / 2 ** 53;
+  }
+
+  /** Calls back as the run ends. Returns what takes that back. */
+  onEnd(cleanUp: () => void): () => void {
+    this.cleanUps.add(cleanUp);
+    return () => void this.cleanUps.delete(cleanUp);
+  }
+
+  private setZone(): void {
+    const key = 'zone.process.0';
+    const size = this.script.choose('zone', key);
+    const zone = ZONES[size - 1];
+    const restore = zone && this.services.setZone(this.context.test, zone);
+    if (!restore) return;
+    this.onEnd(restore);
+    this.script.onStep?.([key, size], { point: 'zone', size, subject: zone, location: undefined });
+  }
+
+  /** With no step for the date, it starts on a whole second, so that a replay does too. */
+  private setDate(): void {
     const { test } = this.context;
-    if (test.settings.now !== undefined || this.script.onlyTimers) return;
     const { time } = this.services;
     const now = test.run(() => time.peekWall());
     let start = wholeSecond(now);
     for (const wanted of BOUNDARIES) {
-      const size = this.script.choose('date', dateKey(wanted));
-      if (size === 0) continue;
-      const earliest = now + Math.max(0, size);
-      const boundary = nextBoundary(wanted, earliest);
+      const lead = this.script.choose('date', dateKey(wanted));
+      if (lead === 0) continue;
+      const boundary = nextBoundary(wanted, now + Math.max(0, lead));
       // Where the zone has no daylight saving time, the seed is put to other use.
       const subject = boundary === undefined ? 'second' : wanted;
-      start = (boundary ?? wholeSecond(earliest)) - size;
+      const size = boundary === undefined ? lead % SECOND || SECOND : lead;
+      start = (boundary ?? wholeSecond(now + size)) - size;
       this.script.onStep?.([dateKey(subject), size], {
         point: 'date',
         size,
@@ -113,8 +175,10 @@ export class DisturbedRun {
     if (!this.isOpen) return from;
     const { time, timeline } = this.services;
     const { delay } = timer;
-    if (isNew && this.script.isTraced) timer.origin = this.services.place()?.origin ?? timer.origin;
-    const place = this.script.isTraced ? timer.origin && { origin: timer.origin } : undefined;
+    const here = isNew && this.script.isTraced ? this.services.place() : undefined;
+    timer.origin = here?.origin ?? timer.origin;
+    const place =
+      here ?? (this.script.isTraced ? timer.origin && { origin: timer.origin } : undefined);
     const subject = { label: delay, name: nameTimer(timer), place };
     let start = from;
     if (isNew && !this.script.onlyTimers) {
@@ -171,7 +235,10 @@ export class DisturbedRun {
   }
 
   end(): void {
+    if (!this.isOver) this.script.onEnd?.(this.met);
     this.isOver = true;
+    for (const cleanUp of this.cleanUps) cleanUp();
+    this.cleanUps.clear();
     this.services.held.release(this.context);
   }
 

@@ -1,5 +1,6 @@
+import { resolveZone } from '../contract/api/options';
 import { Activity, type Host } from '../contract/host';
-import type { Context, OwnedTimer } from '../run/test-run';
+import type { Context, OwnedTimer, TestRun } from '../run/test-run';
 import type { RunningTests } from '../run/running-tests';
 import type { Timeline } from '../run/steering';
 import type { Interference, VirtualTime } from '../run/virtual-time';
@@ -35,13 +36,24 @@ export class Disturber implements Interference {
       held: new HeldWork(timeline, host.realNow),
       place: () => this.machine?.place(),
       locate: (origin) => host.locate(origin),
+      setZone: (test, zone) => this.setZone(test, zone),
     };
+  }
+
+  /** Call before the tests' modules load, if possible, as some of them save `Math.random`. */
+  prepare(): void {
+    this.machine ??= this.host.createMachine?.(this);
   }
 
   begin(context: Context, script: Script): DisturbedRun {
     const run = new DisturbedRun(this.services, context, script);
     this.setRuns([...this.runs, run]);
-    run.setDate();
+    try {
+      run.begin();
+    } catch (error) {
+      this.end(run);
+      throw error;
+    }
     return run;
   }
 
@@ -73,6 +85,20 @@ export class Disturber implements Interference {
     return this.current()?.reading() ?? false;
   }
 
+  private setZone(test: TestRun, zone: string): (() => void) | undefined {
+    const { zone: setter } = this.host;
+    const others = new Set(this.running.active);
+    for (let each: TestRun | undefined = test; each; each = each.outer) others.delete(each);
+    // A process has one zone, which tests that run side by side would share.
+    if (!setter || this.host.env('TZ') || others.size > 0) return undefined;
+    setter.set(zone);
+    if (resolveZone() === resolveZone(zone)) return () => setter.set(undefined);
+    setter.set(undefined);
+    throw new Error(
+      `virtual-time: "zones" cannot be disturbed here. ${setter.explainFailure(zone)}`,
+    );
+  }
+
   private runOf(context: Context | undefined): DisturbedRun | undefined {
     const test = this.running.servedBy(context);
     const run = this.runs.findLast((each) => each.context.test === test);
@@ -89,7 +115,7 @@ export class Disturber implements Interference {
     // Real work is waited for only where its answers are held too. Queued callbacks always are.
     const awaited = reachesIo ? Activity.Queued | Activity.Working : Activity.Queued;
     timeline.driver.holdsBack = runs[0] && ((activity) => held.holdsBack(activity & awaited));
-    if (level !== 'off') this.machine ??= this.host.createMachine?.(this);
+    if (level !== 'off') this.prepare();
     this.machine?.watch(level);
   }
 }

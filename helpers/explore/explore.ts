@@ -1,6 +1,6 @@
 /** `scope.explore`: runs one body under many seeds, and shrinks the first failure. */
 import { SHRINK } from '../common/limits';
-import { blameIo, failsByJumpAlone, shrinkPlan } from '../common/shrink';
+import { failsByJumpAlone, shrinkPlan } from '../common/shrink';
 import { MAX_SEED, SEED_RANGE } from '../contract/api/environment';
 import { DISTURB_RULE, kindsOf } from '../contract/api/options';
 import type { ExploreOptions } from '../contract/api/types';
@@ -82,7 +82,7 @@ export function explore(
       (await attempt(planned(tried))).errors.length > 0;
     const failsInTime = async (tried: Plan): Promise<boolean> =>
       !test.hasEnded && host.realNow() < deadline && fails(tried);
-    const smallest = await blameIo(await shrinkPlan(plan, failsInTime), ioKeys, failsInTime);
+    const smallest = await shrinkPlan(plan, ioKeys, failsInTime);
     return (await failsByJumpAlone(smallest, fails)) ? undefined : smallest;
   }
 

@@ -2,7 +2,6 @@
 import { hashText } from '../common/hash';
 import type { Host } from '../contract/host';
 import { policyOf } from '../contract/policy';
-import { KINDS } from '../contract/api/options';
 import { RECORDS_VERSION as version } from '../contract/wire/records';
 import {
   filesOfRun,
@@ -15,37 +14,58 @@ import {
 import { describeIncident } from '../reports/race';
 import type { RecordSink } from '../reports/records';
 import type { TestRun } from '../run/test-run';
-import { planned, seeded } from './choices';
+import { aimed, planned, type Choose } from './choices';
 import type { Script } from './disturbed-run';
 
 /** Asked as each callback of a test begins. The first script that it returns holds. */
 export type ScriptSource = (test: TestRun) => Script | undefined;
 
+/** Tests of one name are told apart by their order. A retry keeps the id of its first try. */
+function createIds(): (test: TestRun, name: string) => string {
+  const ids = new WeakMap<TestRun, string>();
+  const namesakes = new Map<string, unknown[]>();
+  return (test, name) => {
+    const known = ids.get(test);
+    if (known) return known;
+    const { link } = test.continuation.call;
+    const identity = link.retryOf ?? link.key?.() ?? {};
+    const all = namesakes.get(name) ?? [];
+    if (!all.includes(identity)) namesakes.set(name, [...all, identity]);
+    const nth = all.includes(identity) ? all.indexOf(identity) : all.length;
+    const id = [1, 2].map((salt) => hashText(name, 2 * nth + salt).toString(36)).join('');
+    ids.set(test, id);
+    return id;
+  };
+}
+
+function chooserFor(id: string, { seed, plans }: SearchRequest): Choose | undefined {
+  if (seed) return aimed(id, seed);
+  const plan = plans ? plans[id] : [];
+  return plan && planned(plan);
+}
+
 function scriptsFor(host: Host, request: SearchRequest, note: (note: Note) => void): ScriptSource {
   const { seed, plans, isTraced } = request;
-  const ids = new WeakMap<TestRun, string>();
+  const idOf = createIds();
   return (test) => {
     const { file, declaration, testDeclaration, link } = test.continuation.call;
     // The test's own callback comes last, and knows the title better than a hook does.
     const { title = test.title } = link;
     // A call of `runTest` has no file, and no verdict of its own.
     if (!file) return undefined;
-    const name = `${host.files.display(file)} ${title}`;
-    const id = ids.get(test) ?? [1, 2].map((salt) => hashText(name, salt).toString(36)).join('');
-    ids.set(test, id);
-
+    const id = idOf(test, `${host.files.display(file)} ${title}`);
     const usesScope = test.usesScope || testDeclaration?.usesScope === true;
-    note({ version, id, title, file, line: declaration.line, usesScope });
-    const plan = plans?.[id];
-    const choose = seed
-      ? seeded(hashText(id, seed.value), KINDS, seed.longestMs)
-      : plan && planned(plan);
+    const hasZone = Boolean(host.env('TZ'));
+    note({ version, id, title, file, line: declaration.line, usesScope, hasZone });
+
+    const choose = chooserFor(id, request);
     if (!choose || !policyOf({ usesScope }).isSearched) return undefined;
     return {
       choose,
       isTraced,
       onStep: (step, incident) =>
         note({ version, id, step, cause: isTraced ? describeIncident(incident) : undefined }),
+      onEnd: seed || plans ? undefined : (met) => note({ version, id, met }),
     };
   };
 }
@@ -69,7 +89,7 @@ export function suiteScripts(
     try {
       sink.append(`${JSON.stringify(note)}\n`);
     } catch {
-      // A test has mocked the file system. Its failure then shows as one that does not repeat.
+      // A test has mocked the file system. Its failure then shows as one that does not replay.
     }
   });
 }

@@ -1,4 +1,4 @@
-import type { Boundary, Point } from '../contract/wire/plan';
+import { DAY, HOUR, SECOND, type Boundary, type Point } from '../contract/wire/plan';
 import { formatCount, formatList, formatMs } from './format';
 
 /** One thing that a seed did. */
@@ -10,6 +10,8 @@ export interface Incident {
   /** What it was done to, such as `fs.stat`. For a date, the boundary. */
   subject: string;
   location: string | undefined;
+  /** The test's line that led there. */
+  caller?: string;
 }
 
 export interface Race {
@@ -30,8 +32,23 @@ const BOUNDARY_NAMES: Record<Boundary, string> = {
   dstOff: 'the end of daylight saving time',
 };
 
-export function describeIncident({ point, size, limit, subject, location }: Incident): string {
-  const what = location ? `${subject} at ${location}` : subject;
+function describeStart(boundary: Boundary, lead: number): string {
+  const name = BOUNDARY_NAMES[boundary];
+  if (lead >= HOUR) return `the test ran ${lead === DAY ? 'a day' : 'an hour'} before ${name}`;
+  if (boundary === 'second' && lead % SECOND === 0) return 'the test started on a whole second';
+  return `the test started ${formatMs(lead)} before ${name}`;
+}
+
+export function describeIncident({
+  point,
+  size,
+  limit,
+  subject,
+  location,
+  caller,
+}: Incident): string {
+  const what =
+    (location ? `${subject} at ${location}` : subject) + (caller ? ` (from ${caller})` : '');
   const ms = formatMs(size);
   switch (point) {
     case 'fire':
@@ -43,8 +60,10 @@ export function describeIncident({ point, size, limit, subject, location }: Inci
     case 'answer':
       return `the loop stalled for ${ms} as ${what} answered`;
     case 'start':
+    case 'launch':
       return `${what} started ${ms} late`;
     case 'finish':
+    case 'reply':
       return `${what} answered ${ms} late`;
     case 'merge':
       return `data for ${what} was read ${ms} late, in one chunk with what followed`;
@@ -55,9 +74,13 @@ export function describeIncident({ point, size, limit, subject, location }: Inci
         ? `${ms} passed just after ${what}, so it fired ahead of immediates and I/O`
         : `the loop stalled for ${ms} just after ${what}`;
     case 'tick':
-      return `the clock ticked just before ${what}, so a timer from there measures 1 ms short`;
+      return `the clock ticked just before ${what}, so it was 1 ms ahead of timers and earlier readings`;
     case 'date':
-      return `the test started ${ms} before ${BOUNDARY_NAMES[subject as Boundary]}`;
+      return describeStart(subject as Boundary, size);
+    case 'random':
+      return `${what} gave the numbers of sequence ${size}`;
+    case 'zone':
+      return `the time zone was ${subject}`;
   }
 }
 

@@ -47,11 +47,23 @@ const ZONE_RULE: Rule = {
   },
 };
 
-export const KINDS: Disturbance[] = ['stalls', 'io', 'reads', 'immediates', 'clock', 'dates'];
+/** What `'all'` stands for. The other two apply only where they are listed. */
+const USUAL_KINDS: Disturbance[] = [
+  'stalls',
+  'io',
+  'reads',
+  'immediates',
+  'clock',
+  'dates',
+  'random',
+  'processes',
+];
+
+export const KINDS: Disturbance[] = [...USUAL_KINDS, 'zones', 'order'];
 
 /** A comment spells a list with commas. */
 export function kindsOf(value: unknown): Disturbance[] | undefined {
-  if (value === 'all') return KINDS;
+  if (value === 'all') return USUAL_KINDS;
   const list: unknown = typeof value === 'string' ? value.split(',') : value;
   const isKind = (kind: unknown): kind is Disturbance => KINDS.includes(kind as Disturbance);
   return Array.isArray(list) && list.length > 0 && list.every(isKind) ? list : undefined;

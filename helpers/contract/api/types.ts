@@ -1,5 +1,15 @@
 /** A kind of thing that a real machine does to a test, and that a seed may do too. */
-export type Disturbance = 'stalls' | 'io' | 'reads' | 'immediates' | 'clock' | 'dates';
+export type Disturbance =
+  | 'stalls'
+  | 'io'
+  | 'reads'
+  | 'immediates'
+  | 'clock'
+  | 'dates'
+  | 'random'
+  | 'processes'
+  | 'zones'
+  | 'order';
 
 /** Options of the plugin, of a `// @virtual-time` comment and of `runTest`. */
 export interface Options {

@@ -1,9 +1,10 @@
 /** How `virtual-time races` disturbs a suite without editing a file, and how a finding is replayed. */
-import { POINTS, pointOf, type Plan, type Step } from './plan';
+import { POINTS, pointOf, type Plan, type PointCounts, type Step } from './plan';
 import type { RECORDS_VERSION } from './records';
+import type { Disturbance } from '../api/types';
 import { show } from '../api/validation';
 
-/** Names the folder of one try. Internal. */
+/** Names the folder of one run. Internal. */
 export const SEARCH_VARIABLE = 'VIRTUAL_TIME_SEARCH';
 
 export const REPLAY_VARIABLE = 'VIRTUAL_TIME_REPLAY';
@@ -13,11 +14,24 @@ export const filesOfRun = (folder: string): Record<'request' | 'notes', string> 
   notes: `${folder}/notes`,
 });
 
-/** With neither a seed nor a plan for it, a test runs as it always does. */
+/** By the test's id. A test that has none runs as it always does. */
+export type Plans = Record<string, Plan>;
+
+export interface SuiteSeed {
+  /** From 1 on. */
+  value: number;
+  kinds: Disturbance[];
+  longestMs: number;
+  /** Differs in each search, or a test would meet the files that it named at random in the last. */
+  salt: number;
+  /** What each test met in the first run, by its id. */
+  met: Record<string, PointCounts>;
+}
+
+/** With neither a seed nor plans, every test runs under an empty plan, which counts its points. */
 export interface SearchRequest {
-  seed?: { value: number; longestMs: number };
-  /** By the test's id. */
-  plans?: Record<string, Plan>;
+  seed?: SuiteSeed;
+  plans?: Plans;
   /** Steps are noted with their cause, in words. */
   isTraced?: boolean;
 }
@@ -34,6 +48,8 @@ export interface EntryNote extends NoteOnTest {
   file: string;
   line: number;
   usesScope: boolean;
+  /** It sees a variable `TZ`. */
+  hasZone: boolean;
 }
 
 /** Written at once, as the process may not live to the end of the test. */
@@ -42,24 +58,42 @@ export interface StepNote extends NoteOnTest {
   cause?: string;
 }
 
-export type Note = EntryNote | StepNote;
+export interface EndNote extends NoteOnTest {
+  met: PointCounts;
+}
 
-const REPLAY_VERSION = 1;
-const REPLAY = new RegExp(`^${REPLAY_VERSION}:(\\w+):(.+)$`);
+export type Note = EntryNote | StepNote | EndNote;
+
+const REPLAY_VERSION = 2;
+const REPLAY = new RegExp(`^${REPLAY_VERSION}:(.+)$`);
+const PLAN = /^(\w+):(.*)$/;
 const STEP = /^(\w+\.\w+\.\d+)=(\d{1,9})$/;
 
-/** One word that no shell minds, such as `1:9k2f0a:fire.20.0=25`. */
-export const toReplay = (id: string, plan: Plan): string =>
-  `${REPLAY_VERSION}:${id}:${plan.map((step) => step.join('=')).join(',')}`;
+/** One word that no shell minds, such as `2:9k2f0a:fire.20.0=25`. A `+` joins the plans of two tests. */
+export function toReplay(plans: Plans): string {
+  const words = Object.entries(plans).map(
+    ([id, plan]) => `${id}:${plan.map((step) => step.join('=')).join(',')}`,
+  );
+  return `${REPLAY_VERSION}:${words.join('+')}`;
+}
 
 export function fromReplay(text: string): SearchRequest {
-  const [, id = '', steps = ''] = REPLAY.exec(text) ?? [];
-  const plan = steps.split(',').map((word): Step => {
-    const [, key, size] = STEP.exec(word) ?? [];
-    if (key && Object.hasOwn(POINTS, pointOf(key))) return [key, Number(size)];
+  const refuse = (): never => {
     throw new TypeError(
-      `${REPLAY_VARIABLE} must be a value that "virtual-time races" printed, not ${show(text)}.`,
+      text.startsWith('1:')
+        ? `${REPLAY_VARIABLE} holds a value from an earlier release, which this one cannot replay. ` +
+            'Run "virtual-time races" again to get a new one.'
+        : `${REPLAY_VARIABLE} must be a value that "virtual-time races" printed, not ${show(text)}.`,
     );
+  };
+  const toStep = (word: string): Step => {
+    const [, key, size] = STEP.exec(word) ?? [];
+    return key && Object.hasOwn(POINTS, pointOf(key)) ? [key, Number(size)] : refuse();
+  };
+  const [, words = ''] = REPLAY.exec(text) ?? [];
+  const plans = words.split('+').map((word): [string, Plan] => {
+    const [, id = '', steps] = PLAN.exec(word) ?? refuse();
+    return [id, steps ? steps.split(',').map(toStep) : []];
   });
-  return { plans: { [id]: plan }, isTraced: true };
+  return { plans: Object.fromEntries(plans), isTraced: true };
 }

@@ -73,7 +73,7 @@ export class Operation {
 }
 
 export class Disturbance implements Machine {
-  readonly places = new Places();
+  readonly places = new Places(() => this.disturber.serving()?.context.test.continuation.call.file);
 
   constructor(
     readonly disturber: Disturber,

@@ -1,4 +1,5 @@
 /** Finds the user's line behind a call, also where Node makes it on the user's behalf, later on. */
+import type { Origin } from '../../contract/host';
 import type { Place } from '../../explore/disturbed-run';
 import { STACK_FRAMES } from './limits';
 import { builtin } from './natives';
@@ -36,7 +37,12 @@ function sleeperFrames(sites: NodeJS.CallSite[], index: number): number {
   return isOneLiner || SLEEPER.test(name) ? (isInExecutor ? 3 : 1) : 0;
 }
 
-function onStack(): { place: Place; isUsers: boolean } | undefined {
+function originOf(site: NodeJS.CallSite): Origin {
+  const [line, column] = [site.getLineNumber() ?? 1, site.getColumnNumber() ?? 1];
+  return { file: fileOf(site), line, column };
+}
+
+function onStack(testFile: string | undefined): { place: Place; isUsers: boolean } | undefined {
   const sites = callSites(STACK_FRAMES.race);
   const isUsers = (site: NodeJS.CallSite): boolean =>
     isForeign(site) && !fileOf(site).includes('node_modules');
@@ -46,8 +52,11 @@ function onStack(): { place: Place; isUsers: boolean } | undefined {
   const beyond = index < 0 ? [] : sites.slice(index + (call ? 0 : sleeperFrames(sites, index)));
   const site = beyond.find(isUsers) ?? sites[index] ?? sites[first];
   if (!site) return undefined;
-  const [line, column] = [site.getLineNumber() ?? 1, site.getColumnNumber() ?? 1];
-  return { place: { origin: { file: fileOf(site), line, column }, call }, isUsers: index >= 0 };
+  const isInTestFile = (each: NodeJS.CallSite): boolean =>
+    !!testFile && fileOf(each).endsWith(testFile);
+  const caller = isInTestFile(site) ? undefined : sites.find(isInTestFile);
+  const place = { origin: originOf(site), call, caller: caller && originOf(caller) };
+  return { place, isUsers: index >= 0 };
 }
 
 export class Places {
@@ -57,8 +66,10 @@ export class Places {
     init: (_id, _type, _trigger, resource: object) => void this.known.set(resource, this.here()),
   });
 
+  constructor(private readonly testFile: () => string | undefined) {}
+
   here(): Place | undefined {
-    const found = onStack();
+    const found = onStack(this.testFile());
     if (found?.isUsers) return found.place;
     return this.of(this.asyncHooks.executionAsyncResource()) ?? found?.place;
   }

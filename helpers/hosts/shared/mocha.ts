@@ -12,6 +12,7 @@ interface Runnable {
   parent: Suite;
   callback?: (error?: { code?: string; stack?: string }) => void;
   fullTitle(): string;
+  retriedTest?(): Runnable | undefined;
   timeout(ms?: number): number;
   /** On a hook: fails the test that it ran for, and lets the suite go on. */
   error(error: Error): void;
@@ -48,6 +49,7 @@ export function linkMocha({ declaration, self }: RunnerCall): RunnerLink | undef
   return {
     serial: true,
     key: () => test,
+    retryOf: test.retriedTest?.(),
     title: test.fullTitle(),
     testCallback: isEachHook ? test.fn : undefined,
     timeoutMs: () => runnable.timeout() || Infinity,

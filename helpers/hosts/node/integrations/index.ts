@@ -11,6 +11,7 @@ import { hrtime } from './hrtime';
 import { jasmine } from './jasmine';
 import { performance } from './performance';
 import { processes } from './processes';
+import { random } from './random';
 import { signals } from './signals';
 import { sqlite } from './sqlite';
 import { threads } from './threads';
@@ -30,6 +31,7 @@ export const AT_START: NodeIntegration[] = [
   processes,
   threads,
   signals,
+  random,
   wasm,
   vm,
   addons,

@@ -1,6 +1,7 @@
 import { Activity } from '../../../contract/host';
 import { beforeCall, openHandle, type Handle } from '../handles';
 import type { NodeIntegration, NodeKit } from '../kit';
+import type * as lateness from '../late-processes';
 import { TRUE_DATE_BEFORE_SPAWN_MS } from '../limits';
 import { internalBinding, isSandboxed, realNow } from '../natives';
 import { ExpectedReplies } from '../replies';
@@ -14,6 +15,8 @@ export function beforeSpawn({ time, use }: NodeKit): void {
   meetTrueClock(time, TRUE_DATE_BEFORE_SPAWN_MS);
   use(files)?.noteOffset();
 }
+
+export const loadLateness = (): typeof lateness => require('../late-processes') as typeof lateness;
 
 export const processes: NodeIntegration<ExpectedReplies> = {
   name: 'processes',
@@ -37,6 +40,7 @@ export const processes: NodeIntegration<ExpectedReplies> = {
       kit.time.blocked(NAME, realNow() - start);
       return result;
     });
+    kit.onDisturb((disturbance) => loadLateness().disturbChildren(disturbance, kit, replies));
     return replies;
   },
 };

@@ -5,7 +5,7 @@ import { beforeCall, markClosed, openHandle, type Handle } from '../handles';
 import type { NodeIntegration, NodeKit } from '../kit';
 import { builtin, internals, realm } from '../natives';
 import { ExpectedReplies } from '../replies';
-import { beforeSpawn } from './processes';
+import { beforeSpawn, loadLateness } from './processes';
 
 const NAME = 'a worker thread';
 
@@ -71,6 +71,7 @@ export const threads: NodeIntegration<ExpectedReplies> = {
       patches.before(builtin('node:worker_threads').Worker.prototype, 'postMessage', onSend);
     }
     patchWaits(kit);
+    kit.onDisturb((disturbance) => loadLateness().disturbWorkers(disturbance, kit, replies));
     return replies;
   },
 };

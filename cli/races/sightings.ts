@@ -1,0 +1,78 @@
+/** Keeps every failure that any run has shown, with what was done to that run. */
+import { totalMs } from '../../helpers/contract/wire/plan';
+import type { Results, Test } from './results';
+import type { Trial } from './runs';
+
+export interface Sighting {
+  /** With each test's plan in place of the seed. */
+  trial: Trial;
+  message: string | undefined;
+  /** The delay in the test's own plan. */
+  ms: number;
+  /** The runner said so. Otherwise the test may only have been running when another hung. */
+  isCertain: boolean;
+}
+
+export interface History {
+  test: Test;
+  /** The mildest first. */
+  sightings: Sighting[];
+  passes: number;
+  /** Under how many seeds it ran, and failed. */
+  seeds: number;
+  failures: number;
+}
+
+export class Sightings {
+  /** Failures of tests that the first run did not have, as when a title holds a random number. */
+  readonly strays = new Map<string, Test>();
+  private readonly histories = new Map<string, History>();
+
+  constructor(private readonly first: Results) {
+    for (const test of first.tests.values()) this.follow(test, 0);
+    this.add({}, first);
+  }
+
+  get failed(): History[] {
+    return [...this.histories.values()].filter(({ sightings }) => sightings.length > 0);
+  }
+
+  get suspects(): History[] {
+    return this.failed.filter(({ passes }) => passes > 0);
+  }
+
+  add({ seed, ...given }: Trial, results: Results): void {
+    const traces = [...results.traces.values()];
+    const plans = given.plans ?? Object.fromEntries(traces.map(({ id, plan }) => [id, plan]));
+    const trial = { ...given, plans };
+    const { failures } = results;
+    for (const test of failures) {
+      if (this.histories.has(test.key)) continue;
+      if (test.level === 'test') this.strays.set(test.key, test);
+      // A file or a block that fails beside one of its tests is most likely that test's doing.
+      else if (!failures.some(({ level, file }) => level === 'test' && file === test.file))
+        this.follow(test, this.first.hasFailed(test) === false ? 1 : 0);
+    }
+
+    for (const history of this.histories.values()) {
+      const { test, sightings } = history;
+      const hasFailed = results.hasFailed(test);
+      if (hasFailed === undefined) continue;
+      if (seed) history.seeds++;
+      if (!hasFailed) {
+        history.passes++;
+        continue;
+      }
+      if (seed) history.failures++;
+      const verdict = results.tests.get(test.key);
+      const ms = totalMs(plans[test.trace?.id ?? ''] ?? []);
+      const isCertain = verdict !== undefined && !results.isCutShort;
+      sightings.push({ trial, message: verdict?.message, ms, isCertain });
+      sightings.sort((a, b) => a.ms - b.ms);
+    }
+  }
+
+  private follow(test: Test, passes: number): void {
+    this.histories.set(test.key, { test, sightings: [], passes, seeds: 0, failures: 0 });
+  }
+}
