@@ -3,7 +3,7 @@ import { parseArgs } from 'node:util';
 import { browser } from './cases/browser.mjs';
 import * as inJest from './cases/jest.mjs';
 import { application, published, register, runners } from './cases/ordinary.mjs';
-import { races } from './cases/races.mjs';
+import { races, search } from './cases/races.mjs';
 import { besideServers } from './cases/servers.mjs';
 import { suites } from './cases/suites.mjs';
 import { explore, scale, timers } from './cases/timers.mjs';
@@ -22,7 +22,7 @@ const SECTIONS = {
   'fake-timers': { timers, sandbox },
   browser: { browser },
   costs: { overhead, load, promises, writes, transform, heap },
-  scale: { scale, explore, races },
+  scale: { scale, explore, races, search },
   servers: { servers: besideServers },
 };
 const CASES = Object.assign({}, ...Object.values(SECTIONS));
