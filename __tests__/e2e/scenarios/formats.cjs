@@ -5,10 +5,8 @@ const { pathToFileURL } = require('node:url');
 
 const root = fs.mkdtempSync(path.resolve('formats-'));
 const ENDINGS = {
-  export:
-    'export { kind }; export const rewritten = () => String(declare).includes("_virtualTime.");',
-  exports:
-    'exports.kind = kind; exports.rewritten = () => String(declare).includes("_virtualTime.");',
+  export: 'export { kind }; export const rewritten = () => String(declare).includes("line: 1");',
+  exports: 'exports.kind = kind; exports.rewritten = () => String(declare).includes("line: 1");',
 };
 const LOADERS = { require, import: (file) => import(pathToFileURL(file)) };
 
