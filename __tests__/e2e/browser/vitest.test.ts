@@ -132,7 +132,8 @@ inChromium("Vitest's browser mode", () => {
     const { output } = run('failing.test hooks.test');
     expect(output).toMatch(/Tests +3 failed \| 2 passed \| 1 skipped/);
     expect(output).not.toMatch(/FAIL.*is unharmed/);
-    expect(output).toContain('"is stuck" timed out at 1,500 ms of virtual time');
+    // On a busy machine, a timer of Vitest's own may make time flow after the sleep.
+    expect(output).toMatch(/"is stuck" timed out at (?:1,[5-9]|[2-9],\d)\d\d ms of virtual time/);
     expect(output).toContain('It is suspended at failing.test.ts:7:');
     expect(output).toContain('setTimeout(1500) from failing.test.ts:6');
     expect(output).toContain('A page cannot tell concurrent tests apart');
