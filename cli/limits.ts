@@ -13,7 +13,7 @@ export const HANG_POLL_MS = 500;
  * The same silence in a disturbed run, measured by the undisturbed one. Too short, and a slow run
  * counts as a failure, which then does not repeat. Too long, and each hang slows the search.
  */
-export const DISTURBED_HANG_LIMIT = { times: 4, plusMs: 20_000 };
+export const DISTURBED_HANG_LIMIT = { times: 4, plusMs: 5000 };
 
 /**
  * How long a runner that has failed may stay alive, as on the timer of a test that timed out. Too

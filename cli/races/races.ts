@@ -1,6 +1,6 @@
 import type { Disturbance } from '../../helpers/contract/api/types';
 import { CommandError } from '../errors';
-import { CONFIRMATIONS } from '../limits';
+import { CONFIRMATIONS, OVERSHOOT } from '../limits';
 import { runnerNamed } from '../runners';
 import { describeEnd } from '../session/output';
 import { testRecordsIn } from '../session/records';
@@ -69,7 +69,7 @@ export class RaceSearch {
     private readonly session: Session,
     private readonly options: Options,
   ) {
-    this.runs = new DisturbedRuns(session);
+    this.runs = new DisturbedRuns(session, options.maxDelayMs * OVERSHOOT);
   }
 
   async run(): Promise<void> {

@@ -50,7 +50,11 @@ export class DisturbedRuns {
   readonly counts = { launches: 0, runs: 0 };
   private kept: Launch | undefined;
 
-  constructor(private readonly session: Session) {
+  constructor(
+    private readonly session: Session,
+    /** A process that is late takes so much real time. */
+    private readonly longestDelayMs: number,
+  ) {
     this.suite = new Suite(session);
   }
 
@@ -112,7 +116,7 @@ export class DisturbedRuns {
       order: wanted.order,
       repeatsFor: repeats ? process.pid : undefined,
       endsLingering: true,
-      hangLimitMs: first && first.ms * times + plusMs,
+      hangLimitMs: first && first.ms * times + plusMs + this.longestDelayMs,
     });
     return { ...started, search };
   }

@@ -45,13 +45,19 @@ export class Sightings {
     const traces = [...results.traces.values()];
     const plans = given.plans ?? Object.fromEntries(traces.map(({ id, plan }) => [id, plan]));
     const trial = { ...given, plans };
-    const { failures } = results;
-    for (const test of failures) {
+    // A file or a block that fails beside a test that failed or hung is most likely its doing.
+    const isDueToTest = ({ file }: Test): boolean =>
+      [...this.histories.values()].some(
+        ({ test }) =>
+          test.level === 'test' &&
+          test.file === file &&
+          results.hasFailed(test) &&
+          (results.isCutShort || results.tests.has(test.key)),
+      );
+    for (const test of results.failures) {
       if (this.histories.has(test.key)) continue;
       if (test.level === 'test') this.strays.set(test.key, test);
-      // A file or a block that fails beside one of its tests is most likely that test's doing.
-      else if (!failures.some(({ level, file }) => level === 'test' && file === test.file))
-        this.follow(test, this.first.hasFailed(test) === false ? 1 : 0);
+      else if (!isDueToTest(test)) this.follow(test, this.first.hasFailed(test) === false ? 1 : 0);
     }
 
     for (const history of this.histories.values()) {
