@@ -1,12 +1,21 @@
-import { dateKey, HOUR, isDate, isRandom, type Step } from '../../helpers/contract/wire/plan';
+import {
+  dateKey,
+  HOUR,
+  isDate,
+  isRandom,
+  SECOND,
+  type Step,
+} from '../../helpers/contract/wire/plan';
 import { CHANCES } from '../limits';
 import { stepsOf, type Cause } from './explain';
 import type { History } from './sightings';
 
-/** Seeds draw these much as a real run does. */
-const isByChance = (step: Step): boolean => isRandom(step) || step[0] === dateKey('second');
+/** Seeds draw these much as a real run does. A whole second, though, is one that they favour. */
+const isByChance = (step: Step): boolean =>
+  isRandom(step) || (step[0] === dateKey('second') && step[1] !== SECOND);
 
 function chanceOfDate([key, lead]: Step): number {
+  if (key === dateKey('second')) return 1 / SECOND;
   if (lead < HOUR) return CHANCES.moment;
   return key === dateKey('day') || key === dateKey('utcDay') ? 1 / 24 : 1 / 365;
 }
