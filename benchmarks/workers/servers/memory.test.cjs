@@ -4,6 +4,8 @@ const { db, redis } = require('./app.cjs');
 
 let most = 0;
 function measure() {
+  // Buffers are freed in the background, which the second collection waits for.
+  globalThis.gc();
   globalThis.gc();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   most = Math.max(most, (heapUsed + arrayBuffers) / 1e6);
