@@ -162,7 +162,7 @@ describeWith(['cc', 'redis-server', 'postgres'], 'serverClocks', () => {
         });`,
     });
     const minutesAhead = (seconds) => Math.abs(Math.round((seconds - Date.now() / 1000) / 60));
-    const { output } = mocha.shell(`${MOCHA} db/killed.cjs`, env);
+    const { output } = mocha.shell(`${MOCHA} --exit db/killed.cjs`, env);
     expect(minutesAhead(output.match(/server at (\d+)/)[1])).toBe(60);
     const ask = (words) =>
       mocha.shell(`redis-cli -p ${servers.redis.port} ${words}`, { REDISCLI_AUTH: 'secret' })
