@@ -150,14 +150,16 @@ describe.each(RUNNERS)('$name', ({ name, example, script, header = '', settings 
 
   test('names the test that pollutes, the one that is needed, and the zone', () => {
     const code = `${PRELUDE}${header}\n${SURROUNDINGS}`;
-    const { flaky, cost } = races('--runs 2 --disturb order,zones', code);
+    // The second seed changes the zone, which is hard only in a process that is kept.
+    const isKept = name === 'Jest' || name === 'Vitest';
+    const { flaky, cost } = races(`--runs ${isKept ? 2 : 1} --disturb order,zones`, code);
     const at = (title) => `${title}" at test/races.test.js:${lineOf(code, title)}`;
     expect(causesByTitle(flaky)).toEqual({
-      'reads a date': ['the time zone was America/St_Johns'],
+      'reads a date': isKept ? ['the time zone was America/St_Johns'] : undefined,
       'expects calm': [`it ran after "second › ${at('makes noise')}`],
       'uses the store': [`it ran without "first › ${at('opens the store')}, which it needs`],
     });
-    expect(cost.launches < cost.runs).toBe(name === 'Jest' || name === 'Vitest');
+    expect(cost.launches < cost.runs).toBe(isKept);
 
     const { replay } = flaky.find(({ titles }) => titles.includes('expects calm'));
     const replayed = project.shell(replay.replace('npx virtual-time', BIN), UNPINNED);
