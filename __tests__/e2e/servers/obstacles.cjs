@@ -3,6 +3,7 @@
 const assert = require('node:assert/strict');
 const { execFile } = require('node:child_process');
 const { once } = require('node:events');
+const os = require('node:os');
 const { SERVERS, assertAgrees, dateOf, sleep, within } = require('./support.cjs');
 const { closeAll, closedLater, openPostgres, openRedis } = require('./support.cjs');
 
@@ -59,7 +60,9 @@ it("a subscription to Redis's key events: an expiry", async () => {
 it('a Redis command that cannot be followed: a pause', async () => {
   const redis = openRedis();
   await redis.client('PAUSE', 10);
+  const start = os.uptime();
   await sleep(400);
+  assert.ok(os.uptime() - start > 0.35);
   await assertAgrees(async () => dateOf(await redis.time()));
 });
 
