@@ -102,6 +102,8 @@ describe('as on real timers', () => {
     const start = (animation.startTime = performance.now());
     expect(Math.abs(animation.startTime - start)).toBeLessThan(1);
     await sleep(500);
+    // A busy machine may have drawn no frame meanwhile, and only a frame moves an animation.
+    await frame().then(frame);
     expect(animation.playState).toBe('finished');
   });
 

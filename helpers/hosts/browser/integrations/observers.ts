@@ -35,6 +35,17 @@ export const observers: PageIntegration = {
       return last && latest ? Math.min(last.ours - last.real, latest - real) : 0;
     }
 
+    // An intersection has the time of its frame, which may have begun before the last skip.
+    const observed = new WeakMap<object, { real: number; ours: number }>();
+    after('IntersectionObserver', 'observe', (_self, [target]) => {
+      const [real, ours] = [native.performanceNow(), clock?.now()];
+      if (ours !== undefined) observed.set(target as Element, { real, ours });
+    });
+    function leadOf(entry: object, real: number): number {
+      const since = observed.get((entry as IntersectionObserverEntry).target);
+      return since && real < since.real ? since.ours - since.real : leadAt(real);
+    }
+
     // All times of an entry move with its start, so that its durations stay true.
     const leads = new WeakMap<object, number>();
     function shift(key: string, real: unknown, entry: Partial<PerformanceEntry>): unknown {
@@ -42,7 +53,7 @@ export const observers: PageIntegration = {
       const isOurs = entry.entryType === 'mark' || entry.entryType === 'measure';
       if (typeof real !== 'number' || real === 0 || isOurs) return real;
       if (key !== 'startTime' && key !== 'time') void entry.startTime;
-      else if (!leads.has(entry)) leads.set(entry, leadAt(real));
+      else if (!leads.has(entry)) leads.set(entry, leadOf(entry, real));
       return real + (leads.get(entry) ?? 0);
     }
     for (const name of ENTRIES.split(/\s+/)) {

@@ -22,7 +22,9 @@ function pollStart(registration: ServiceWorkerRegistration, worker: ServiceWorke
   return () => {
     const { state } = worker;
     if (state === 'redundant') return GONE;
-    const isAtRest = state === 'activated' || (state === 'installed' && registration.active);
+    // A worker becomes the active one a task before its state says so.
+    const isBehindAnother = (registration.active ?? worker) !== worker;
+    const isAtRest = state === 'activated' || (state === 'installed' && isBehindAnother);
     restsSince = isAtRest ? (restsSince ?? realNow()) : undefined;
     if (restsSince === undefined) return Activity.Working;
     // It may yet call `skipWaiting` or `clients.claim`, and nothing says that it will not.
