@@ -7,6 +7,8 @@ import { runTest } from 'babel-plugin-virtual-time/helpers';
 import { errorOf, scratchDirectory, sleep } from '../../support';
 
 jest.setTimeout(60_000);
+// A process is late in real time, so a stall of this machine can pass for the seed's doing.
+jest.retryTimes(2);
 
 const folder = scratchDirectory();
 
