@@ -1,4 +1,5 @@
 import type { ExtraComment } from '../../helpers/contract/wire/overrides';
+import { groupBy } from '../group-by';
 
 /** From the mildest. */
 export const COMMENTS = ['@virtual-time clock=natural', '@real-time'] as const;
@@ -23,13 +24,7 @@ export const includes = (wide: Cure, narrow: Cure): boolean =>
   wide.lastLine >= narrow.lastLine &&
   COMMENTS.indexOf(wide.comment) >= COMMENTS.indexOf(narrow.comment);
 
-export function byFile(cures: Cure[]): Map<string, Cure[]> {
-  const files = new Map<string, Cure[]>();
-  for (const cure of cures) {
-    if (!files.get(cure.file)?.push(cure)) files.set(cure.file, [cure]);
-  }
-  return files;
-}
+export const byFile = (cures: Cure[]): Map<string, Cure[]> => groupBy(cures, ({ file }) => file);
 
 /** The nearest comment wins, so a mild one has to go from inside a stronger one. */
 export function withoutNeedless(cures: Cure[]): Cure[] {

@@ -1,4 +1,5 @@
 import type { TestRecord } from '../../helpers/contract/wire/records';
+import { groupBy } from '../group-by';
 import { testRecordsIn } from '../session/records';
 import type { SuiteRun } from '../suite/suite';
 import { indexByTitle } from '../suite/titles';
@@ -20,10 +21,10 @@ export function withClocks(run: SuiteRun): Verdicts {
 
   // A runner may tell the runtime no title, or another one. Then the file has to do.
   const titled = new Set(tests.flatMap(recordsOf));
-  const untitled = new Map<string, TestRecord[]>();
-  for (const record of records.filter((each) => !titled.has(each))) {
-    if (!untitled.get(record.file)?.push(record)) untitled.set(record.file, [record]);
-  }
+  const untitled = groupBy(
+    records.filter((each) => !titled.has(each)),
+    ({ file }) => file,
+  );
 
   const reachedFiles = new Set(all.map(({ file }) => file));
   const taken = new Set<TestRecord>();

@@ -1,3 +1,4 @@
+import { groupBy } from '../group-by';
 import type { Verdict } from '../runners/protocol';
 
 interface Titled {
@@ -17,11 +18,10 @@ export function indexByTitle<T extends Titled>(
   items: Iterable<T>,
   testFiles: Set<string>,
 ): (test: Pick<Verdict, 'file' | 'titles'>) => T[] {
-  const index = new Map<string, T[]>();
-  for (const item of items) {
-    const key = `${testFiles.has(item.file) ? item.file : ''}\0${plain(item.title ?? '')}`;
-    if (!index.get(key)?.push(item)) index.set(key, [item]);
-  }
+  const index = groupBy(
+    items,
+    ({ file, title = '' }) => `${testFiles.has(file) ? file : ''}\0${plain(title)}`,
+  );
   return ({ file, titles }) => {
     // Some runners tell the runtime a test's own title alone.
     const spellings = [titles.join(' '), titles.at(-1) ?? ''].map(plain);
