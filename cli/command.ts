@@ -1,6 +1,5 @@
 import { CommandError } from './errors';
 import type { Session } from './session/session';
-import type { Style } from './terminal/style';
 import { quoted } from './terminal/text';
 
 const LARGEST_FLAG = 1_000_000;
@@ -25,7 +24,7 @@ export interface Command {
   help: string;
   flags: Record<string, Flag>;
   exitCodes: string;
-  run(session: Session, flags: Flags, style: Style): Promise<Outcome>;
+  run(session: Session, flags: Flags): Promise<Outcome>;
 }
 
 export function countOf(flags: Flags, name: string, fallback: number): number {

@@ -43,7 +43,7 @@ async function main(argv: string[]): Promise<number> {
   let session: Session | undefined;
   try {
     session = new Session(testCommand, countOf(flags, 'hang-limit', HANG_LIMIT_SECONDS) * 1000);
-    const { exitCode, lines, json } = await command.run(session, flags, styleFor(process.stdout));
+    const { exitCode, lines, json } = await command.run(session, flags);
     console.log(lines.join('\n'));
     writeJson({ exitCode, ...json });
     return exitCode;

@@ -1,7 +1,7 @@
+import { stripVTControlCharacters } from 'node:util';
 import { lastLine, render } from '../../cli/report/render';
 import { Summary } from '../../cli/report/summary';
 import { recordsIn } from '../../cli/session/records';
-import { styleFor } from '../../cli/terminal/style';
 import { readVerdicts } from '../../cli/suite/verdicts';
 import { folderWith, jsonLines } from './support';
 
@@ -76,8 +76,8 @@ test('a report shows shares as bars, and titles as text', () => {
     record({ hook: true, realMs: 100 }),
     record({ clock: 'optedOut' }),
   ];
-  const lines = render(summarize({ a: jsonLines(records) }), 2500, styleFor({}, {}));
-  expect(lines.join('\n')).toBe(`
+  const lines = render(summarize({ a: jsonLines(records) }), 2500);
+  expect(stripVTControlCharacters(lines.join('\n'))).toBe(`
 1 test ran on the virtual clock, and 1 opted out.
 90.0 s of waiting was skipped. The run took 2.5 s.
 

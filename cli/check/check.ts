@@ -7,7 +7,6 @@ import { recordsIn } from '../session/records';
 import type { Session } from '../session/session';
 import { BROWSER_ADVICE, setUpAdvice } from '../suite/advice';
 import { runnersOf, type SuiteRun } from '../suite/suite';
-import type { Style } from '../terminal/style';
 import { CureSearch } from './cure-search';
 import { toJson, type Findings, type Side } from './findings';
 import { tally, type Subject } from './history';
@@ -41,7 +40,7 @@ function isSetUp({ records }: SuiteRun): boolean {
 const byFile = <T extends { subject: Subject }>(items: T[]): T[] =>
   items.toSorted((a, b) => a.subject.file.localeCompare(b.subject.file, 'en'));
 
-export async function runCheck(session: Session, flags: Flags, style: Style): Promise<Outcome> {
+export async function runCheck(session: Session, flags: Flags): Promise<Outcome> {
   try {
     // Only the cures need it, but its absence should not show after a long run.
     loadParser();
@@ -90,5 +89,5 @@ export async function runCheck(session: Session, flags: Flags, style: Style): Pr
   const isUnexplained =
     isInDoubt || !virtualRun.isComplete || changes.some(({ subject }) => !subject.file);
   const output = isUnexplained ? describeEnd(virtualRun) : undefined;
-  return { exitCode, lines: render(findings, style, output), json: { error, ...toJson(findings) } };
+  return { exitCode, lines: render(findings, output), json: { error, ...toJson(findings) } };
 }

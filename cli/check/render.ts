@@ -1,6 +1,6 @@
 import { apart, listed, messageLines, nameOf } from '../terminal/lists';
 import { describeSpeed, isGain } from '../terminal/speed';
-import type { Style } from '../terminal/style';
+import { style } from '../terminal/style';
 import { columns, count, duration, location, number, printable } from '../terminal/text';
 import type { Cure } from './cure';
 import type { Change } from './cure-search';
@@ -44,7 +44,7 @@ function whereItGoes({ covers, file, line }: Cure): string {
   return covers === 'test' ? 'above the test' : `above the block at ${location(file, line)}`;
 }
 
-function cureLine({ cure, shownBy, real, virtual }: Change, style: Style): string {
+function cureLine({ cure, shownBy, real, virtual }: Change): string {
   if (cure) return `cure: ${style.accent(`// ${cure.comment}`)} ${whereItGoes(cure)}`;
   if (shownBy.length === 1) {
     return style.bad(
@@ -58,26 +58,26 @@ function cureLine({ cure, shownBy, real, virtual }: Change, style: Style): strin
   return style.bad('No comment cures it.') + note;
 }
 
-function changeLines(change: Change, style: Style): string[] {
+function changeLines(change: Change): string[] {
   const { subject, place, real, virtual } = change;
   const messages = [real.message, virtual.message].filter((message) => message !== undefined);
   return [
     '',
     `  ${style.strong(nameOf(subject, place && location(place.file, place.line)))}`,
     `    ${VERBS[real.status]} on real timers, ${VERBS[virtual.status]} on the virtual clock`,
-    ...messages.flatMap((message) => messageLines(message, style)),
-    `    ${cureLine(change, style)}`,
+    ...messages.flatMap((message) => messageLines(message)),
+    `    ${cureLine(change)}`,
   ];
 }
 
-function changesSection(changes: Change[], style: Style): string[] {
+function changesSection(changes: Change[]): string[] {
   if (changes.length === 0) return [];
   const causes = changes.filter(({ isKnockOn }) => !isKnockOn);
   const knockOns = changes.length - causes.length;
   return [
     '',
     style.bad(`${count(changes.length, 'verdict')} changed:`),
-    ...listed(causes, MOST_CHANGES, (change) => changeLines(change, style)),
+    ...listed(causes, MOST_CHANGES, (change) => changeLines(change)),
     ...(knockOns > 0 ? ['', `  The above kept ${count(knockOns, 'test')} from running.`] : []),
   ];
 }
@@ -88,11 +88,11 @@ function rowsByFile(items: NotCompared[]): string[] {
   return [...counts].map(([file, tests]) => `${location(file)}  ${count(tests, 'test')}`);
 }
 
-function notComparedSection({ notCompared, virtual }: Findings, style: Style): string[] {
+function notComparedSection({ notCompared, virtual }: Findings): string[] {
   const lists = Object.entries(REASONS).flatMap(([reason, [title, isByFile]]) => {
     const items = notCompared.filter((each) => each.reason === reason);
     const rows = isByFile ? rowsByFile(items) : items.map(({ subject }) => nameOf(subject));
-    return apart(title, rows, style, items.length);
+    return apart(title, rows, items.length);
   });
   if (!notCompared.some(({ reason }) => reason === 'commandFails')) return lists;
   const where = virtual.exitCode > 0 ? 'on both clocks' : 'on real timers';
@@ -116,7 +116,7 @@ function whatToDo({ changes, cures, written }: Findings): string {
     : 'Review the comments, and check again.';
 }
 
-function lastLine(findings: Findings, style: Style): string {
+function lastLine(findings: Findings): string {
   const { changes, real, virtual, notCompared } = findings;
   const speed = `The run ${describeSpeed(virtual.ms, real.ms)}`;
   if (changes.length > 0) {
@@ -133,16 +133,16 @@ function lastLine(findings: Findings, style: Style): string {
 }
 
 /** `output` is the end of what the command printed on the virtual clock, where that is of use. */
-export function render(findings: Findings, style: Style, output?: string): string[] {
+export function render(findings: Findings, output?: string): string[] {
   const { real, virtual, compared, unrepeated, written = [] } = findings;
   const once = unrepeated.map(({ subject }) => nameOf(subject));
   return [
     '',
     ...columns([sideRow('Real timers', real), sideRow('Virtual clock', virtual)]),
     `Compared ${count(compared, 'test')} on both clocks.`,
-    ...changesSection(findings.changes, style),
-    ...apart('Differed once and not again, so not counted', once, style),
-    ...notComparedSection(findings, style),
+    ...changesSection(findings.changes),
+    ...apart('Differed once and not again, so not counted', once),
+    ...notComparedSection(findings),
     ...(output ? ['', `On the virtual clock: ${output}`] : []),
     '',
     ...written.map(({ file, comments, problem }) =>
@@ -150,6 +150,6 @@ export function render(findings: Findings, style: Style, output?: string): strin
         ? style.bad(`Did not write to ${location(file)}: ${printable(problem)}`)
         : `Wrote ${count(comments, 'comment')} to ${location(file)}.`,
     ),
-    lastLine(findings, style),
+    lastLine(findings),
   ];
 }

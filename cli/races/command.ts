@@ -33,7 +33,7 @@ export const races: Command = {
   },
   exitCodes: '0 if no test is flaky, 1 if one is, 2 if it could not search',
 
-  async run(session, flags, style) {
+  async run(session, flags) {
     if (typeof flags.order === 'string') return runInOrder(session, flags.order);
     const search = new RaceSearch(session, {
       runs: flags.runs === undefined ? undefined : countOf(flags, 'runs', 0),
@@ -44,13 +44,13 @@ export const races: Command = {
       await search.run();
     } catch (error) {
       const soFar = error instanceof Interruption ? search.findings() : undefined;
-      if (soFar?.tried) console.log(render(soFar, session.testCommand, style, true).join('\n'));
+      if (soFar?.tried) console.log(render(soFar, session.testCommand, true).join('\n'));
       throw error;
     }
     const findings = search.findings();
     return {
       exitCode: findings.flaky.length > 0 ? 1 : 0,
-      lines: render(findings, session.testCommand, style),
+      lines: render(findings, session.testCommand),
       json: toJson(findings, session.testCommand),
     };
   },

@@ -1,6 +1,6 @@
 import { isRandom } from '../../helpers/contract/wire/plan';
 import { apart, listed, messageLines, nameOf } from '../terminal/lists';
-import type { Style } from '../terminal/style';
+import { style } from '../terminal/style';
 import { count, number, printable, relative } from '../terminal/text';
 import { stepsOf } from './explain';
 import type { Finding, Findings } from './races';
@@ -25,7 +25,7 @@ function summaryOf({ ms, failures, seeds, sightings, passes, causes, trial }: Fi
   return `Failed under ${number(failures)} of ${count(seeds, 'seed')}${rate}. It takes ${delay}${end}`;
 }
 
-function findingLines(finding: Finding, command: string[], style: Style): string[] {
+function findingLines(finding: Finding, command: string[]): string[] {
   const { test, trial, causes, doubt, message = 'The runner gave no verdict on it.' } = finding;
   return [
     '',
@@ -33,24 +33,18 @@ function findingLines(finding: Finding, command: string[], style: Style): string
     `    ${summaryOf(finding)}`,
     ...causes.map((cause) => `    - ${printable(cause)}`),
     ...(doubt ? [`    ${style.doubtful(doubt)}`] : []),
-    ...messageLines(message, style),
+    ...messageLines(message),
     ...(trial ? [`    replay: ${style.accent(printable(replayLine(trial, command)))}`] : []),
   ];
 }
 
-export function render(
-  findings: Findings,
-  command: string[],
-  style: Style,
-  isInterrupted = false,
-): string[] {
+export function render(findings: Findings, command: string[], isInterrupted = false): string[] {
   const { flaky, beyondLimit, runs, tried, untried, maxDelayMs } = findings;
   const leftOut = untried > 0 ? ` Left out ${number(untried)} that opt out or use scope.` : '';
   const none = isInterrupted
     ? style.doubtful('No test had been shown to be flaky yet.')
     : style.good('No flaky test was found.');
-  const list = (title: string, tests: Test[]): string[] =>
-    apart(title, tests.map(headingOf), style);
+  const list = (title: string, tests: Test[]): string[] => apart(title, tests.map(headingOf));
   return [
     '',
     `${isInterrupted ? 'Interrupted. ' : ''}Tried ${count(tried, 'test')} under ${count(runs, 'seed')}.${leftOut}`,
@@ -58,12 +52,11 @@ export function render(
     flaky.length > 0
       ? style.bad(`${count(flaky.length, 'flaky test')}, the likeliest first:`)
       : none,
-    ...listed(flaky, MOST_FLAKY, (finding) => findingLines(finding, command, style)),
+    ...listed(flaky, MOST_FLAKY, (finding) => findingLines(finding, command)),
     ...list('Passed and failed, and not explained yet', findings.unexplained),
     ...apart(
       `Need more than --max-delay ${maxDelayMs}, so not counted`,
       beyondLimit.map(({ test, ms }) => `${headingOf(test)}  (${number(ms)} ms)`),
-      style,
     ),
     ...list('Failed, perhaps only through the search itself, so not counted', findings.unrepeated),
     ...list('Fail in every run', findings.failUndisturbed),

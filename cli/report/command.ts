@@ -3,6 +3,7 @@ import { COULD_NOT_WORK } from '../errors';
 import { describeHang } from '../session/output';
 import type { Run } from '../session/session';
 import { BROWSER_ADVICE, setUpAdvice } from '../suite/advice';
+import { style } from '../terminal/style';
 import { count, relative } from '../terminal/text';
 import { cureFor } from './cures';
 import { lastLine, render, renderDamage } from './render';
@@ -52,7 +53,7 @@ export const report: Command = {
   flags: {},
   exitCodes: "your test command's, but at least 1 if no test ran on the virtual clock",
 
-  async run(session, _flags, style) {
+  async run(session) {
     const run = await session.run();
     const summary = new Summary(run.records);
     const wasOnClock = summary.tests.virtual > 0;
@@ -66,8 +67,8 @@ export const report: Command = {
     return {
       exitCode: run.hang ? COULD_NOT_WORK : code || (wasOnClock ? 0 : 1),
       lines: [
-        ...(wasOnClock ? render(summary, run.ms, style) : []),
-        ...renderDamage(summary, style),
+        ...(wasOnClock ? render(summary, run.ms) : []),
+        ...renderDamage(summary),
         '',
         ...(cutShort ? [style.bad(cutShort)] : conclusion),
       ],

@@ -1,5 +1,5 @@
 import { describeSpeed, isGain } from '../terminal/speed';
-import type { Style } from '../terminal/style';
+import { style } from '../terminal/style';
 import { count, duration, location, number, printable } from '../terminal/text';
 import { cureFor } from './cures';
 import type { Share, SlowTest, Summary } from './summary';
@@ -12,7 +12,7 @@ function bar(fraction: number): string {
   return ('█'.repeat(Math.floor(eighths / 8)) + EIGHTHS[eighths % 8]).padEnd(BAR_CELLS);
 }
 
-function bars(all: Share[], style: Style): string[] {
+function bars(all: Share[]): string[] {
   const shares = all.filter(({ ms }) => ms >= 0.5);
   if (shares.length === 0) return [];
   const total = all.reduce((sum, { ms }) => sum + ms, 0);
@@ -28,10 +28,7 @@ function bars(all: Share[], style: Style): string[] {
   ];
 }
 
-function slowLines(
-  { file, line, title, hook, waitedMs, reason }: SlowTest,
-  style: Style,
-): string[] {
+function slowLines({ file, line, title, hook, waitedMs, reason }: SlowTest): string[] {
   const name = [file && location(file, line), printable(title ?? (hook ? 'a hook' : ''))];
   const origin = reason.location ? ` from ${reason.location}` : '';
   const indent = ' '.repeat(10);
@@ -42,7 +39,7 @@ function slowLines(
   ];
 }
 
-export function renderDamage({ damagedRecords }: Summary, style: Style): string[] {
+export function renderDamage({ damagedRecords }: Summary): string[] {
   if (damagedRecords === 0) return [];
   const warning =
     `Left out ${count(damagedRecords, 'half-written record')}. ` +
@@ -50,17 +47,17 @@ export function renderDamage({ damagedRecords }: Summary, style: Style): string[
   return ['', style.doubtful(warning)];
 }
 
-export function render(summary: Summary, runMs: number, style: Style): string[] {
+export function render(summary: Summary, runMs: number): string[] {
   const { tests, skippedMs, slowest } = summary;
   return [
     '',
     `${style.good(count(tests.virtual, 'test'))} ran on the virtual clock, and ` +
       `${number(tests.optedOut)} opted out.`,
     `${style.good(duration(skippedMs))} of waiting was skipped. The run took ${duration(runMs)}.`,
-    ...bars(summary.shares, style),
+    ...bars(summary.shares),
     '',
     slowest.length > 0 ? style.strong('Slowest tests that still wait') : 'No test still waits.',
-    ...slowest.flatMap((test) => slowLines(test, style)),
+    ...slowest.flatMap((test) => slowLines(test)),
   ];
 }
 

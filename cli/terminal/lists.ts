@@ -1,6 +1,6 @@
 /** How tests and their failures are listed. */
 import type { Verdict } from '../runners/protocol';
-import type { Style } from './style';
+import { style } from './style';
 import { location, number, printable } from './text';
 
 const MOST_APART = 10;
@@ -15,7 +15,7 @@ export function nameOf({ level, file, project, titles }: Named, where = location
   return `${where}  ${printable((project ? `[${project}] ` : '') + title)}${suffix}`;
 }
 
-export const messageLines = (message: string, style: Style): string[] =>
+export const messageLines = (message: string): string[] =>
   message
     .split('\n')
     .filter((line) => line.trim())
@@ -30,7 +30,7 @@ export function listed<T>(items: T[], limit: number, show: (item: T) => string[]
 }
 
 /** A short list of what does not count, under its heading. */
-export function apart(title: string, rows: string[], style: Style, total = rows.length): string[] {
+export function apart(title: string, rows: string[], total = rows.length): string[] {
   if (rows.length === 0) return [];
   const heading = style.doubtful(`${title} (${number(total)}):`);
   return ['', heading, ...listed(rows, MOST_APART, (row) => [`  ${row}`])];

@@ -1,7 +1,9 @@
+import { styleText } from 'node:util';
+
 type Paint = (text: string) => string;
+type Style = Record<'strong' | 'faint' | 'good' | 'bad' | 'doubtful' | 'accent', Paint>;
 
-export type Style = Record<'strong' | 'faint' | 'good' | 'bad' | 'doubtful' | 'accent', Paint>;
-
+/** Node's own rule differs between versions, and lets FORCE_COLOR beat NO_COLOR. */
 function wantsColour(stream: { isTTY?: boolean }, env: NodeJS.ProcessEnv): boolean {
   if (env.NO_COLOR) return false;
   if (env.FORCE_COLOR !== undefined) return !['0', 'false'].includes(env.FORCE_COLOR);
@@ -9,14 +11,19 @@ function wantsColour(stream: { isTTY?: boolean }, env: NodeJS.ProcessEnv): boole
 }
 
 export function styleFor(stream: { isTTY?: boolean }, env = process.env): Style {
-  const paint = (on: number, off: number): Paint =>
-    wantsColour(stream, env) ? (text) => `\x1b[${on}m${text}\x1b[${off}m` : (text) => text;
+  const paint = (format: Parameters<typeof styleText>[0]): Paint =>
+    wantsColour(stream, env)
+      ? (text) => styleText(format, text, { validateStream: false })
+      : String;
   return {
-    strong: paint(1, 22),
-    faint: paint(2, 22),
-    good: paint(32, 39),
-    bad: paint(31, 39),
-    doubtful: paint(33, 39),
-    accent: paint(36, 39),
+    strong: paint('bold'),
+    faint: paint('dim'),
+    good: paint('green'),
+    bad: paint('red'),
+    doubtful: paint('yellow'),
+    accent: paint('cyan'),
   };
 }
+
+/** For results, which all go to stdout. */
+export const style = styleFor(process.stdout);
