@@ -51,8 +51,7 @@ for (const name of positionals.length > 0 ? positionals : BY_DEFAULT) {
   console.error(`Running ${name}…`);
   const section = Object.keys(SECTIONS).find((key) => name in SECTIONS[key]);
   const own = [];
-  // A row may name another section than its case's.
-  for await (const row of CASES[name](size)) own.push({ ...row, section: row.section ?? section });
+  for await (const row of CASES[name](size)) own.push({ ...row, section });
   if (flags['update-docs']) await updateDocs(own);
   rows.push(...own);
 }

@@ -21,7 +21,7 @@ function removeCaches(cwd) {
 }
 
 /**
- * Yields a warm row and a cold one. `command(isOurs)` gives Node's arguments, and `passed` finds the
+ * Yields a row, warm and cold. `command(isOurs)` gives Node's arguments, and `passed` finds the
  * count of passed tests.
  */
 async function* compare(work, rounds, cwd, passed, command) {
@@ -32,14 +32,12 @@ async function* compare(work, rounds, cwd, passed, command) {
   };
   const runCold = (side) => (removeCaches(cwd), run(side));
   const [, { work: expectedWork }] = SIDES.map(run);
-  for (const [section, takeSample] of [
-    [undefined, run],
-    ['cold', runCold],
-  ]) {
+  const measure = async (takeSample) => {
     const contenders = each(SIDES, takeSample);
     const { ours, plain } = await contest({ rounds, expectedWork, contenders });
-    yield { ...costs(work(count(expectedWork)), ours, 'without it', plain), section };
-  }
+    return costs(work(count(expectedWork)), ours, 'without it', plain);
+  };
+  yield { ...(await measure(run)), cold: await measure(runCold) };
 }
 
 const sourceFile = (n) => `// Prices an order, and checks it.

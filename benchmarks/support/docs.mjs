@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as prettier from 'prettier';
-import { cellsOf, formatTable, NODE, parseTable, setting } from './report.mjs';
+import { cellsOf, formatTable, NODE, parseTable, setting, USUAL_NODE } from './report.mjs';
 import { BENCHMARKS } from './workspace.mjs';
 
 const PAGE = path.join(BENCHMARKS, '../docs/performance.md');
@@ -16,20 +16,21 @@ function replaceSection(text, name, change) {
   return text.replace(sectionNamed(name), (old) => `\n\n${change(old)}\n\n`);
 }
 
-/** New lines replace those of their work on this Node, and follow those of other Nodes. */
+/** New lines take the place of the old ones of their work. */
 function merged(old, fresh) {
-  const works = [...new Set([...old, ...fresh].map(([work]) => work))];
-  const isReplaced = ([work, node]) => node === NODE && fresh.some(([other]) => other === work);
-  const lines = [...old.filter((line) => !isReplaced(line)), ...fresh];
-  return lines.sort((a, b) => works.indexOf(a[0]) - works.indexOf(b[0]) || b[1] - a[1]);
+  const works = [...new Set([...old, ...fresh].map(({ Work }) => Work))];
+  return works.flatMap((work) => {
+    const [before, now] = [old, fresh].map((lines) => lines.filter(({ Work }) => Work === work));
+    return now.length > 0 ? now : before;
+  });
 }
 
 function chart(lines) {
   const bars = lines.filter(
-    ([, node, , , result]) => node === lines[0][1] && result.endsWith('faster'),
+    ({ Work, Result }) => !Work.includes(', on Node ') && Result.endsWith('faster'),
   );
-  const longest = Math.max(...bars.map(([, , , , result]) => parseFloat(result)));
-  const shapes = bars.map(([work, , , other, result], index) => {
+  const longest = Math.max(...bars.map(({ Result }) => parseFloat(Result)));
+  const shapes = bars.map(({ Work: work, Against: other, Result: result }, index) => {
     const y = 48 + 40 * index;
     const width = Math.max(2, Math.round((380 * parseFloat(result)) / longest));
     return `<text x="16" y="${y + 11}">${work}</text>
@@ -39,7 +40,7 @@ function chart(lines) {
   });
   return `<svg xmlns="http://www.w3.org/2000/svg" width="780" height="${56 + 40 * bars.length}" font-family="sans-serif" font-size="14" fill="#1f2328">
 <rect width="100%" height="100%" fill="#fff"/>
-<text x="16" y="28" font-weight="bold">How many times faster than fake timers, on Node ${lines[0][1]}</text>
+<text x="16" y="28" font-weight="bold">How many times faster than fake timers, on Node ${USUAL_NODE}</text>
 ${shapes.join('\n')}
 </svg>\n`;
 }
