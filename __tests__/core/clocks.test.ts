@@ -125,7 +125,7 @@ describe('the date', () => {
     await world.run(() => world.sleep(skip));
     const body = async () => {
       if (reads) world.time.wall();
-      world.time.meetTrueDate();
+      world.time.calendar.meetTrueDate();
       return [leadOf(world), world.realTime];
     };
     expect(await world.run(body)).toEqual([lead, wait]);
@@ -146,7 +146,7 @@ describe('the date', () => {
     const world = createWorld({ link: { timeoutMs: () => 5000 } });
     const body = async () => {
       await world.sleep(ms);
-      return [world.time.makeUpForSkips(), world.realTime];
+      return [world.time.calendar.makeUpForSkips(), world.realTime];
     };
     expect(await world.run(body)).toEqual([did, wait]);
   });
@@ -183,7 +183,7 @@ test('our own wait for the true date is told apart from a blocking call', async 
   const world = createWorld({ observers: [() => ({ blocked: (wait) => waits.push(wait) })] });
   await world.run(async () => {
     await world.sleep(300);
-    world.time.makeUpForSkips();
+    world.time.calendar.makeUpForSkips();
     world.time.blocked('execSync', 5);
   });
   expect(waits).toMatchObject([

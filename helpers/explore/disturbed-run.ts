@@ -168,7 +168,7 @@ export class DisturbedRun {
         location: undefined,
       });
     }
-    time.setDate(test, start);
+    time.calendar.set(test, start);
   }
 
   timerSet(timer: OwnedTimer, from: number, isNew: boolean): number {

@@ -43,14 +43,19 @@ export class Calendar {
     return (test.lane.lastDate = ticks ? date + 1 : date);
   }
 
-  /** Makes a reading for which `isDue` holds come later than the test's last one. */
-  tickWhen(test: TestRun, isDue: () => boolean): void {
-    const from = test.lane.lastDate;
-    if (from !== undefined) this.tick = { from, test, isDue };
+  /**
+   * For what really takes time, though the exact clock gives it none. If the date still stands where
+   * the calling test last read it, it moves on by 1 ms at the first reading for which `isDue` holds.
+   */
+  tickWhen(isDue: () => boolean): void {
+    const test = this.running.current();
+    const from = test?.lane.lastDate;
+    if (test && from !== undefined) this.tick = { from, test, isDue };
   }
 
-  /** The date with its fraction, less `realNow()`. A test on the true date has none. */
-  readOrigin(test: TestRun | undefined): number | undefined {
+  /** For a clock that follows ours: the date less `realNow()`. A test on the true date has none. */
+  readOrigin(): number | undefined {
+    const test = this.running.current();
     if (test?.mode === 'real') return undefined;
     const lane = test?.lane;
     const date = this.read(test);
@@ -58,6 +63,7 @@ export class Calendar {
     return this.epoch + this.clock.offset() + (lane ? lane.wallShift - lane.lag : 0);
   }
 
+  /** Moves the date up to a clock that is ahead, and stops keeping it in step with the true one. */
   adopt(aheadMs: number): void {
     this.isAdopted = true;
     if (aheadMs > 0) this.advance(Math.round(aheadMs));
@@ -77,16 +83,17 @@ export class Calendar {
     const lead = this.lead();
     if (lead < (isFirst ? 0 : -RUNNER_GAP_MS)) this.advance(-lead);
     else if (isFirst && lead > RUNNER_GAP_MS) {
-      if (this.host.work.seesTrueDate(!test.settings.skipWhileConnected)) this.meetTrueDate(test);
+      if (this.host.work.seesTrueDate(!test.settings.skipWhileConnected))
+        this.meetTrueDate(Infinity, test);
     }
   }
 
   /**
-   * Undoes what earlier tests have skipped, with a wait of `mostMs` at most. Returns whether the two
-   * dates now agree on that.
+   * Call before the test gets to see the true date, as through another process. Undoes what earlier
+   * tests have skipped, with a wait of `mostMs` at most. Returns whether the dates now agree on that.
    */
-  meetTrueDate(test: TestRun, mostMs = Infinity): boolean {
-    if (!this.isAdjustable(test)) return false;
+  meetTrueDate(mostMs = Infinity, test = this.running.current()): boolean {
+    if (!test || !this.isAdjustable(test)) return false;
     const lead = this.lead();
     if (lead < 0) this.advance(-lead);
     const inherited = lead - (this.clock.skipped - test.lane.settledSkips);
@@ -100,7 +107,7 @@ export class Calendar {
     );
     if (inherited <= longestWait) {
       if (inherited > mostMs) return false;
-      this.wait(test, inherited);
+      this.standStill(inherited, test);
       if (extendTimeout) {
         extendTimeout(inherited);
         test.disregard(inherited);
@@ -112,15 +119,29 @@ export class Calendar {
     return true;
   }
 
-  /** Really waits for as long as this test has skipped. Returns false if that would time it out. */
-  makeUpForSkips(test: TestRun): boolean {
-    if (!this.isAdjustable(test)) return false;
+  /**
+   * Call before a real stopwatch is read. Really waits for as long as the calling test has skipped.
+   * Returns false if that would time it out.
+   */
+  makeUpForSkips(): boolean {
+    const test = this.running.current();
+    if (!test || !this.isAdjustable(test)) return false;
     const owed = this.clock.skipped - test.lane.settledSkips;
     if (owed === 0) return true;
     if (this.running.active.some((each) => owed > each.spareMs())) return false;
-    this.wait(test, owed);
+    this.standStill(owed, test);
     test.lane.settledSkips += owed;
     return true;
+  }
+
+  /** Blocks for some real ms, in which no virtual time passes. */
+  standStill(ms: number, test = this.running.current()): void {
+    if (ms <= 0) return;
+    const start = this.host.realNow();
+    this.onStandstill?.(ms);
+    this.host.block(ms);
+    this.clock.disregard(this.host.realNow() - start);
+    test?.emitter?.blocked('catchUp', 'the true date catching up', ms);
   }
 
   private isTickDue(test: TestRun): boolean {
@@ -148,14 +169,5 @@ export class Calendar {
   /** How far the date is ahead of the true one. */
   private lead(): number {
     return this.epoch + Math.floor(this.clock.position()) - this.host.realDate();
-  }
-
-  /** Lets real time pass, and no virtual time. */
-  wait(test: TestRun | undefined, ms: number): void {
-    const start = this.host.realNow();
-    this.onStandstill?.(ms);
-    this.host.block(ms);
-    this.clock.disregard(this.host.realNow() - start);
-    test?.emitter?.blocked('catchUp', 'the true date catching up', ms);
   }
 }

@@ -1,4 +1,5 @@
 import type { Timer } from '../clock/timer';
+import type { Settings } from '../contract/api/options';
 import type { Host } from '../contract/host';
 import { policyOf } from '../contract/policy';
 import type { Calendar } from './calendar';
@@ -33,7 +34,7 @@ export class VirtualTime {
     private readonly host: Host,
     private readonly timeline: Timeline<Context>,
     private readonly running: RunningTests,
-    private readonly calendar: Calendar,
+    readonly calendar: Calendar,
   ) {}
 
   /** Ms since the epoch. */
@@ -47,19 +48,6 @@ export class VirtualTime {
   /** The same, but never taken for a spin. */
   peekWall(): number {
     return this.calendar.peek(this.reader());
-  }
-
-  /**
-   * For what really takes time, though the exact clock gives it none. If the date still stands where
-   * the calling test last read it, it moves on by 1 ms at the first reading for which `isDue` holds.
-   */
-  tickDateWhen(isDue: () => boolean): void {
-    const test = this.running.current();
-    if (test) this.calendar.tickWhen(test, isDue);
-  }
-
-  setDate(test: TestRun, epochMs: number): void {
-    this.calendar.set(test, epochMs);
   }
 
   /** Fractional ms since the host was made. Strictly increasing. */
@@ -204,54 +192,15 @@ export class VirtualTime {
     }
   }
 
-  /**
-   * Call before the test gets to see the true date, as through another process. Returns whether
-   * ours now agrees with it, but for this test's own skips.
-   */
-  meetTrueDate(mostWaitMs = Infinity): boolean {
-    const test = this.running.current();
-    return test !== undefined && this.calendar.meetTrueDate(test, mostWaitMs);
-  }
-
-  /** Call before a real stopwatch is read. Returns whether it has now seen all skipped time pass. */
-  makeUpForSkips(): boolean {
-    const test = this.running.current();
-    return test !== undefined && this.calendar.makeUpForSkips(test);
-  }
-
-  /** Whether the calling test says that connections to other processes do not concern the clock. */
-  skipsWhileConnected(): boolean {
-    return this.running.current()?.settings.skipWhileConnected === true;
-  }
-
-  /** Whether the calling test has the option `serverClocks`. Outside tests there is no answer. */
-  wantsServerClocks(): boolean | undefined {
-    return this.running.current()?.settings.serverClocks;
+  /** The options of the test that the calling code serves. */
+  settings(): Settings | undefined {
+    return this.running.current()?.settings;
   }
 
   /** Says whether any server's clock follows ours. */
   setFollowed(isFollowed: boolean): void {
     this.timeline.clock.isFollowed = isFollowed;
     this.timeline.driver.reconsider();
-  }
-
-  /** For a clock that follows ours: the date with its fraction, less `realNow()`. */
-  readDateOrigin(): number | undefined {
-    return this.calendar.readOrigin(this.running.current());
-  }
-
-  /** Moves the date up to a clock that is ahead, and stops keeping it in step with the true one. */
-  adoptDate(aheadMs: number): void {
-    this.calendar.adopt(aheadMs);
-  }
-
-  /** Blocks for some real ms, in which no virtual time passes. */
-  standStill(ms: number): void {
-    if (ms > 0) this.calendar.wait(this.running.current(), ms);
-  }
-
-  onStandstill(listener: (ms: number) => void): void {
-    this.calendar.onStandstill = listener;
   }
 
   /** Returns false if the error was taken, and must not become an uncaught exception. */

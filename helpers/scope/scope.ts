@@ -96,7 +96,7 @@ export class TestScope implements Scope {
     if (!DATE_RULE.accepts(date)) {
       throw new TypeError(`scope.setSystemTime() got ${show(date)}. Pass ${DATE_RULE.expected}.`);
     }
-    this.#services.time.setDate(this.#control('setSystemTime'), toEpoch(date));
+    this.#services.time.calendar.set(this.#control('setSystemTime'), toEpoch(date));
   }
 
   realTime<T>(body: () => T | PromiseLike<T>): Promise<T> {

@@ -5,6 +5,6 @@ import type { VirtualTime } from '../../run/virtual-time';
  * has really passed by then. Returns false if that wait is not to be had.
  */
 export function meetTrueClock(time: VirtualTime, mostMsForEarlierTests?: number): boolean {
-  const hasPassed = time.makeUpForSkips();
-  return time.meetTrueDate(mostMsForEarlierTests) && hasPassed;
+  const hasPassed = time.calendar.makeUpForSkips();
+  return time.calendar.meetTrueDate(mostMsForEarlierTests) && hasPassed;
 }

@@ -33,7 +33,7 @@ export const listeners: Integration = {
       patches.around(target, 'addEventListener', (proceed, self) => {
         if (!('nodeType' in Object(self))) return proceed();
         const older = currentEvent();
-        time.tickDateWhen(() => ![undefined, older].includes(currentEvent()));
+        time.calendar.tickWhen(() => ![undefined, older].includes(currentEvent()));
         return proceed();
       });
       patches.around(target, 'dispatchEvent', (proceed, _self, [event]) => {

@@ -29,7 +29,7 @@ export const cookies: PageIntegration = {
 
     function read(proceed: () => unknown): unknown {
       const isDue = first.test === work.testNumber && time.peekWall() >= first.expiresAt;
-      if (isDue) time.makeUpForSkips();
+      if (isDue) time.calendar.makeUpForSkips();
       return proceed();
     }
 

@@ -65,7 +65,7 @@ export const http: NodeIntegration = {
         Object.getPrototypeOf(list) as object,
         'expired',
         (_, self) => {
-          if (self.active().length > 0) time.makeUpForSkips();
+          if (self.active().length > 0) time.calendar.makeUpForSkips();
         },
       );
     });

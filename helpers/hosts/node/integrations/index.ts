@@ -48,7 +48,7 @@ interface LateIntegration {
 }
 
 const hasServerClocks = (time: VirtualTime): boolean =>
-  SERVER_CLOCKS in realm || time.wantsServerClocks() === true;
+  SERVER_CLOCKS in realm || time.settings()?.serverClocks === true;
 
 /** Each is compiled and installed when Node first makes one of its resources. */
 export const ON_FIRST_USE: LateIntegration[] = [

@@ -34,7 +34,7 @@ export const jobs: NodeIntegration = {
   install({ onResource, onDisturb, time, work }) {
     onResource<Job>('JOB', (job, { id, type }) => {
       // A certificate with our date may be next. A lead too long to wait out has to go before that.
-      if (type === 'KEYPAIRGENREQUEST') time.meetTrueDate(0);
+      if (type === 'KEYPAIRGENREQUEST') time.calendar.meetTrueDate(0);
       const run = job.run.bind(job);
       job.run = () => {
         const result = run();

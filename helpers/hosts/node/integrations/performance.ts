@@ -43,7 +43,7 @@ function countingSkipsAsIdle(original: Method, time: VirtualTime): Method {
 
 /** Node times the function by a clock of its own, so what it skips has to pass really. */
 function timingSkips(timerify: Method, time: VirtualTime): Method {
-  const settle = (): void => void time.makeUpForSkips();
+  const settle = (): void => void time.calendar.makeUpForSkips();
   const apply = (target: Method, self: unknown, args: unknown[]): unknown => {
     const result = Reflect.apply(target, self, args);
     return builtin('node:util/types').isPromise(result) ? result.finally(settle) : result;

@@ -21,7 +21,7 @@ export function shareDate(
     for (const peer of peers) if (isOver(peer)) peers.delete(peer);
     return peers.size > 0;
   }
-  const catchUp = (): void => void (hasPeers() && leadMs() < 0 && time.meetTrueDate(0));
+  const catchUp = (): void => void (hasPeers() && leadMs() < 0 && time.calendar.meetTrueDate(0));
 
   listen(globalThis, 'message', catchUp);
   // A lead that is too long to wait out can only be dropped before a test has read the date.
@@ -31,8 +31,8 @@ export function shareDate(
     meet(peer) {
       peers.add(peer);
       const mayBlock = !('__karma__' in globalThis) || leadMs() <= KARMA_BLOCK_MS;
-      if (mayBlock) time.makeUpForSkips();
-      time.meetTrueDate(mayBlock ? Infinity : 0);
+      if (mayBlock) time.calendar.makeUpForSkips();
+      time.calendar.meetTrueDate(mayBlock ? Infinity : 0);
     },
   };
 }

@@ -57,7 +57,7 @@ export class Follower {
   /** Given what the rule for any connection says. */
   poll(usual: number): number {
     if (this.session.obstacle) return usual | Activity.Connected;
-    const holds = this.isShared || this.followers.time.wantsServerClocks() === false;
+    const holds = this.isShared || this.followers.time.settings()?.serverClocks === false;
     const { writableEnded, readableEnded } = this.tap.socket;
     // A server lets go of a client's locks and subscriptions before it closes its own end.
     const isWorking = this.isAsking || !this.session.isIdle || (writableEnded && !readableEnded);
@@ -147,7 +147,7 @@ export class Follower {
   /** Lets the server live through the end of the skipped time. */
   private waitForSweep(): void {
     const { time } = this.followers;
-    time.standStill(Math.min(time.skipped - this.skippedAtSweep, SERVER_SWEEP_MS));
+    time.calendar.standStill(Math.min(time.skipped - this.skippedAtSweep, SERVER_SWEEP_MS));
     this.skippedAtSweep = time.skipped;
   }
 }

@@ -34,7 +34,7 @@ export class Followers {
     const [date, until] = [native.dateNow(), realNow() + 1];
     while (native.dateNow() === date && realNow() < until) this.readTrueOrigin();
     // Our clock is about to stand still. Set back by as much, a server's arrives where ours is.
-    time.onStandstill((ms) => this.publish(this.leadMs() - ms));
+    time.calendar.onStandstill = (ms) => this.publish(this.leadMs() - ms);
   }
 
   /** Changes with whatever may give a server something new to say: any traffic, and any skip. */
@@ -58,7 +58,7 @@ export class Followers {
 
   /** It has a fraction, or a server's stamps could run backwards, or ahead of `Date.now()`. */
   leadMs(): number {
-    const origin = this.time.readDateOrigin();
+    const origin = this.time.calendar.readOrigin();
     if (origin === undefined) return 0;
     if (origin !== this.origin) this.readTrueOrigin();
     this.origin = origin;

@@ -130,7 +130,7 @@ export class Link implements Claim, TapListener {
     const isTaken = holder !== 0 && holder !== followers.timeline;
     if (isShared || isTaken) this.meetTrueDate();
     // Another run has skipped ahead, and its clock cannot be set back.
-    if (isTaken) followers.time.adoptDate(leadMs - followers.leadMs());
+    if (isTaken) followers.time.calendar.adopt(leadMs - followers.leadMs());
     return isShared || isTaken;
   }
 
@@ -145,6 +145,6 @@ export class Link implements Claim, TapListener {
 
   private meetTrueDate(): void {
     const { time } = this.followers;
-    if (!time.skipsWhileConnected()) meetTrueClock(time);
+    if (!time.settings()?.skipWhileConnected) meetTrueClock(time);
   }
 }

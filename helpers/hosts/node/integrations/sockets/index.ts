@@ -41,7 +41,8 @@ export const sockets: NodeIntegration<Sockets> = {
     const onLeaving: OnLeaving = (handle, args) => {
       const socket = claimant && hiddenField<Socket>(handle, 'owner_symbol');
       const claim = socket && claimant?.(socket);
-      if (claim?.needsTrueDate !== false && !time.skipsWhileConnected()) meetPeer(time, args);
+      if (claim?.needsTrueDate !== false && !time.settings()?.skipWhileConnected)
+        meetPeer(time, args);
       return claim;
     };
     const tcp = new Tcp(onLeaving);
