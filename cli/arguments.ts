@@ -14,9 +14,11 @@ const SHARED_FLAGS: Record<string, Flag> = {
   version: { help: 'Show the version' },
 };
 
-export type Request =
-  | { wants: 'help' | 'version' | 'serve' }
-  | { wants: 'run'; command: Command; flags: Flags; testCommand: [string, ...string[]] };
+export interface Request {
+  command: Command;
+  flags: Flags;
+  testCommand: [string, ...string[]];
+}
 
 export function helpText(commands: Omit<Command, 'run'>[]): string {
   const rows = (flags: Record<string, Flag>, prefix = ''): string[][] =>
@@ -82,14 +84,13 @@ function readFlags(args: string[], command: Command): Flags {
   return values;
 }
 
-export function readArguments(argv: string[], commands: Command[]): Request {
-  const split = argv.includes('--') ? argv.indexOf('--') : argv.length;
-  const own = argv.slice(0, split);
-  if (own[0] === 'help' || own.includes('--help') || own.includes('-h')) return { wants: 'help' };
-  if (own.includes('--version') || own.includes('-v')) return { wants: 'version' };
+/** Those before `--`. The rest are the user's test command. */
+export const ownArguments = (argv: string[]): string[] =>
+  argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
 
+export function readArguments(argv: string[], commands: Command[]): Request {
+  const own = ownArguments(argv);
   const [name, ...args] = own;
-  if (name === 'serve') return { wants: 'serve' };
   const command = commands.find((candidate) => candidate.name === name);
   if (!command) {
     const problem = name === undefined ? 'Name a command' : `Unknown command ${quoted(name)}`;
@@ -97,21 +98,11 @@ export function readArguments(argv: string[], commands: Command[]): Request {
     throw new CommandError(`${problem}. The commands are: ${names}. See virtual-time --help.`);
   }
   const flags = readFlags(args, command);
-  const [program, ...programArgs] = argv.slice(split + 1);
+  const [program, ...programArgs] = argv.slice(own.length + 1);
   if (!program) {
     throw new CommandError(
       `Give your test command after --, as in: virtual-time ${command.name} -- npm test`,
     );
   }
-  return { wants: 'run', command, flags, testCommand: [program, ...programArgs] };
-}
-
-/** The value of `--json`, also among arguments that are refused. */
-export function jsonFileIn(argv: string[]): string | undefined {
-  const { json } = parseArgs({
-    args: argv,
-    options: { json: { type: 'string' } },
-    strict: false,
-  }).values;
-  return typeof json === 'string' ? json : undefined;
+  return { command, flags, testCommand: [program, ...programArgs] };
 }

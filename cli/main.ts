@@ -1,44 +1,29 @@
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { helpText, jsonFileIn, readArguments, type Request } from './arguments';
+import { manifestIn } from '../plugin/files';
+import { helpText, ownArguments, readArguments, type Request } from './arguments';
 import { check } from './check/command';
 import { countOf } from './command';
-import { CommandError, COULD_NOT_WORK, Interruption, messageOf } from './errors';
+import { CommandError, COULD_NOT_WORK, Interruption } from './errors';
+import { failure, jsonWriter, writeRefusal } from './json';
 import { HANG_LIMIT_SECONDS } from './limits';
 import { races } from './races/command';
 import { report } from './report/command';
 import { serve } from './serve/serve';
-import { holdsResult, jsonWriter } from './session/json';
 import { Session } from './session/session';
 import { styleFor } from './terminal/style';
 
 const COMMANDS = [check, report, races];
 
-function version(): string {
-  const manifest = readFileSync(path.join(__dirname, '../../package.json'), 'utf8');
-  return (JSON.parse(manifest) as { version: string }).version;
-}
-
 function readRequest(argv: string[]): Request {
   try {
     return readArguments(argv, COMMANDS);
   } catch (error) {
-    // The flag may be meant for the runner, and name a test. So only a result of ours is replaced.
-    const file = jsonFileIn(argv);
-    if (file && holdsResult(file))
-      jsonWriter(file, {})({ exitCode: COULD_NOT_WORK, error: messageOf(error) });
+    writeRefusal(argv, error);
     throw error;
   }
 }
 
-async function main(argv: string[]): Promise<number> {
-  const request = readRequest(argv);
-  if (request.wants === 'serve') return serve.run(argv.slice(1));
-  if (request.wants !== 'run') {
-    console.log(request.wants === 'help' ? helpText([...COMMANDS, serve]) : version());
-    return 0;
-  }
-  const { command, flags, testCommand } = request;
+async function run({ command, flags, testCommand }: Request): Promise<number> {
   const writeJson = jsonWriter(flags.json, { command: command.name, testCommand });
   let session: Session | undefined;
   try {
@@ -48,12 +33,25 @@ async function main(argv: string[]): Promise<number> {
     writeJson({ exitCode, ...json });
     return exitCode;
   } catch (error) {
-    if (error instanceof CommandError)
-      writeJson({ exitCode: COULD_NOT_WORK, error: error.message });
+    if (error instanceof CommandError) writeJson(failure(error));
     throw error;
   } finally {
     session?.close();
   }
+}
+
+async function main(argv: string[]): Promise<number> {
+  const own = ownArguments(argv);
+  if (own[0] === 'help' || own.includes('--help') || own.includes('-h')) {
+    console.log(helpText([...COMMANDS, serve]));
+    return 0;
+  }
+  if (own.includes('--version') || own.includes('-v')) {
+    console.log(manifestIn(path.join(__dirname, '../..'))?.version);
+    return 0;
+  }
+  if (own[0] === 'serve') return serve.run(argv.slice(1));
+  return run(readRequest(argv));
 }
 
 // A reader that goes away, as `head` does, must not end us with the tests still running.

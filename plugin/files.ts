@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 
 export const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
@@ -46,3 +47,14 @@ export function remembered<T>(compute: (key: string) => T): (key: string) => T {
     return results.get(key) as T;
   };
 }
+
+export function resolveFrom(file: string, name: string): string | undefined {
+  try {
+    return createRequire(file).resolve(name);
+  } catch {
+    return undefined;
+  }
+}
+
+export const resolveIn = (folder: string, name: string): string | undefined =>
+  resolveFrom(path.join(folder, 'package.json'), name);

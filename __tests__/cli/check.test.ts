@@ -1,7 +1,6 @@
 import path from 'node:path';
-import { CureSearch } from '../../cli/check/cure-search';
+import { findCures } from '../../cli/check/cure-search';
 import { Reruns } from '../../cli/check/reruns';
-import { Sources } from '../../cli/check/source';
 import { folderWith, madeUpRun } from './support';
 
 const CODE = `describe('block', () => {
@@ -35,7 +34,7 @@ async function check(suite) {
   };
   const reruns = new Reruns(clocks, { virtual: [await run('virtual')], real: [await run('real')] });
   const judgement = await reruns.settle();
-  const { changes, cures } = await new CureSearch(reruns, judgement, new Sources()).search();
+  const { changes, cures } = await findCures(reruns, judgement);
   const titles = (found) => found.map(({ subject }) => subject.titles.at(-1));
   const having = (why) => titles(judgement.notCompared.filter(({ reason }) => reason === why));
   return {

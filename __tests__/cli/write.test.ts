@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { transformSync } from '@babel/core';
-import { Source, Sources } from '../../cli/check/source';
+import { Source, sourceOf } from '../../cli/check/source';
 import { withComments, writeCures } from '../../cli/check/write';
 import { COMMENTS_VARIABLE } from '../../helpers/contract/wire/overrides';
 import plugin from '../../plugin';
@@ -108,12 +108,11 @@ test('a file that has changed since, or that a build made, is left alone', () =>
   const built = `${T}\n//# sourceMappingURL=built.js.map`;
   const folder = folderWith({ 'edited.js': T, 'built.js': built });
   const files = ['edited.js', 'built.js'].map((name) => path.join(folder, name));
-  const sources = new Sources();
-  files.forEach((file) => sources.get(file));
+  files.forEach((file) => sourceOf(file));
   fs.writeFileSync(files[0], U);
 
   const cures = files.map((file) => ({ file, line: 1, comment }));
-  expect(writeCures(cures, sources).map(({ problem }) => problem)).toEqual([
+  expect(writeCures(cures).map(({ problem }) => problem)).toEqual([
     expect.stringContaining('changed during the check'),
     expect.stringContaining('a build made it'),
   ]);
@@ -134,7 +133,7 @@ test.each(['symlinkSync', 'linkSync'])(
     const [file, link] = ['a.js', 'link.js'].map((name) => path.join(folder, name));
     fs.chmodSync(file, 0o751);
     fs[makeLink](file, link);
-    writeCures([{ file: link, line: 1, comment }], new Sources());
+    writeCures([{ file: link, line: 1, comment }]);
     for (const each of [file, link])
       expect(fs.readFileSync(each, 'utf8')).toBe(`// @real-time\n${T}`);
     expect(fs.statSync(file).mode & 0o777).toBe(0o751);

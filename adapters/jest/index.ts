@@ -4,11 +4,11 @@ import { show } from '../../helpers/contract/api/validation';
 import { readOptions } from '../../plugin/options';
 import { isAbsent } from '../../plugin/overrides';
 import type { PluginOptions } from '../../plugin/types';
-import { SCRIPT_FILE } from '../../plugin/files';
+import { resolveFrom, SCRIPT_FILE } from '../../plugin/files';
 import type { JestConfig, Route, TransformEntry } from './config';
 import { loadPreset, mergePreset } from './preset';
 import { readProjects } from './projects';
-import { findConfigFile, resolveFrom, resolveTransformer, withRootDir } from './resolve';
+import { findConfigFile, resolveTransformer, withRootDir } from './resolve';
 
 const TRANSFORMER = path.join(__dirname, 'transformer.js');
 const JESTS_DEFAULT = { '\\.[jt]sx?$': 'babel-jest' };

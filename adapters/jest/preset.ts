@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { resolveIn } from '../../plugin/files';
 import type { JestConfig } from './config';
-import { notFound, resolveIn, withRootDir } from './resolve';
+import { notFound, withRootDir } from './resolve';
 
 const EXTENSIONS = ['', '.json', '.js', '.cjs', '.mjs'];
 

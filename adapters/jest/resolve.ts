@@ -1,9 +1,8 @@
 /** Finds files as Jest would. Jest tells a config neither its own path nor where Jest is installed. */
 import { existsSync, realpathSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isDependency } from '../../plugin/files';
+import { isDependency, resolveFrom, resolveIn } from '../../plugin/files';
 
 /** The config file is the outermost of the user's files on the stack. */
 export function findConfigFile(): string | undefined {
@@ -27,17 +26,6 @@ export function findConfigFile(): string | undefined {
 
 export const withRootDir = (name: string, rootDir: string): string =>
   name.startsWith('<rootDir>') ? path.join(rootDir, name.slice('<rootDir>'.length)) : name;
-
-export function resolveFrom(file: string, name: string): string | undefined {
-  try {
-    return createRequire(file).resolve(name);
-  } catch {
-    return undefined;
-  }
-}
-
-export const resolveIn = (folder: string, name: string): string | undefined =>
-  resolveFrom(path.join(folder, 'package.json'), name);
 
 /** The running Jest's own `jest-config`, which a strict package manager hides from the project. */
 export function findJestConfig(rootDir: string): string | undefined {

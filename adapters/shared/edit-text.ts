@@ -9,12 +9,11 @@ import type { Wrap } from '../../plugin/wraps';
 
 export interface Insertion {
   offset: number;
-  /** From 0, as in a source map. */
-  line: number;
-  column: number;
-  /** Never more than one line. */
   text: string;
 }
+
+/** One that adds no line. Its line and column count from 0, as in a source map. */
+export type InlineInsertion = Insertion & { line: number; column: number };
 
 function literal(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(literal).join(', ')}]`;
@@ -27,7 +26,11 @@ function literal(value: unknown): string {
   return JSON.stringify(value).replaceAll('\u2028', '\\u2028').replaceAll('\u2029', '\\u2029');
 }
 
-function insertionAt(node: t.Node | undefined, edge: 'start' | 'end', text: string): Insertion {
+function insertionAt(
+  node: t.Node | undefined,
+  edge: 'start' | 'end',
+  text: string,
+): InlineInsertion {
   const { line = 1, column = 0 } = node?.loc?.[edge] ?? {};
   return { offset: node?.[edge] ?? 0, line: line - 1, column, text };
 }
@@ -35,13 +38,13 @@ function insertionAt(node: t.Node | undefined, edge: 'start' | 'end', text: stri
 const USERS_HINT = /^\s*(?:istanbul|[cv]8) ignore (?:next|if|else)\b(?:.*@preserve)?/;
 
 /** A hint to a coverage tool has to stand right before its code, so it is repeated after ours. */
-function insertionBefore(node: t.Node | undefined, text: string): Insertion {
+function insertionBefore(node: t.Node | undefined, text: string): InlineInsertion {
   const hints = (node?.leadingComments ?? []).flatMap(({ value }) => USERS_HINT.exec(value) ?? []);
   const repeated = hints.map((hint) => ` /* ${hint.replace(/\s+|\*/g, ' ').trim()} */ `);
   return insertionAt(node, 'start', text + repeated.join(''));
 }
 
-function bracketsOf({ nodes, callee, data, parameters, isSpread }: Wrap): Insertion[] {
+function bracketsOf({ nodes, callee, data, parameters, isSpread }: Wrap): InlineInsertion[] {
   const call = `${isSpread ? '...' : ''}${callee.join('.')}(${data.map(literal).join(', ')}, `;
   const factory = parameters ? `(${parameters.join(', ')}) => ` : '';
   // The space keeps `await(x)` from running into our name.
@@ -49,7 +52,11 @@ function bracketsOf({ nodes, callee, data, parameters, isSpread }: Wrap): Insert
 }
 
 /** In the order of the text. The preamble shares a line with the first statement. */
-export function insertionsFor(plan: Plan, { body }: t.Program, isForVite: boolean): Insertion[] {
+export function insertionsFor(
+  plan: Plan,
+  { body }: t.Program,
+  isForVite: boolean,
+): InlineInsertion[] {
   const { modules, useImport, fileName, info, scopeName, isCovered } = plan;
   const hint = isCovered ? ` /*${IGNORE_HINT}*/` : '';
   const loads = modules

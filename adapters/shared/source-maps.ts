@@ -7,7 +7,7 @@ import {
   type SourceMapSegment,
 } from '@jridgewell/sourcemap-codec';
 import { LINE_BREAK } from '../../helpers/common/lines';
-import type { Insertion } from './edit-text';
+import type { InlineInsertion } from './edit-text';
 
 export interface SourceMap {
   version: number;
@@ -66,7 +66,7 @@ function eachTokenToItself(code: string): SourceMapMappings {
 
 /** Insertions add no line, so the map stays as exact as it was: only its columns move. */
 export function mapAfter(
-  insertions: Insertion[],
+  insertions: InlineInsertion[],
   code: string,
   filename: string,
   before: SourceMap | undefined,

@@ -4,7 +4,7 @@ import { COMMENTS, includes, withoutNeedless, type Cure, type Place } from './cu
 import { hasRun, type Difference } from './differences';
 import { judge, type Judgement } from './judge';
 import type { Reruns } from './reruns';
-import type { Sources } from './source';
+import { placesFor } from './source';
 
 export interface Change extends Difference {
   /** Where it is declared, as nearly as is known. */
@@ -14,108 +14,79 @@ export interface Change extends Difference {
   isKnockOn: boolean;
 }
 
-interface Case {
-  difference: Difference;
-  place: Place | undefined;
-  /** The first is being tried. None is left when none has worked. */
-  cures: Cure[];
+const ranOnBoth = ({ real, virtual }: Difference): boolean => hasRun(real) && hasRun(virtual);
+
+const curesAt = (place: Place): Cure[] => COMMENTS.map((comment) => ({ ...place, comment }));
+
+/** A run with comments says nothing of the tests whose verdicts vary anyway. */
+function unsteadyIn({ changed, unrepeated, notCompared }: Judgement): Set<string> {
+  const flaky = notCompared.filter(({ reason }) => reason === 'flaky');
+  const once = changed.filter(({ shownBy }) => shownBy.length === 1);
+  return new Set([...flaky, ...unrepeated, ...once].map(({ id }) => id));
 }
 
-const isKnockOn = ({ real, virtual }: Difference): boolean => !hasRun(real) || !hasRun(virtual);
-
 /**
- * Finds the mildest comment that gives each changed test its verdict back. All cases move on
- * together, so the number of runs does not grow with theirs, and the cures are proven together.
+ * Finds the mildest comment that gives each changed test its verdict back. Each run tries one for
+ * every test, so the number of runs does not grow with theirs, and the cures are proven together.
  */
-export class CureSearch {
-  private readonly cases = new Map<string, Case>();
-  private readonly changed: Map<string, Difference>;
-  /** Their verdicts vary, so a run with comments says nothing of them. */
-  private readonly unsteady: Set<string>;
-  /** They were the same on both clocks, and have differed once under a comment. */
-  private readonly suspects = new Set<string>();
-
-  constructor(
-    private readonly reruns: Reruns,
-    { changed, unrepeated, notCompared }: Judgement,
-    private readonly sources: Sources,
-  ) {
-    this.changed = new Map(changed.map((each) => [each.id, each]));
-    const flaky = notCompared.filter(({ reason }) => reason === 'flaky');
-    const once = changed.filter(({ shownBy }) => shownBy.length === 1);
-    this.unsteady = new Set([...flaky, ...unrepeated, ...once].map(({ id }) => id));
-  }
-
-  async search(): Promise<{ changes: Change[]; cures: Cure[] }> {
-    const { reruns } = this;
-    let cures: Cure[];
-    let differences = [...this.changed.values()];
-    for (let cleanRuns = 0; ;) {
-      const hasMoved = this.moveOn(differences.filter(({ id }) => !this.unsteady.has(id)));
-      cleanRuns = hasMoved ? 0 : cleanRuns + 1;
-      cures = withoutNeedless([...this.cases.values()].flatMap((each) => each.cures[0] ?? []));
-      if (cures.length === 0 || cleanRuns === CONFIRMATIONS) break;
-
-      const label = `${hasMoved ? 'Trying' : 'Confirming'} ${count(cures.length, 'comment')}`;
-      const run = await reruns.withCures(label, [...this.changed.values()], cures);
-      differences = judge({ real: reruns.evidence.real, virtual: [run] }).changed.filter((each) =>
-        this.isChange(each),
-      );
-    }
-    return { cures, changes: [...this.changed.values()].map((each) => this.conclude(each, cures)) };
-  }
+export async function findCures(
+  reruns: Reruns,
+  judgement: Judgement,
+): Promise<{ changes: Change[]; cures: Cure[] }> {
+  const changed = new Map(judgement.changed.map((each) => [each.id, each]));
+  const unsteady = unsteadyIn(judgement);
+  /** The cures left for each change. The first is being tried. */
+  const candidates = new Map<string, Cure[]>();
+  const differedBefore = new Set<string>();
 
   /** A comment may break another test. The second time that it does, that test needs a cure too. */
-  private isChange(difference: Difference): boolean {
+  function isChange(difference: Difference): boolean {
     const { id } = difference;
-    const isNew = !this.changed.has(id) && !this.unsteady.has(id);
-    if (isNew && this.suspects.has(id)) this.changed.set(id, difference);
-    this.suspects.add(id);
-    return this.changed.has(id);
+    if (differedBefore.has(id) && !changed.has(id)) changed.set(id, difference);
+    differedBefore.add(id);
+    return changed.has(id);
   }
 
-  /** Gives what still differs its next cure. Returns whether there was any such. */
-  private moveOn(differences: Difference[]): boolean {
-    const isHopeless = ({ id }: Difference): boolean => this.cases.get(id)?.cures.length === 0;
-    const hopelessFiles = new Set(
-      differences.filter(isHopeless).map(({ subject }) => subject.file),
-    );
-    const isBlocked = ({ subject, real, virtual }: Difference): boolean =>
-      hopelessFiles.has(subject.file) ||
-      (hopelessFiles.size > 0 && [real.status, virtual.status].includes('missing'));
-
-    // A test that did not run needs no cure of its own, unless it stays so when all else is cured.
+  /** A test that did not run needs no cure of its own, unless it stays so when all else is cured. */
+  function needingCures(differences: Difference[]): Difference[] {
+    const isHopeless = ({ id }: Difference): boolean => candidates.get(id)?.length === 0;
     const open = differences.filter((each) => !isHopeless(each));
-    const causes = open.filter((each) => !isKnockOn(each));
-    const due = causes.length > 0 ? causes : open.filter((each) => !isBlocked(each));
-    for (const difference of due) {
-      const known = this.cases.get(difference.id);
-      if (known) known.cures.shift();
-      else this.open(difference);
-    }
-    return due.length > 0;
+    if (open.some(ranOnBoth)) return open.filter(ranOnBoth);
+    const hopeless = new Set(differences.filter(isHopeless).map(({ subject }) => subject.file));
+    const isBlocked = ({ subject, real, virtual }: Difference): boolean =>
+      hopeless.has(subject.file) ||
+      (hopeless.size > 0 && [real.status, virtual.status].includes('missing'));
+    return open.filter((each) => !isBlocked(each));
   }
 
-  private open(difference: Difference): void {
-    const places = this.placesFor(difference);
-    const cures = places.flatMap((place) => COMMENTS.map((comment) => ({ ...place, comment })));
-    this.cases.set(difference.id, { difference, place: places[0], cures });
+  function takeNextCure(difference: Difference): void {
+    const { id, real, virtual } = difference;
+    if (candidates.get(id)?.shift()) return;
+    candidates.set(id, placesFor(difference).flatMap(curesAt));
+    // It may not have run at first, and show its own failure only now.
+    changed.set(id, { ...(changed.get(id) ?? difference), real, virtual });
   }
 
-  private placesFor({ subject, virtual }: Difference): Place[] {
-    return this.sources.placesFor(subject, virtual.declaration);
+  let cures: Cure[];
+  let differences = judgement.changed.filter(({ id }) => !unsteady.has(id));
+  for (let cleanRuns = 0; ;) {
+    const due = needingCures(differences);
+    due.forEach(takeNextCure);
+    cleanRuns = due.length > 0 ? 0 : cleanRuns + 1;
+    cures = withoutNeedless([...candidates.values()].flatMap(([first]) => first ?? []));
+    if (cures.length === 0 || cleanRuns === CONFIRMATIONS) break;
+
+    const label = `${due.length > 0 ? 'Trying' : 'Confirming'} ${count(cures.length, 'comment')}`;
+    const run = await reruns.withCures(label, [...changed.values()], cures);
+    const found = judge({ real: reruns.evidence.real, virtual: [run] }).changed;
+    differences = found.filter((each) => !unsteady.has(each.id) && isChange(each));
   }
 
-  private conclude(difference: Difference, cures: Cure[]): Change {
-    const own = this.cases.get(difference.id);
-    if (!own) {
-      return isKnockOn(difference)
-        ? { ...difference, isKnockOn: true }
-        : { ...difference, place: this.placesFor(difference)[0], isKnockOn: false };
-    }
-    const [tried] = own.cures;
-    const cure = tried && cures.findLast((each) => includes(each, tried));
-    const { real, virtual } = own.difference;
-    return { ...difference, real, virtual, place: own.place, cure, isKnockOn: false };
-  }
+  const changes = [...changed.values()].map((each): Change => {
+    if (!candidates.has(each.id) && !ranOnBoth(each)) return { ...each, isKnockOn: true };
+    const tried = candidates.get(each.id)?.[0];
+    const cure = tried && cures.findLast((wide) => includes(wide, tried));
+    return { ...each, place: placesFor(each)[0], cure, isKnockOn: false };
+  });
+  return { changes, cures };
 }

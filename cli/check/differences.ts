@@ -50,12 +50,12 @@ export function differenceIn({ id, subject, real, virtual }: History): Differenc
     return status && (neverPasses || !onRealTimers.has(status));
   });
   const shown = given(shownBy.map((index) => virtual[index]));
-  const other = shown.find(hasRun) ?? shown[0];
-  const unlike = given(real).filter(({ status }) => status !== other?.status);
+  const onClock = shown.find(hasRun) ?? shown[0];
+  const unlike = given(real).filter(({ status }) => status !== onClock?.status);
   const usual = unlike.find(hasRun) ?? unlike[0];
-  if (!other || !usual) return undefined;
+  if (!onClock || !usual) return undefined;
   const isSteady = onRealTimers.size === 1 && shown.length === given(virtual).length;
-  return { id, subject, real: usual, virtual: other, shownBy, isSteady };
+  return { id, subject, real: usual, virtual: onClock, shownBy, isSteady };
 }
 
 /** Why agreeing verdicts prove nothing, if they do not. */
@@ -63,12 +63,9 @@ function doubtAbout({ subject, real, virtual }: History): Reason | undefined {
   const statuses = new Set(given(real).map(({ status }) => status));
   if (statuses.size > (statuses.has('missing') ? 2 : 1)) return 'flaky';
   if (subject.level !== 'test') return statuses.has('failed') ? 'failsOutsideTests' : undefined;
-  const ran = given(virtual).filter(hasRun);
-  if (ran.length === 0 || ran.some(({ clock }) => clock === 'virtual')) return undefined;
-  const [reason = 'offClock'] = ran.flatMap(({ clock }) =>
-    clock === 'virtual' ? [] : (clock ?? []),
-  );
-  return reason;
+  const clocks = given(virtual).flatMap((each) => (hasRun(each) ? [each.clock] : []));
+  if (clocks.length === 0 || clocks.includes('virtual')) return undefined;
+  return clocks.find((clock) => clock === 'optedOut' || clock === 'notReached') ?? 'offClock';
 }
 
 export function compare(evidence: Evidence): Comparison {
@@ -100,7 +97,8 @@ export function compare(evidence: Evidence): Comparison {
     else if (isTest && given(real).some(hasRun) && given(virtual).some(hasRun)) compared++;
   }
 
-  // Such a failure keeps other tests from running on real timers: in its file, or after `&&`.
+  // A test that fails for want of `scope` can keep others from running on real timers: those in
+  // its file, or those of a command after `&&`.
   const needing = notCompared.filter(({ reason }) => reason === 'needsClock');
   const filesNeeding = new Set(needing.map(({ subject }) => subject.file));
   const differences = found.filter(({ id, subject, real, virtual }) => {

@@ -2,20 +2,16 @@ import { relative } from '../terminal/text';
 import type { Cure } from './cure';
 import type { Change } from './cure-search';
 import type { Difference, Reason } from './differences';
-import type { Result, Subject, Tally } from './history';
+import type { Result, Subject } from './history';
 import type { Judgement } from './judge';
+import type { Totals } from './runs';
 import type { Written } from './write';
 
-export type Side = Tally & { ms: number; exitCode: number };
-
 /** All that a check has found. */
-export interface Findings extends Pick<
-  Judgement,
-  'compared' | 'unrepeated' | 'notCompared' | 'isInDoubt'
-> {
+export interface Findings extends Judgement {
   runners: string[];
-  real: Side;
-  virtual: Side;
+  real: Totals;
+  virtual: Totals;
   changes: Change[];
   cures: Cure[];
   /** Absent without `--write`. */

@@ -1,21 +1,16 @@
 /** Lines up what each run said of each test. */
+import type { TestRecord } from '../../helpers/contract/wire/records';
 import { verdictFileOf, type Status } from '../runners/protocol';
 import type { SuiteRun } from '../suite/suite';
 import { alignedWith, type Entry } from '../suite/verdicts';
-
-/** Where the runtime saw a test declared. Only it can tell for a title that is computed. */
-export interface Declaration {
-  file: string;
-  line: number;
-  usesScope?: true;
-}
 
 export interface Result {
   status: Status | 'missing';
   message?: string;
   /** What the runtime made of the test. With `notReached`, it failed before its body began. */
   clock?: 'virtual' | 'optedOut' | 'notReached';
-  declaration?: Declaration;
+  /** Where the runtime saw it declared. The source cannot tell that for a computed title. */
+  declaration?: Pick<TestRecord, 'file' | 'line' | 'usesScope'>;
 }
 
 /** A test, a block, a file, or with no file the command as a whole. */
@@ -45,12 +40,10 @@ export function* historiesOf({ real, virtual }: Evidence): Generator<History> {
   const runs = [...real, ...virtual];
   const narrowedTo = runs.map(({ only }) => only && new Set(only.map(verdictFileOf)));
   for (const name of new Set(runs.flatMap(({ verdictFiles }) => verdictFiles))) {
-    const reference = runs[0]?.verdictsIn(name) ?? new Map<string, Entry>();
-    const byRun = runs.map((run, index) =>
-      narrowedTo[index]?.has(name) === false
-        ? undefined
-        : alignedWith(reference, run.verdictsIn(name)),
+    const read = runs.map((run, index) =>
+      narrowedTo[index]?.has(name) === false ? undefined : run.verdictsIn(name),
     );
+    const byRun = read.map((verdicts) => verdicts && alignedWith(read[0] ?? verdicts, verdicts));
     const subjects = new Map(byRun.flatMap((verdicts) => [...(verdicts ?? [])]));
     for (const [key, { level, file, project, titles, repeat }] of subjects) {
       const absent: Result = { status: level === 'test' ? 'missing' : 'passed' };
@@ -71,17 +64,4 @@ export function agrees(first: Verdicts, later: Verdicts): boolean {
     if (virtual[0] && virtual[0].status !== real[0]?.status) return false;
   }
   return true;
-}
-
-export type Tally = Record<Status | 'brokenFiles', number>;
-
-export function tally(run: Verdicts): Tally {
-  const total = { passed: 0, failed: 0, skipped: 0, brokenFiles: 0 };
-  for (const name of run.verdictFiles) {
-    for (const { level, status } of run.verdictsIn(name).values()) {
-      if (level === 'test') total[status]++;
-      else if (level === 'file' && status === 'failed') total.brokenFiles++;
-    }
-  }
-  return total;
 }

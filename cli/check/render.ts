@@ -1,3 +1,5 @@
+import { policyOf } from '../../helpers/contract/policy';
+import { groupBy } from '../group-by';
 import { apart, listed, messageLines, nameOf } from '../terminal/lists';
 import { describeSpeed, isGain } from '../terminal/speed';
 import { style } from '../terminal/style';
@@ -5,8 +7,9 @@ import { columns, count, duration, location, number, printable } from '../termin
 import type { Cure } from './cure';
 import type { Change } from './cure-search';
 import type { NotCompared, Reason } from './differences';
-import type { Findings, Side } from './findings';
+import type { Findings } from './findings';
 import type { Result } from './history';
+import type { Totals } from './runs';
 
 const MOST_CHANGES = 50;
 
@@ -27,9 +30,10 @@ const REASONS: Record<Exclude<Reason, 'commandFails'>, [title: string, isByFile?
   flaky: ['Flaky on real timers, so not counted'],
 };
 
+/** The user did not choose these, so the last line points them out. */
 const UNINTENDED: Reason[] = ['offClock', 'notReached', 'failsOutsideTests'];
 
-function sideRow(name: string, { passed, failed, skipped, brokenFiles, ms }: Side): string[] {
+function rowOf(name: string, { passed, failed, skipped, brokenFiles, ms }: Totals): string[] {
   const parts = [
     `${number(passed)} passed`,
     failed > 0 && `${number(failed)} failed`,
@@ -51,7 +55,7 @@ function cureLine({ cure, shownBy, real, virtual }: Change): string {
       'It differed in one run, and other tests in others. No comment can be proven.',
     );
   }
-  const failsEarly = real.status === 'failed' && virtual.declaration?.usesScope;
+  const failsEarly = real.status === 'failed' && !policyOf(virtual.declaration).runsOnRealTimers;
   const note = failsEarly
     ? ' It mentions scope, but on real timers it fails before it gets there.'
     : '';
@@ -83,9 +87,8 @@ function changesSection(changes: Change[]): string[] {
 }
 
 function rowsByFile(items: NotCompared[]): string[] {
-  const counts = new Map<string, number>();
-  for (const { subject } of items) counts.set(subject.file, (counts.get(subject.file) ?? 0) + 1);
-  return [...counts].map(([file, tests]) => `${location(file)}  ${count(tests, 'test')}`);
+  const byFile = groupBy(items, ({ subject }) => subject.file);
+  return [...byFile].map(([file, tests]) => `${location(file)}  ${count(tests.length, 'test')}`);
 }
 
 function notComparedSection({ notCompared, virtual }: Findings): string[] {
@@ -123,7 +126,7 @@ function lastLine(findings: Findings): string {
     const headline = style.bad(`${count(changes.length, 'verdict')} changed.`);
     return `${headline} ${speed}. ${whatToDo(findings)}`;
   }
-  if (findings.compared === 0 || findings.isInDoubt) return style.bad(whyUnjudged(findings));
+  if (findings.exitCode === 2) return style.bad(whyUnjudged(findings));
   const hasGap = notCompared.some(({ reason }) => UNINTENDED.includes(reason));
   const advice = isGain(virtual.ms, real.ms)
     ? 'so the virtual clock pays off'
@@ -138,7 +141,7 @@ export function render(findings: Findings, output?: string): string[] {
   const once = unrepeated.map(({ subject }) => nameOf(subject));
   return [
     '',
-    ...columns([sideRow('Real timers', real), sideRow('Virtual clock', virtual)]),
+    ...columns([rowOf('Real timers', real), rowOf('Virtual clock', virtual)]),
     `Compared ${count(compared, 'test')} on both clocks.`,
     ...changesSection(findings.changes),
     ...apart('Differed once and not again, so not counted', once),

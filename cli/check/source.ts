@@ -2,10 +2,12 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import type { types as t } from '@babel/core';
 import { loadParser } from '../../adapters/shared/babel';
+import { remembered } from '../../plugin/files';
 import { parseLeniently } from '../../plugin/parse';
 import { pathsIn } from '../../plugin/tree';
 import type { Place } from './cure';
-import type { Declaration, Subject } from './history';
+import type { Difference } from './differences';
+import type { Subject } from './history';
 
 const BOM = Buffer.from('\ufeff');
 const HOOK = /^(?:before|after|around)(?:Each|All)?$/;
@@ -63,10 +65,6 @@ export class Source {
     return new Source(file, bytes, text, ast, encode);
   }
 
-  get whole(): Place {
-    return { covers: 'file', file: this.file, line: 0, lastLine: Infinity };
-  }
-
   /** The nodes that a comment for this line has to stand before: one, unless tests share the line. */
   anchorsOn(line: number): t.Node[] {
     const anchors = this.callsOn(line).flatMap(({ ancestry }) => {
@@ -106,25 +104,18 @@ export class Source {
 }
 
 /** Reads each file once, so that all positions refer to one version of it. */
-export class Sources {
-  private readonly known = new Map<string, Source | undefined>();
-
-  get(file: string): Source | undefined {
-    if (!this.known.has(file)) {
-      let bytes: Buffer | undefined;
-      try {
-        bytes = readFileSync(file);
-      } catch {
-        // The runner named no file, or one that a build has since removed. It gets no cure.
-      }
-      this.known.set(file, bytes && Source.parse(file, bytes));
-    }
-    return this.known.get(file);
+export const sourceOf = remembered((file) => {
+  try {
+    return Source.parse(file, readFileSync(file));
+  } catch {
+    return undefined; // The runner named no file, or one that a build has since removed.
   }
+});
 
-  /** Where a comment could help, from the narrowest. */
-  placesFor(subject: Subject, declaration?: Declaration): Place[] {
-    const source = this.get(declaration?.file ?? subject.file);
-    return source ? [...source.placesAround(subject, declaration?.line), source.whole] : [];
-  }
+/** Where a comment could help, from the narrowest. */
+export function placesFor({ subject, virtual: { declaration } }: Difference): Place[] {
+  const source = sourceOf(declaration?.file ?? subject.file);
+  if (!source) return [];
+  const whole: Place = { covers: 'file', file: source.file, line: 0, lastLine: Infinity };
+  return [...source.placesAround(subject, declaration?.line), whole];
 }

@@ -7,12 +7,14 @@ export const WHOLE_RUN: Pick<Difference, 'id'> & { subject: Subject } = {
   subject: { level: 'file', file: '', titles: [], repeat: 0 },
 };
 
+/** How a run of the whole suite ended. */
 interface Ending {
   code: number;
+  /** The ids of all that failed in it. */
   failed: string[];
 }
 
-export interface WholeRun {
+interface WholeRun {
   difference?: Difference;
   /** A virtual run's exit code needs explaining, and failing tests hide that of each real run. */
   isInDoubt: boolean;
@@ -20,8 +22,9 @@ export interface WholeRun {
 
 /** The real runs that a virtual run's exit code can be held against, and whether one of them agrees. */
 function peersOf({ code, failed }: Ending, real: Ending[]): { peers: Ending[]; agrees: boolean } {
-  const twins = real.filter((each) => each.failed.join() === failed.join());
-  if (twins.length > 0) return { peers: twins, agrees: twins.some((each) => each.code === code) };
+  const sameFailures = real.filter((each) => each.failed.join() === failed.join());
+  if (sameFailures.length > 0)
+    return { peers: sameFailures, agrees: sameFailures.some((each) => each.code === code) };
   // Other tests failed, so the codes may differ. But a run should fail when a test does, and only then.
   const hasFailures = failed.length > 0;
   const peers = real.filter((each) => each.failed.length > 0 === hasFailures);
@@ -43,8 +46,9 @@ export function compareWholeRuns(evidence: Evidence, comparison: Comparison): Wh
   const [real, virtual] = [endingsOn('real').filter((each) => !!each), endingsOn('virtual')];
 
   const odd = virtual.flatMap((ending, run) => {
-    const { peers, agrees } = ending ? peersOf(ending, real) : { peers: [], agrees: true };
-    return ending && !agrees ? [{ ending, run, peer: peers[0] }] : [];
+    if (!ending) return [];
+    const { peers, agrees } = peersOf(ending, real);
+    return agrees ? [] : [{ ending, run, peer: peers[0] }];
   });
   const shown = odd.filter(({ peer }) => peer);
   const [first] = shown;
@@ -55,18 +59,18 @@ export function compareWholeRuns(evidence: Evidence, comparison: Comparison): Wh
     return { difference: { ...WHOLE_RUN, ...results, shownBy, isSteady }, isInDoubt: false };
   }
 
-  // Each flaky test may be excused, while on one clock there is always some that fails.
+  // Flaky tests are excused one by one. It is still a change if, on one clock only, some fail in every run.
   const flaky = new Set(
     comparison.notCompared.flatMap(({ id, reason }) => (reason === 'flaky' ? id : [])),
   );
-  const colourOf = (ending: Ending | undefined): Result | undefined =>
+  const failsByFlakiness = (ending: Ending | undefined): Result | undefined =>
     ending?.failed.some((id) => flaky.has(id))
       ? { status: 'failed', message: 'In each run, one of the flaky tests fails.' }
       : ending && { status: 'passed' };
   const difference = differenceIn({
     ...WHOLE_RUN,
-    real: real.map(colourOf),
-    virtual: virtual.map(colourOf),
+    real: real.map(failsByFlakiness),
+    virtual: virtual.map(failsByFlakiness),
   });
   return {
     difference: difference && { ...difference, isSteady: false },

@@ -1,14 +1,10 @@
 import { readFileSync } from 'node:fs';
 import type { types as t } from '@babel/core';
+import { withInsertions, type Insertion } from '../../adapters/shared/edit-text';
 import { messageOf } from '../errors';
-import { replaceFile } from '../session/replace-file';
 import { byFile, type Cure } from './cure';
-import { Source, type Sources } from './source';
-
-interface Insertion {
-  at: number;
-  text: string;
-}
+import { replaceFile } from './replace-file';
+import { Source, sourceOf } from './source';
 
 export interface Written {
   file: string;
@@ -37,7 +33,7 @@ function above({ text }: Source, node: t.Node, comment: string): Insertion {
   const start = node.start ?? 0;
   let at = startOfLine(text, start);
   const indentation = text.slice(at, start);
-  if (indentation.trim()) return { at: start, text: `/* ${comment} */ ` };
+  if (indentation.trim()) return { offset: start, text: `/* ${comment} */ ` };
 
   for (const other of node.leadingComments?.toReversed() ?? []) {
     const from = startOfLine(text, other.start ?? 0);
@@ -45,7 +41,7 @@ function above({ text }: Source, node: t.Node, comment: string): Insertion {
     if (!FOR_NEXT_LINE.test(line) || CONTROL.test(line)) break;
     at = from;
   }
-  return { at, text: `${indentation}// ${comment}${lineEndAt(text, at)}` };
+  return { offset: at, text: `${indentation}// ${comment}${lineEndAt(text, at)}` };
 }
 
 /** The last of what has to stay first: a shebang, a licence, Jest's docblock, the file's options. */
@@ -69,9 +65,12 @@ function endOfHeader({ program, comments }: t.File): number | undefined {
 function atTop({ text, ast }: Source, comment: string): Insertion {
   const at = endOfHeader(ast);
   const lineEnd = lineEndAt(text, at ?? 0);
-  if (at === undefined) return { at: 0, text: `// ${comment}${lineEnd}${lineEnd}` };
+  if (at === undefined) return { offset: 0, text: `// ${comment}${lineEnd}${lineEnd}` };
   const following = /^\s*/.exec(text.slice(at))?.[0].match(LINE_END)?.length ?? 0;
-  return { at, text: `${lineEnd}// ${comment}${lineEnd.repeat(Math.max(0, 2 - following))}` };
+  return {
+    offset: at,
+    text: `${lineEnd}// ${comment}${lineEnd.repeat(Math.max(0, 2 - following))}`,
+  };
 }
 
 /** The file with the comments put in, and every other byte as it was. Throws if one is no comment there. */
@@ -83,11 +82,8 @@ export function withComments(source: Source, cures: Pick<Cure, 'line' | 'comment
         ? [atTop(source, comment)]
         : source.anchorsOn(line).map((node) => above(source, node, comment)),
     );
-  let { text } = source;
-  for (const { at, text: added } of insertions.sort((a, b) => a.at - b.at).reverse()) {
-    text = text.slice(0, at) + added + text.slice(at);
-  }
-  const bytes = source.encode(text);
+  insertions.sort((a, b) => a.offset - b.offset);
+  const bytes = source.encode(withInsertions(source.text, insertions));
   const commentsIn = (each: Source | undefined): number => each?.ast.comments?.length ?? 0;
   if (commentsIn(Source.parse(source.file, bytes)) !== commentsIn(source) + insertions.length) {
     throw new Error('a comment would have changed its code. Add them by hand.');
@@ -106,9 +102,9 @@ function writeTo(source: Source, cures: Cure[]): string | undefined {
   }
 }
 
-export function writeCures(cures: Cure[], sources: Sources): Written[] {
+export function writeCures(cures: Cure[]): Written[] {
   return [...byFile(cures)].flatMap(([file, ofFile]) => {
-    const source = sources.get(file);
+    const source = sourceOf(file);
     return source ? [{ file, comments: ofFile.length, problem: writeTo(source, ofFile) }] : [];
   });
 }

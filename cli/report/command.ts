@@ -1,6 +1,5 @@
 import type { Command } from '../command';
 import { COULD_NOT_WORK } from '../errors';
-import { describeHang } from '../session/output';
 import type { Run } from '../session/session';
 import { BROWSER_ADVICE, setUpAdvice } from '../suite/advice';
 import { style } from '../terminal/style';
@@ -28,7 +27,7 @@ function whyNoTest(
 
 function toJson(summary: Summary, run: Run): object {
   const { tests, skippedMs, shares, slowest, damagedRecords } = summary;
-  const { savedMs, costMs } = summary.saving.total;
+  const { savedMs, costMs } = summary.saving;
   return {
     tests: { onClock: tests.virtual, optedOut: tests.optedOut },
     runMs: Math.round(run.ms),
@@ -60,7 +59,7 @@ export const report: Command = {
     const { code, signal } = run.exit;
     const killed =
       signal && `The command was killed by ${signal}, so this covers only part of the run.`;
-    const cutShort = run.hang ? describeHang(run.hang) : killed;
+    const cutShort = run.hang ?? killed;
     const conclusion = wasOnClock
       ? [lastLine(summary, run.ms)]
       : whyNoTest(summary, run, session.testCommand);

@@ -16,29 +16,18 @@ const CURES: Record<WaitKind, string> = {
   other: 'Move time by hand, with scope.advanceTimeBy(ms).',
 };
 
-const SERVER_CURES = new Map<string, string>([
-  [
-    SERVER_OBSTACLES.stock,
+const SERVER_CURES: Record<string, string> = {
+  [SERVER_OBSTACLES.stock]:
     'Start it with "virtual-time serve", and connect to it without a pooler.',
-  ],
-  [SERVER_OBSTACLES.encrypted, 'If this is Redis or PostgreSQL, connect without TLS in tests.'],
-  [
-    SERVER_OBSTACLES.otherClients,
+  [SERVER_OBSTACLES.encrypted]: 'If this is Redis or PostgreSQL, connect without TLS in tests.',
+  [SERVER_OBSTACLES.otherClients]:
     'A skip would leave them behind. Close them, or give the tests a server of their own.',
-  ],
-  [
-    SERVER_OBSTACLES.parallelWorkers,
+  [SERVER_OBSTACLES.parallelWorkers]:
     'Redis has one clock. Run these files one at a time, as with --runInBand or --no-file-parallelism.',
-  ],
-  [
-    SERVER_OBSTACLES.expiryEvents,
+  [SERVER_OBSTACLES.expiryEvents]:
     'No client can see when a key will expire. Subscribe only in the tests that need it.',
-  ],
-  [
-    SERVER_OBSTACLES.notUnderstood,
+  [SERVER_OBSTACLES.notUnderstood]:
     'MONITOR is one, and docs/servers.md lists the rest. Close that connection as soon as the test can.',
-  ],
-]);
+};
 
-export const cureFor = ({ kind, name }: Pick<Wait, 'kind' | 'name'>): string =>
-  SERVER_CURES.get(name) ?? CURES[kind];
+export const cureFor = ({ kind, name }: Wait): string => SERVER_CURES[name] ?? CURES[kind];

@@ -63,7 +63,7 @@ export function render(summary: Summary, runMs: number): string[] {
 
 /** One run cannot measure the ratio. `check` does, by running on real timers too. */
 export function lastLine({ saving, slowest }: Summary, runMs: number): string {
-  const { savedMs, costMs } = saving.total;
+  const { savedMs, costMs } = saving;
   const withoutMs = Math.max(1, runMs + savedMs - costMs);
   const speed = `By estimate, the run ${describeSpeed(runMs, withoutMs)}`;
   if (isGain(runMs, withoutMs)) {

@@ -1,52 +1,46 @@
 import type { AnyRecord } from '../../helpers/contract/wire/records';
 
-/** What one thread did, and when. */
-interface Thread {
-  from: number;
-  to: number;
+export interface Saving {
+  /** Waiting that no longer lengthens the run. */
   savedMs: number;
+  /** Our own work, which does. */
   costMs: number;
+}
+
+/** When one thread of the runner was at work, and what it saved. */
+export class Thread implements Saving {
+  from = Infinity;
+  to = -Infinity;
+  savedMs = 0;
+  costMs = 0;
+
+  add(record: AnyRecord): void {
+    this.from = Math.min(this.from, record.at ?? Infinity);
+    this.to = Math.max(this.to, record.at ?? -Infinity);
+    if (record.type === 'cost') this.costMs += record.ms;
+    if (record.type !== 'end') return;
+    this.savedMs += record.savedMs;
+    for (const { kind, ms } of record.waits) if (kind === 'catchUp') this.costMs += ms;
+  }
 }
 
 /**
  * Estimates by how much the whole run was shortened. Summing would not do: what two workers skip
- * side by side is saved only once.
+ * side by side is saved only once. Threads that overlap in time show how many workers there were.
  */
-export class Saving {
-  private readonly threads = new Map<string, Thread>();
-
-  add(thread: string, record: AnyRecord): void {
-    const known = this.threads.get(thread) ?? {
-      from: Infinity,
-      to: -Infinity,
-      savedMs: 0,
-      costMs: 0,
-    };
-    this.threads.set(thread, known);
-    if (record.at !== undefined) known.from = Math.min(known.from, record.at);
-    if (record.at !== undefined) known.to = Math.max(known.to, record.at);
-    if (record.type === 'cost') known.costMs += record.ms;
-    if (record.type !== 'end') return;
-    known.savedMs += record.savedMs;
-    for (const { kind, ms } of record.waits) if (kind === 'catchUp') known.costMs += ms;
+export function estimateSaving(threads: Thread[]): Saving {
+  const workers: { freeAt: number; savedMs: number }[] = [];
+  for (const { from, to } of threads.sort((a, b) => a.from - b.from || 0)) {
+    const worker = workers.find(({ freeAt }) => freeAt <= from);
+    if (worker) worker.freeAt = Math.max(worker.freeAt, to);
+    else workers.push({ freeAt: to, savedMs: 0 });
   }
-
-  /** The waiting that no longer lengthens the run, and our own work that does. */
-  get total(): Pick<Thread, 'savedMs' | 'costMs'> {
-    const threads = [...this.threads.values()].sort((a, b) => a.from - b.from || 0);
-    const lanes: { freeAt: number }[] = [];
-    for (const { from, to } of threads) {
-      const lane = lanes.find(({ freeAt }) => freeAt <= from);
-      if (lane) lane.freeAt = Math.max(lane.freeAt, to);
-      else lanes.push({ freeAt: to });
-    }
-    // On real timers, each thread would go to the worker that is free first.
-    const waiting = lanes.map(() => 0);
-    for (const { savedMs } of threads) {
-      const least = Math.min(...waiting);
-      waiting[waiting.indexOf(least)] = least + savedMs;
-    }
-    const costMs = threads.reduce((sum, each) => sum + each.costMs, 0) / (lanes.length || 1);
-    return { savedMs: Math.max(0, ...waiting), costMs };
+  // On real timers, each thread would go to the worker that is free first.
+  for (const { savedMs } of threads) {
+    workers.reduce((a, b) => (b.savedMs < a.savedMs ? b : a)).savedMs += savedMs;
   }
+  return {
+    savedMs: Math.max(0, ...workers.map(({ savedMs }) => savedMs)),
+    costMs: threads.reduce((sum, { costMs }) => sum + costMs, 0) / (workers.length || 1),
+  };
 }

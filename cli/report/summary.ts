@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import type { AnyRecord, TestRecord, Wait, WaitKind } from '../../helpers/contract/wire/records';
 import { recordsOf } from '../session/records';
-import { Saving } from './saving';
+import { estimateSaving, Thread, type Saving } from './saving';
 
 const SLOWEST = 10;
 /** A shorter wait is not worth anybody's work. */
@@ -20,39 +20,32 @@ export interface SlowTest extends Pick<TestRecord, 'file' | 'line' | 'title' | '
   reason: Wait;
 }
 
-/** Sums up any number of records with no more memory for more tests. */
+/** Sums up a run's records as it reads them, so that a suite of any size fits in memory. */
 export class Summary {
   readonly tests = { virtual: 0, optedOut: 0, off: 0 };
   usesBrowser = false;
   skippedMs = 0;
   damagedRecords = 0;
   readonly slowest: SlowTest[] = [];
-  readonly saving = new Saving();
+  readonly saving: Saving;
   private readonly byName = new Map<string, Share>();
 
   constructor(folder: string) {
-    for (const thread of readdirSync(folder).sort()) {
-      for (const record of recordsOf<AnyRecord>(
-        path.join(folder, thread),
-        () => this.damagedRecords++,
-      )) {
-        this.saving.add(thread, record);
+    const countDamage = (): void => void this.damagedRecords++;
+    const names = readdirSync(folder).sort();
+    const threads = names.map((name) => {
+      const thread = new Thread();
+      for (const record of recordsOf<AnyRecord>(path.join(folder, name), countDamage)) {
+        thread.add(record);
         if (record.type === 'end') this.add(record);
       }
-    }
+      return thread;
+    });
+    this.saving = estimateSaving(threads);
   }
 
-  private add({
-    file,
-    line,
-    title,
-    hook,
-    clock,
-    page,
-    realMs,
-    skippedMs,
-    waits,
-  }: TestRecord): void {
+  private add(record: TestRecord): void {
+    const { file, line, title, hook, clock, page, realMs, skippedMs, waits } = record;
     if (!hook) this.tests[clock]++;
     this.usesBrowser ||= page === true;
     this.skippedMs += skippedMs;

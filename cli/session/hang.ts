@@ -4,20 +4,14 @@ import path from 'node:path';
 import type { AnyRecord } from '../../helpers/contract/wire/records';
 import { HANG_POLL_MS } from '../limits';
 import type { Step } from '../runners/protocol';
-import { location, printable } from '../terminal/text';
+import { duration, location, printable } from '../terminal/text';
 import { recordsOf } from './records';
 
 /** The files that grow while a run is alive. */
-export interface Signs {
+interface Signs {
   records: string;
   steps?: string;
   output?: string;
-}
-
-export interface Hang {
-  limitMs: number;
-  /** The tests, hooks or files that had begun and not ended. */
-  running: string[];
 }
 
 const sizeOf = (file: string | undefined): number =>
@@ -31,7 +25,7 @@ function isAlive(pid: number): boolean {
   }
 }
 
-/** The runtime can tell even when a test blocks its thread, but it is absent on real timers. */
+/** The runtime's records name even a test that blocks its thread, but a run on real timers has none. */
 function runningByRecords(folder: string): string[] {
   return readdirSync(folder).flatMap((name) => {
     const open: { title?: string; text: string }[] = [];
@@ -47,7 +41,8 @@ function runningByRecords(folder: string): string[] {
   });
 }
 
-function runningBySteps(steps: string): string[] {
+/** The same from the runner's own events. */
+function runningBySteps(steps = ''): string[] {
   const files = new Map<string, Set<string>>();
   for (const { file, titles, isOver } of recordsOf<Step>(steps)) {
     const open = files.get(file) ?? new Set();
@@ -63,10 +58,13 @@ function runningBySteps(steps: string): string[] {
   });
 }
 
-function runningTests(records: string, steps: string | undefined): string[] {
-  const running = runningByRecords(records);
-  return running.length === 0 && steps ? runningBySteps(steps) : running;
-}
+const describeHang = (limitMs: number, running: string[]): string =>
+  [
+    `No test began or ended for ${duration(limitMs)}, so the command was stopped. ` +
+      (running.length > 0 ? 'Still running:' : 'No test was running.'),
+    ...running.map((name) => `  ${name}`),
+    'If it is only slow, raise --hang-limit.',
+  ].join('\n');
 
 /** Returns a function that tells for how many ms a size has stayed the same. */
 function silenceOf(size: () => number): () => number {
@@ -85,7 +83,7 @@ function silenceOf(size: () => number): () => number {
 export function watchForHang(
   { records, steps, output }: Signs,
   limitMs: number,
-  onHang: (hang: Hang) => void,
+  onHang: (description: string) => void,
 ): () => void {
   const ofTests = silenceOf(() =>
     readdirSync(records).reduce(
@@ -98,10 +96,11 @@ export function watchForHang(
   const timer = setInterval(() => {
     const isQuiet = output !== undefined && ofOutput() >= limitMs;
     if (ofTests() < limitMs) return void (running = undefined);
-    running ??= runningTests(records, steps);
+    running ??=
+      [runningByRecords(records), runningBySteps(steps)].find((each) => each.length) ?? [];
     if (running.length === 0 && !isQuiet) return;
     clearInterval(timer);
-    onHang({ limitMs, running });
+    onHang(describeHang(limitMs, running));
   }, HANG_POLL_MS);
   return () => clearInterval(timer);
 }

@@ -1,20 +1,10 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
-import { duration, printable } from '../terminal/text';
-import type { Hang } from './hang';
+import { printable } from '../terminal/text';
 import type { Run } from './session';
 
 const TAIL_BYTES = 8192;
 const TAIL_LINES = 30;
-
-export function describeHang({ limitMs, running }: Hang): string {
-  return [
-    `No test began or ended for ${duration(limitMs)}, so the command was stopped. ` +
-      (running.length > 0 ? 'Still running:' : 'No test was running.'),
-    ...running.map((name) => `  ${name}`),
-    'If it is only slow, raise --hang-limit.',
-  ].join('\n');
-}
 
 /** How a quiet run ended, and the last that it printed. */
 export function describeEnd({ exit, hang, output }: Run): string {
@@ -25,7 +15,7 @@ export function describeEnd({ exit, hang, output }: Run): string {
   closeSync(descriptor);
 
   const how = exit.signal ? `was killed by ${exit.signal}` : `exited with code ${exit.code}`;
-  const end = hang ? describeHang(hang) : `The command ${how}.`;
+  const end = hang ?? `The command ${how}.`;
   const text = stripVTControlCharacters(tail.toString('utf8', 0, size)).trimEnd();
   if (!text) return `${end} It printed nothing.`;
   const lines = text.split(/\r?\n/).slice(-TAIL_LINES);

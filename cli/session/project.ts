@@ -1,15 +1,9 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { foldersFrom, manifestIn, textOf } from '../../plugin/files';
 
 const ENDINGS = ['js', 'mjs', 'cjs', 'ts', 'mts', 'cts', 'json', 'jsonc', 'yml', 'yaml'];
 const KEY = /^package\.json#(.+)$/;
-
-/** The folder and all above it. */
-export function foldersFrom(folder: string): string[] {
-  const parent = path.dirname(folder);
-  return parent === folder ? [folder] : [folder, ...foldersFrom(parent)];
-}
 
 export const spellings = (stem: string): string[] => ENDINGS.map((ending) => `${stem}.${ending}`);
 
@@ -21,15 +15,11 @@ export class Project {
   readonly root: string;
   /** The test command, and each script that it leads to. */
   readonly commands: string;
-  private readonly manifest: Record<string, object | string | undefined>;
+  private readonly manifest: Record<string, unknown>;
 
   constructor(command: string, folder: string) {
     this.root = foldersFrom(folder).find((f) => existsSync(path.join(f, 'package.json'))) ?? folder;
-    try {
-      this.manifest = { ...(JSON.parse(this.read('package.json').trimStart()) as object) };
-    } catch {
-      this.manifest = {}; // The command alone may still name the runner.
-    }
+    this.manifest = { ...manifestIn(this.root) };
     const scripts = new Map<string, unknown>(Object.entries(this.manifest.scripts ?? {}));
     const commands = new Set([command]);
     for (const each of commands) {
@@ -63,14 +53,6 @@ export class Project {
     return [dependencies, devDependencies].some((each) => dependency in Object(each));
   }
 
-  canLoad(name: string): boolean {
-    try {
-      return Boolean(createRequire(path.join(this.root, 'package.json')).resolve(name));
-    } catch {
-      return false;
-    }
-  }
-
   /** The first of these configs that the project has. */
   find(names: string[]): string | undefined {
     return names.find((name) => {
@@ -85,11 +67,10 @@ export class Project {
     return this.find([...(named ? [named] : []), ...stems.flatMap(spellings)]);
   }
 
-  read(name: string | undefined): string {
-    if (!name || !this.find([name])) return '';
+  /** Gives '' for a config that the project lacks. */
+  read(name = ''): string {
     const key = KEY.exec(name)?.[1];
-    if (key) return JSON.stringify(this.manifest[key]);
-    return readFileSync(path.resolve(this.root, name), 'utf8');
+    return (key ? JSON.stringify(this.manifest[key]) : textOf(path.resolve(this.root, name))) ?? '';
   }
 
   describe(name: string): string {

@@ -2,10 +2,10 @@ import { closeSync, existsSync, mkdirSync, mkdtempSync, openSync, rmSync } from 
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { RECORDS_VARIABLE } from '../../helpers/contract/wire/records';
+import { foldersFrom } from '../../plugin/files';
 import { CommandError, Interruption, messageOf } from '../errors';
 import { Child, type Exit } from './child';
-import { watchForHang, type Hang } from './hang';
-import { foldersFrom } from './project';
+import { watchForHang } from './hang';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
@@ -28,8 +28,8 @@ export interface RunOptions {
 export interface Run {
   exit: Exit;
   ms: number;
-  /** Set if the command had to be ended. */
-  hang?: Hang;
+  /** If the command hung and was ended, what to tell the user. */
+  hang?: string;
   /** The folder of the runtime's records. */
   records: string;
   /** The file of a quiet run's output. */
@@ -77,7 +77,7 @@ export class Session {
     const log = quiet ? openSync(output, 'a') : undefined;
     const start = performance.now();
     let ending: Promise<void> | undefined;
-    let hang: Hang | undefined;
+    let hang: string | undefined;
     const stopWatching = watchForHang(
       { records, steps, output: quiet ? output : undefined },
       Math.min(hangLimitMs, this.hangLimitMs),

@@ -1,3 +1,4 @@
+import { resolveIn } from '../../plugin/files';
 import { anyRunner, runnerNamed, RUNNERS } from '../runners';
 import type { Launch } from '../runners/protocol';
 import { PACKAGE, type Instruction, type Runner } from '../runners/runner';
@@ -67,7 +68,7 @@ export function setUpAdvice(
   return [
     HEADLINE + (isElsewhere ? ` The runner started in ${location(project.root)}.` : ''),
     ...adviceFor(project, runner),
-    ...(project.canLoad('@babel/core')
+    ...(resolveIn(project.root, '@babel/core')
       ? []
       : ['Install Babel too, which reads the tests: npm install --save-dev @babel/core']),
   ];

@@ -1,12 +1,18 @@
+/** The file of `--json`. It must never be left saying "fine" from an earlier run. */
 import { accessSync, constants, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { CommandError, COULD_NOT_WORK, messageOf } from '../errors';
-import { quoted } from '../terminal/text';
+import { parseArgs } from 'node:util';
+import { CommandError, COULD_NOT_WORK, messageOf } from './errors';
+import { quoted } from './terminal/text';
 
 const JSON_VERSION = 1;
 
-/** Whether an earlier run of ours wrote this file. */
-export function holdsResult(file: string): boolean {
+export const failure = (error: unknown): object => ({
+  exitCode: COULD_NOT_WORK,
+  error: messageOf(error),
+});
+
+function holdsResult(file: string): boolean {
   try {
     if (!statSync(file).isFile()) return false;
     const { version, exitCode } = JSON.parse(readFileSync(file, 'utf8')) as Record<string, unknown>;
@@ -37,8 +43,13 @@ export function jsonWriter(file: unknown, shared: object): (result: object) => v
     const existing = statSync(file, { throwIfNoEntry: false });
     if (existing?.isDirectory()) throw new Error('it is a folder. Name a file.');
     accessSync(existing ? file : path.dirname(file), constants.W_OK);
-    if (existing?.isFile())
-      write({ exitCode: COULD_NOT_WORK, error: 'The command did not finish.' });
+    if (existing?.isFile()) write(failure('The command did not finish.'));
   });
   return (result) => attempt(() => write(result));
+}
+
+/** Among refused arguments, `--json` may be the runner's and name a test. So only our own file is replaced. */
+export function writeRefusal(args: string[], error: unknown): void {
+  const { json } = parseArgs({ args, options: { json: { type: 'string' } }, strict: false }).values;
+  if (typeof json === 'string' && holdsResult(json)) jsonWriter(json, {})(failure(error));
 }
