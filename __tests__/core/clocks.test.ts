@@ -162,36 +162,6 @@ test('leftover timeouts are skipped after the last test, and later ones are not'
   expect(world.realTime).toBeGreaterThanOrEqual(3000);
 });
 
-test('a listener hears the life of a test as plain data', async () => {
-  const heard = [];
-  const names = ['entered', 'paceChanged', 'fired', 'jobEnded', 'ended'];
-  const listener = Object.fromEntries(names.map((name) => [name, (is) => heard.push([name, is])]));
-  const world = createWorld({ observers: [() => listener] });
-  await world.run((scope) => scope.launch(() => world.sleep(50)));
-  expect(heard).toMatchObject([
-    ['entered', { at: 0 }],
-    ['paceChanged', { pace: { motion: 'exact' }, pending: [] }],
-    ['fired', { at: 50, setAt: 0, timer: { kind: 'delay', delay: 50 } }],
-    ['jobEnded', { at: 50, since: 0, wasCancelled: false }],
-    ['ended', { at: 50, skippedMs: 50, usesScope: true, mode: 'virtual' }],
-  ]);
-  expect(JSON.parse(JSON.stringify(heard))).toEqual(heard);
-});
-
-test('our own wait for the true date is told apart from a blocking call', async () => {
-  const waits = [];
-  const world = createWorld({ observers: [() => ({ blocked: (wait) => waits.push(wait) })] });
-  await world.run(async () => {
-    await world.sleep(300);
-    world.time.calendar.makeUpForSkips();
-    world.time.blocked('execSync', 5);
-  });
-  expect(waits).toMatchObject([
-    { kind: 'catchUp', ms: 300 },
-    { kind: 'blocking', ms: 5 },
-  ]);
-});
-
 test('a deadlock is declared after its grace', async () => {
   const world = createWorld();
   await expect(world.run(() => new Promise(() => {}))).rejects.toThrow('stuck at 0 ms');

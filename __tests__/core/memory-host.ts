@@ -1,21 +1,25 @@
 import { Activity } from '../../helpers/contract/host';
 import { createRuntime } from '../../helpers/entries/runtime';
 import { runTest } from '../../helpers/entries/run-test';
+import { Records } from '../../helpers/reports/records';
 import { delay } from '../../helpers/scope/delay';
 
 export const START_DATE = Date.UTC(2030, 0, 1);
 
 /** A platform made of plain values. Its real time passes only when a test or an alarm says so. */
-export function createWorld({ env = {}, observers = [], link = {} } = {}) {
+export function createWorld({ env = {}, link = {}, sources = {} } = {}) {
   let context;
   const turns = [];
   let alarm;
+  let idleMs = 0;
   const world = {
     realTime: 0,
     /** What goes on outside the clock, until the real time `until`. */
     outside: { activity: Activity.Idle, cause: undefined, until: Infinity },
     seesTrueDate: false,
     warnings: [],
+    records: [],
+    trace: '',
     compute: (ms) => void (world.realTime += ms),
   };
   const status = () =>
@@ -39,7 +43,12 @@ export function createWorld({ env = {}, observers = [], link = {} } = {}) {
       seesTrueDate: () => world.seesTrueDate,
       isKeptAliveByTimersAlone: () => true,
     },
-    files: { read: () => undefined, display: (path) => path },
+    files: {
+      read: (path) => sources[path],
+      display: (path) => path,
+      create: () => (text, overlap) =>
+        (world.trace = world.trace.slice(0, world.trace.length - overlap) + text),
+    },
     realNow: () => world.realTime,
     realDate: () => START_DATE + Math.floor(world.realTime),
     block: world.compute,
@@ -57,13 +66,18 @@ export function createWorld({ env = {}, observers = [], link = {} } = {}) {
       },
     }),
     createAbortController: () => new AbortController(),
-    captureOrigin: () => undefined,
-    locate: () => undefined,
+    captureOrigin: () => ({ file: 'poll.js', line: 3 }),
+    locate: (origin) => origin && `${origin.file}:${origin.line}`,
     linkRunner: () => link,
     warn: (text) => world.warnings.push(text),
     install() {},
   };
-  const runtime = createRuntime(host, false, observers);
+  const sink = {
+    append: (line) => world.records.push(JSON.parse(line)),
+    idleMs: () => idleMs,
+    realNow: host.realNow,
+  };
+  const runtime = createRuntime(host, false, new Records(sink, false));
 
   async function drain() {
     for (let round = 0; round < 30; round++) await undefined;
@@ -73,6 +87,7 @@ export function createWorld({ env = {}, observers = [], link = {} } = {}) {
     let task = turns.shift();
     if (!task) {
       if (!alarm) throw new Error('The loop has run dry.');
+      idleMs += Math.max(0, alarm.at - world.realTime);
       world.realTime = Math.max(world.realTime, alarm.at);
       ({ task } = alarm);
       alarm = undefined;
@@ -93,6 +108,7 @@ export function createWorld({ env = {}, observers = [], link = {} } = {}) {
   }
 
   return Object.assign(world, {
+    runtime,
     time: runtime.time,
     sleep: (ms) => delay(runtime.time, ms),
     until,

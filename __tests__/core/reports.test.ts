@@ -1,73 +1,102 @@
-import { ORDINARY, SCRIPTED } from '../../helpers/contract/policy';
-import { likelyCure } from '../../helpers/reports/failure';
-import { describeDeadlock, describeRunaway, describeTimeout } from '../../helpers/reports/stuck';
-import { Traces } from '../../helpers/reports/trace-files';
+import { DEFAULTS } from '../../helpers/contract/api/options';
+import { Activity } from '../../helpers/contract/host';
+import { invoke } from '../../helpers/run/invoke';
+import { createWorld } from './memory-host';
 
-const tick = { kind: 'interval', delay: 10, location: 'poll.js:3' };
-const SNAPSHOT = {
-  title: 'saves',
-  currentTime: 1500,
-  policy: ORDINARY,
-  clock: 'exact',
-  wait: { on: 'await', place: { path: 'a.js', line: 2, column: 3, source: 'one\n  await two' } },
-  jobs: [{ name: 'upload', inBackground: true, location: 'a.js:1' }],
-  fired: [10, 20].map((firedAt) => ({ ...tick, firedAt })),
-};
+const never = () => new Promise(() => {});
 
-test('a deadlock gives the place, the jobs and the last timers', () => {
-  expect(describeDeadlock(SNAPSHOT).split('\n\n').slice(1, -1)).toEqual([
+test('a deadlock gives the place, the jobs and the last timers', async () => {
+  const world = createWorld({ sources: { 'a.js': 'one\n  await two' } });
+  const call = { declaration: { line: 1 }, link: {}, settings: DEFAULTS, file: 'a.js' };
+  const continuation = world.runtime.lifecycle.begin(call);
+  const ended = invoke(continuation, async () => {
+    world.runtime.currentScope().background.launch(never);
+    await world.sleep(10).then(() => world.sleep(10));
+    await continuation.suspendAt(2, 3, never());
+  });
+  const error = await world.until(ended).catch((thrown) => thrown);
+  expect(error.message.split('\n\n').slice(1, -1)).toEqual([
     'It is suspended at a.js:2:',
     '  1 | one\n> 2 |   await two\n    |   ^',
-    'Unfinished jobs:\n  - background job upload from a.js:1',
+    'Unfinished jobs:\n  - background job never from poll.js:3',
     'Last timers that fired:\n' +
-      '  - 10 ms: setInterval(10) from poll.js:3\n  - 20 ms: setInterval(10) from poll.js:3',
+      '  - 10 ms: delay(10) from poll.js:3\n  - 20 ms: delay(10) from poll.js:3',
   ]);
 });
 
-test('a runaway counts the timers, and names the control', () => {
-  expect(describeRunaway(SNAPSHOT, 250_000, 'advanceUntilIdle')).toMatch(
-    /250,000 times, to 1,500 ms.*scope.advanceUntilIdle\(\) has not[^]*2 × setInterval\(10\)/,
+test('a runaway counts the timers, and names the control', async () => {
+  const world = createWorld();
+  const tick = () => void world.sleep(500).then(tick);
+  const body = (scope) => (tick(), scope.advanceUntilIdle());
+  await expect(world.run(body, { runawayLimit: 3 })).rejects.toThrow(
+    /3 times, to 1,500 ms.*scope.advanceUntilIdle\(\) has not[^]*3 × delay\(500\)/,
   );
 });
 
-test('a timeout leads with what had been thrown, and names a cure only if the clock may be why', () => {
-  const timeout = {
-    pending: ['a child process'],
-    possibleWakers: [],
-    errors: [],
-    hasMetClock: true,
-  };
-  expect(describeTimeout(SNAPSHOT, timeout)).toMatch(/- a child process[^]*clock=natural.*$/);
-  const failed = describeTimeout(SNAPSHOT, { ...timeout, errors: ['Error: early'] });
+test('a timeout leads with what had been thrown, and names a cure only if the clock may be why', async () => {
+  async function explain(body) {
+    let timeOut;
+    const world = createWorld({ link: { onMovedOn: (listener) => (timeOut = listener) } });
+    world.outside = { activity: Activity.OwnClock, cause: 'a child process', until: Infinity };
+    await world.run(async () => {
+      await body(world, world.runtime.currentScope());
+      timeOut(true);
+    });
+    return world.warnings.join();
+  }
+  expect(await explain((world) => world.sleep(5))).toMatch(/- a child process[^]*clock=natural.*$/);
+  const failed = await explain((_, scope) =>
+    scope.background.launch(() => Promise.reject(new Error('early'))).catch(() => {}),
+  );
   expect(failed).toMatch(/^.*\n\nIt had already failed: Error: early/);
-  const paused = describeTimeout({ ...SNAPSHOT, heldTimers: [] }, timeout);
-  const unrelated = describeTimeout(SNAPSHOT, { ...timeout, hasMetClock: false });
-  expect([failed, paused, unrelated].join()).not.toContain('@real-time');
+  const paused = await explain((_, scope) => scope.pause());
+  const unrelated = await explain(() => {});
+  for (const text of [failed, paused, unrelated]) {
+    expect(text).toContain('timed out');
+    expect(text).not.toContain('@real-time');
+  }
 });
 
 test.each([
-  [{ clock: 'exact', policy: ORDINARY }, /clock=natural above it, or else \/\/ @real-time/],
-  [{ clock: 'natural', policy: ORDINARY }, /off, put \/\/ @real-time/],
-  [{ clock: 'exact', policy: SCRIPTED }, /remove its use of scope/],
-])('the cure for %j', (circumstances, cure) => {
-  expect(likelyCure(circumstances)).toMatch(cure);
+  ['exact', false, /clock=natural above it, or else \/\/ @real-time/],
+  ['natural', false, /off, put \/\/ @real-time/],
+  ['exact', true, /remove its use of scope/],
+])('the cure on the %s clock (uses scope: %p)', async (clock, usesScope, cure) => {
+  const world = createWorld();
+  const fail = () => world.sleep(5).then(() => Promise.reject(new Error('late')));
+  const body = usesScope ? (scope) => scope.launch(fail) : fail;
+  await expect(world.run(body, { clock })).rejects.toMatchObject({
+    stack: expect.stringMatching(cure),
+  });
 });
 
-test('events become a whole trace', () => {
-  let text = '';
-  const write = (more, overlap) => (text = text.slice(0, text.length - overlap) + more);
-  const traces = new Traces({ display: (file) => file, create: () => write }, 'traces');
-  const track = traces.track({ title: 'says "hi"', file: 'a.js' });
-  track.entered({ at: 100, realAt: 0 });
-  track.suspended({ at: 100, line: 4 });
-  track.paceChanged({ at: 100, realAt: 1, pending: [{ name: 'a DNS lookup' }] });
-  track.paceChanged({ at: 100, realAt: 8, pending: [] });
-  track.fired({ at: 110, setAt: 100, lateMs: 0, timer: tick });
-  track.ended({ at: 110, realAt: 9 });
-  expect(JSON.parse(text).traceEvents.filter(({ ph }) => ph === 'X')).toMatchObject([
-    { cat: 'test', name: 'says "hi"', ts: 100_000, dur: 10_000 },
-    { cat: 'real', dur: 0, args: { on: ['a DNS lookup'], realMs: 7 } },
-    { cat: 'timer', name: 'setInterval(10)', dur: 10_000, args: { location: 'poll.js:3' } },
-    { cat: 'await', name: 'await at line 4', dur: 10_000 },
+test("a test's life becomes a whole trace", async () => {
+  const world = createWorld({ env: { VIRTUAL_TIME_TRACE: 'out' }, link: { title: 'says "hi"' } });
+  world.outside = { activity: Activity.Working, cause: 'a DNS lookup', until: 20 };
+  await world.run((scope) => scope.launch(() => world.sleep(50)));
+  expect(JSON.parse(world.trace).traceEvents.filter(({ ph }) => ph === 'X')).toMatchObject([
+    { cat: 'test', name: 'says "hi"', ts: 0, dur: 50_000 },
+    { cat: 'real', dur: 0, args: { on: ['a DNS lookup'], realMs: 20 } },
+    { cat: 'timer', name: 'delay(50)', dur: 50_000, args: { location: 'poll.js:3', lateMs: 0 } },
+    { cat: 'job', dur: 50_000, args: { background: false, cancelled: false } },
+  ]);
+});
+
+test('a record tells I/O, a blocking call and our own wait for the true date apart', async () => {
+  const world = createWorld();
+  world.outside = { activity: Activity.Working, cause: 'a DNS lookup', until: 20 };
+  await world.run(async () => {
+    await world.sleep(300);
+    world.time.calendar.makeUpForSkips();
+    world.time.blocked('execSync', 5);
+  });
+  const waits = [
+    { kind: 'io', name: 'a DNS lookup', ms: 20 },
+    { kind: 'catchUp', ms: 300 },
+    { kind: 'blocking', ms: 5, location: 'poll.js:3' },
+  ];
+  expect(world.records).toMatchObject([
+    { type: 'start', title: 'runTest' },
+    { type: 'end', clock: 'virtual', realMs: 320, skippedMs: 300, savedMs: 300, waits },
   ]);
 });

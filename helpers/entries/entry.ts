@@ -3,7 +3,6 @@ import * as errors from '../contract/api/errors';
 import type { Host } from '../contract/host';
 import type { Entry } from '../contract/wire/protocol';
 import { RECORDS_VARIABLE } from '../contract/wire/records';
-import type { Observer } from '../reports/events';
 import type * as recording from '../reports/records';
 import { runTest } from './run-test';
 import { RewrittenFile } from './test-file';
@@ -42,8 +41,7 @@ export function createEntry(
   function create(): Runtime {
     const host = createHost();
     if (records) host.work.noteOrigins();
-    const observers: Observer[] = records ? [(test) => records.track(test)] : [];
-    return createRuntime(host, isOff, observers, createSink);
+    return createRuntime(host, isOff, records, createSink);
   }
   const start = (): Runtime => (runtime ??= records ? records.charge(create) : create());
   const scope = createAmbientScope(() => runtime?.currentScope());

@@ -8,11 +8,9 @@ import { REPLAY_VARIABLE, SEARCH_VARIABLE } from '../contract/wire/search';
 import { Driver } from '../driver/driver';
 import type * as searching from '../explore';
 import type { Disturber, Machine } from '../explore/disturber';
-import type { Observer } from '../reports/events';
-import type { RecordSink } from '../reports/records';
-import type * as tracing from '../reports/trace-files';
+import type { Records, RecordSink } from '../reports/records';
+import type * as tracing from '../reports/trace';
 import { Calendar } from '../run/calendar';
-import { Inspector } from '../run/inspector';
 import { Lifecycle } from '../run/lifecycle';
 import { RunningTests } from '../run/running-tests';
 import type { Context, OwnedTimer, TestRun } from '../run/test-run';
@@ -37,19 +35,12 @@ export interface Runtime extends Pick<Host, 'linkRunner'> {
 }
 
 const loadSearch = (): typeof searching => require('../explore/index') as typeof searching;
-
-function tracers(host: Host): Observer[] {
-  const directory = host.env('VIRTUAL_TIME_TRACE');
-  if (!directory) return [];
-  const { Traces } = require('../reports/trace-files') as typeof tracing;
-  const traces = new Traces(host.files, directory);
-  return [(test) => traces.track(test)];
-}
+const loadTrace = (): typeof tracing => require('../reports/trace') as typeof tracing;
 
 export function createRuntime(
   host: Platform,
   isOff: boolean,
-  observers: Observer[] = [],
+  records?: Records,
   createSink?: (folder: string) => RecordSink,
 ): Runtime {
   const seed = readSeed(host);
@@ -59,29 +50,26 @@ export function createRuntime(
   const driver = new Driver(host, clock, schedule, running);
   const timeline = { clock, schedule, driver };
   const calendar = new Calendar(host, clock, running);
-  const inspector = new Inspector(host, seed);
   const time = new VirtualTime(host, timeline, running, calendar);
   let made: Disturber | undefined;
   const disturber = (): Disturber =>
     (made ??= new (loadSearch().Disturber)(host, timeline, running, time));
   const isSeeded = seed !== undefined || host.env(REPLAY_VARIABLE) || host.env(SEARCH_VARIABLE);
   const seeding = isSeeded ? loadSearch().createSeeding(disturber(), seed, createSink) : undefined;
-  const everyObserver = [...observers, ...tracers(host)];
+  const traces = host.env('VIRTUAL_TIME_TRACE');
+  const startTrack = traces ? loadTrace().createTracer(host, clock, traces) : undefined;
   const mainSwitch = !host.install ? 'none' : isOff ? 'off' : 'on';
   const lifecycle = new Lifecycle(
-    { host, timeline, running, seeding },
+    { host, timeline, running, seeding, seed, records, startTrack },
     calendar,
-    inspector,
-    everyObserver,
     mainSwitch,
   );
 
   const services: ScopeServices = {
     time,
-    inspector,
     explore: (...args) => loadSearch().explore(disturber(), seed, ...args),
   };
-  const scopeOf = (test: TestRun): Scope => test.scope(() => new TestScope(test, services));
+  const scopeOf = (test: TestRun): Scope => (test.scope ??= new TestScope(test, services));
 
   host.install?.(time, () => {
     driver.shutDown();

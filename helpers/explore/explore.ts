@@ -7,6 +7,7 @@ import type { ExploreOptions } from '../contract/api/types';
 import { checkFunction, findProblem, isCount, show } from '../contract/api/validation';
 import { POINTS, type Plan } from '../contract/wire/plan';
 import { describeIncident, describeRace, FIRST_RUN_FAILED } from '../reports/race';
+import { noteRace } from '../run/notes';
 import type { TestRun } from '../run/test-run';
 import { attemptOnce } from './attempt';
 import { planned, seeded, type Choose } from './choices';
@@ -51,7 +52,6 @@ export function explore(
   }
   const kinds = kindsOf(options.disturb ?? test.settings.disturb);
   const { host } = disturber;
-  const { notes } = test.continuation;
 
   async function attempt(choose: Choose, isTraced = false): Promise<Result> {
     const result: Result = { errors: [], plan: [], causes: [], ioKeys: [] };
@@ -89,7 +89,7 @@ export function explore(
   async function search(firstSeed: number): Promise<void> {
     const first = await attempt(planned([]));
     if (first.errors.length > 0 && !test.hasEnded)
-      throw notes.onRace(first.errors, FIRST_RUN_FAILED);
+      throw noteRace(test, first.errors, FIRST_RUN_FAILED);
 
     for (let run = 2; run <= runs && !test.hasEnded; run++) {
       const seed = (firstSeed + run - 2) % (MAX_SEED + 1);
@@ -100,7 +100,7 @@ export function explore(
       if (test.hasEnded) return;
       const causes = again.errors.length > 0 ? again.causes : undefined;
       const { errors } = causes ? again : found;
-      throw notes.onRace(errors, describeRace({ run, runs, seed, causes }));
+      throw noteRace(test, errors, describeRace({ run, runs, seed, causes }));
     }
   }
 

@@ -1,4 +1,5 @@
-import { Activity } from '../contract/host';
+/** Writes the records that the `virtual-time` command reads. */
+import { Activity, type Host } from '../contract/host';
 import { policyOf } from '../contract/policy';
 import type { Declaration } from '../contract/wire/protocol';
 import {
@@ -6,9 +7,9 @@ import {
   type AnyRecord,
   type TestRecord,
   type Wait,
+  type WaitKind,
 } from '../contract/wire/records';
-import type { Pace } from '../driver/pace';
-import type { WorkInfo, Listener, TestInfo } from './events';
+import type { Mode, Pace } from '../driver/pace';
 
 type Cause = Omit<Wait, 'ms'>;
 
@@ -31,90 +32,109 @@ const UNNAMED_IO: Cause = { kind: 'io', name: 'I/O' };
 const isPromise = (value: unknown): value is Promise<unknown> =>
   Object.prototype.toString.call(value) === '[object Promise]';
 
-function causeOf({ motion, reason }: Pace, pending: WorkInfo[]): Cause {
+function causeOf({ motion, reason }: Pace, work: number, host: Host): Cause {
   if (reason === 'opted out' || reason === 'not opted in') return OPTED_OUT;
   if (reason === 'scope.realTime') return { kind: 'asked', name: reason };
+  const pending = work ? host.work.pending() : [];
   if (motion !== 'real' && motion !== 'private') {
-    const work = pending.find(({ activity }) => activity & Activity.Working);
-    return work ? { kind: 'io', name: work.name, location: work.location } : UNNAMED_IO;
+    const io = pending.find(({ activity }) => activity & Activity.Working);
+    return io ? { kind: 'io', name: io.name, location: host.locate(io.origin) } : UNNAMED_IO;
   }
   const named = pending.filter(({ name, activity }) => name === reason && activity & ~BUSY);
-  const cause = named.findLast(({ location }) => location) ?? named.at(-1);
+  const cause = named.findLast(({ origin }) => host.locate(origin)) ?? named.at(-1);
   if (!cause) return { kind: 'other', name: reason };
   const kind = cause.activity & Activity.Connected ? 'connection' : 'ownClock';
-  return { kind, name: reason, location: cause.location };
+  return { kind, name: reason, location: host.locate(cause.origin) };
 }
 
-/** Books the loop's idle time to what the test was waiting for. The rest was computing. */
-class Waits {
-  private readonly byCause = new Map<string, Wait>();
+/** Books the loop's idle time to what one test was waiting for. The rest was computing. */
+export class Recorder {
+  private readonly waits = new Map<string, Wait>();
   private cause = UNNAMED_IO;
-  private since: number;
+  private lastPace = '';
+  private idleSince = 0;
+  private start: { realMs: number; skippedMs: number; savedMs: number } | undefined = undefined;
+  private place: Pick<TestRecord, 'file' | 'line' | 'hook'> = { file: '', line: 0 };
 
-  constructor(private readonly idleMs: () => number) {
-    this.since = idleMs();
+  constructor(
+    private readonly records: Records,
+    private readonly title?: string,
+  ) {}
+
+  /** Call as each `beforeEach` starts, and then the body. `skippedMs` is the clock's total. */
+  entered(file: string, { line, hook }: Declaration, skippedMs: number): void {
+    const { records, title } = this;
+    this.place = { file, line, hook: hook && true };
+    this.lastPace = '';
+    if (this.start) return;
+    this.idleSince = records.sink.idleMs();
+    this.start = { realMs: records.sink.realNow(), skippedMs, savedMs: records.savedMs };
+    records.write({ type: 'start', file, line, title });
+  }
+
+  paceChanged(pace: Pace, activity: number, host: Host): void {
+    const work = activity & ~Activity.Queued;
+    const summary = `${pace.motion} ${pace.reason} ${work}`;
+    // At real speed, one child process can take the place of another between two turns.
+    if (summary !== this.lastPace || pace.motion === 'real') this.turnTo(causeOf(pace, work, host));
+    this.lastPace = summary;
   }
 
   turnTo(cause: Cause): void {
-    const now = this.idleMs();
-    if (now > this.since) this.add({ ...this.cause, ms: now - this.since });
+    const now = this.records.sink.idleMs();
+    if (now > this.idleSince) this.add(this.cause, now - this.idleSince);
     this.cause = cause;
-    this.since = now;
+    this.idleSince = now;
   }
 
-  add(wait: Wait): void {
-    const key = `${wait.name} ${wait.location}`;
-    this.byCause.set(key, { ...wait, ms: wait.ms + (this.byCause.get(key)?.ms ?? 0) });
+  /** Call when a synchronous call has waited for something with a clock of its own. */
+  blocked(kind: WaitKind, name: string, ms: number, host: Host): void {
+    this.add({ kind, name, location: host.locate(host.captureOrigin()) }, ms);
   }
 
-  close(): Wait[] {
+  ended(test: { mode: Mode; usesScope?: boolean }, skippedInAll: number): void {
+    const { records, start } = this;
+    if (!start) return;
+    const skippedMs = skippedInAll - start.skippedMs;
+    const uncounted = Math.max(0, skippedMs - (records.savedMs - start.savedMs));
+    const savedMs = policyOf(test).runsOnRealTimers ? uncounted : 0;
+    const isOnClock = test.mode !== 'real' && test.mode !== 'passive';
+    records.savedMs += savedMs;
     this.turnTo(this.cause);
-    return [...this.byCause.values()];
+    records.write({
+      type: 'end',
+      ...this.place,
+      title: this.title,
+      clock: isOnClock ? 'virtual' : records.isOff ? 'off' : 'optedOut',
+      usesScope: test.usesScope || undefined,
+      realMs: records.sink.realNow() - start.realMs,
+      skippedMs,
+      savedMs,
+      waits: [...this.waits.values()],
+    });
+  }
+
+  private add(cause: Cause, ms: number): void {
+    const key = `${cause.name} ${cause.location}`;
+    const known = this.waits.get(key);
+    if (known) known.ms += ms;
+    else this.waits.set(key, { ...cause, ms });
   }
 }
 
 /** Writes a line for each test as it ends, because runners kill their workers without notice. */
 export class Records {
+  /** What tests have counted as saved so far. Concurrent tests must not count one skip twice. */
+  savedMs = 0;
   private unwritten = '';
-  private savedMs = 0;
 
   constructor(
-    private readonly sink: RecordSink,
-    private readonly isOff: boolean,
+    readonly sink: RecordSink,
+    readonly isOff: boolean,
   ) {}
 
-  track({ title }: TestInfo): Listener {
-    const waits = new Waits(this.sink.idleMs);
-    const savedBefore = this.savedMs;
-    let start: number | undefined;
-    let last: Pick<TestRecord, 'file' | 'line' | 'hook'> = { file: '', line: 0 };
-    return {
-      blocked: (event) => waits.add(event),
-      entered: ({ realAt, file, line, hook }) => {
-        if (start === undefined) this.write({ type: 'start', file, line, title });
-        start ??= realAt;
-        last = { file, line, hook: hook && true };
-      },
-      paceChanged: ({ pace, pending }) => waits.turnTo(causeOf(pace, pending)),
-      ended: ({ realAt, mode, usesScope, skippedMs }) => {
-        // A test that uses `scope` has no run on real timers to be faster than.
-        const savedMs = policyOf({ usesScope }).runsOnRealTimers
-          ? Math.max(0, skippedMs - (this.savedMs - savedBefore))
-          : 0;
-        this.savedMs += savedMs;
-        this.write({
-          type: 'end',
-          ...last,
-          title,
-          clock: mode === 'real' || mode === 'passive' ? this.whyNot() : 'virtual',
-          usesScope: usesScope || undefined,
-          realMs: realAt - (start ?? realAt),
-          skippedMs,
-          savedMs,
-          waits: waits.close(),
-        });
-      },
-    };
+  startRecorder(title: string): Recorder {
+    return new Recorder(this, title);
   }
 
   /** Runs work of our own, and writes down what it cost. */
@@ -126,16 +146,11 @@ export class Records {
   }
 
   /** Runs a callback while no clock is installed. Of its end, only a promise can tell. */
-  runUnwatched(file: string, { line, hook }: Declaration, run: () => unknown): unknown {
-    const { idleMs, realNow } = this.sink;
-    const waits = new Waits(idleMs);
-    waits.turnTo(OPTED_OUT);
-    this.write({ type: 'start', file, line });
-    const start = realNow();
-    const end = (): void => {
-      const times = { realMs: realNow() - start, skippedMs: 0, savedMs: 0, waits: waits.close() };
-      this.write({ type: 'end', file, line, hook: hook && true, clock: this.whyNot(), ...times });
-    };
+  runUnwatched(file: string, declaration: Declaration, run: () => unknown): unknown {
+    const recorder = new Recorder(this);
+    recorder.entered(file, declaration, 0);
+    recorder.turnTo(OPTED_OUT);
+    const end = (): void => recorder.ended({ mode: 'real' }, 0);
     let result: unknown;
     try {
       return (result = run());
@@ -145,11 +160,7 @@ export class Records {
     }
   }
 
-  private whyNot(): TestRecord['clock'] {
-    return this.isOff ? 'off' : 'optedOut';
-  }
-
-  private write(record: Unstamped<AnyRecord>): void {
+  write(record: Unstamped<AnyRecord>): void {
     const { page, realDate } = this.sink;
     const stamp = { version: RECORDS_VERSION, at: realDate?.(), page };
     this.unwritten += `${JSON.stringify({ ...stamp, ...record })}\n`;

@@ -141,7 +141,7 @@ export class Calendar {
     this.onStandstill?.(ms);
     this.host.block(ms);
     this.clock.disregard(this.host.realNow() - start);
-    test?.emitter?.blocked('catchUp', 'the true date catching up', ms);
+    test?.recorder?.blocked('catchUp', 'the true date catching up', ms, this.host);
   }
 
   private isTickDue(test: TestRun): boolean {

@@ -3,8 +3,6 @@ import { policyOf, type Policy } from '../contract/policy';
 import type { Settings } from '../contract/api/options';
 import type { Continuation, Declaration } from '../contract/wire/protocol';
 import type { Mode } from '../driver/pace';
-import type { Wait } from '../reports/stuck';
-import type { Notes } from './notes';
 
 /** One call of a test's or hook's callback by the runner. */
 export interface Call {
@@ -21,13 +19,12 @@ export interface Call {
 /** A call in progress, as its test sees it. */
 export interface RunningCall extends Continuation {
   readonly call: Call;
-  readonly notes: Notes;
-  whereItWaits(): { on: Wait['on']; line: number; column: number };
+  whereItWaits(): { on: 'await' | 'promise' | 'done' | 'jobs'; line: number; column: number };
   /** Makes the error for a call that cannot end by itself. */
   diagnose(kind: 'deadlock' | 'runaway'): Error;
   /** Ends the call from outside. */
   interrupt(error: Error): void;
-  /** Says under a failure that the clock was virtual, and what may cure it. */
+  /** Says under an uncaught error that the clock was virtual, and what may cure it. */
   noteFailure(error: unknown): void;
 }
 

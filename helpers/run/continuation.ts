@@ -1,19 +1,19 @@
 import { ABANDONED_SKIPS } from '../common/limits';
-import type { AsyncVariable, Host } from '../contract/host';
 import type { Call, RunningCall } from './call';
-import type { Inspector } from './inspector';
-import { Notes } from './notes';
-import type { Context, TestRun } from './test-run';
+import type * as notes from './notes';
+import type * as stuck from './stuck';
+import type { TestRun } from './test-run';
+
+// A test that passes needs neither.
+const loadNotes = (): typeof notes => require('./notes') as typeof notes;
+const loadStuck = (): typeof stuck => require('./stuck') as typeof stuck;
 
 export type Outcome = { failed: false; value: unknown } | { failed: true; error: unknown };
 
 export const passed = (value: unknown): Outcome => ({ failed: false, value });
 export const failed = (error: unknown): Outcome => ({ failed: true, error });
 
-export interface CallServices {
-  readonly host: Host;
-  readonly contexts: AsyncVariable<Context>;
-  readonly inspector: Inspector;
+export interface Endings {
   /** Keeps a test whose `beforeEach` has ended, until its next callback. */
   hold(test: TestRun): void;
   finish(test: TestRun, state: 'ended' | 'cutShort'): void;
@@ -36,20 +36,16 @@ export class Continuation implements RunningCall {
   constructor(
     readonly test: TestRun,
     readonly call: Call,
-    private readonly services: CallServices,
+    private readonly endings: Endings,
   ) {
     call.link.onMovedOn?.((timedOut) => this.abandon(timedOut));
-  }
-
-  get notes(): Notes {
-    return new Notes(this.call.link, this.services.host);
   }
 
   suspendAt<T>(line: number, column: number, value: T): T {
     this.line = line;
     this.column = column;
-    this.test.emitter?.suspended(line);
-    this.services.contexts.endAt?.(value);
+    this.test.track?.suspended(line);
+    this.test.services.running.contexts.endAt?.(value);
     return value;
   }
 
@@ -63,7 +59,7 @@ export class Continuation implements RunningCall {
 
   /** Returns what runs a function in the context of the calling code. */
   keepContext(): <T>(body: () => T) => T {
-    const { contexts } = this.services;
+    const { contexts } = this.test.services.running;
     const context = contexts.get();
     return (body) => contexts.run(context, body);
   }
@@ -85,7 +81,7 @@ export class Continuation implements RunningCall {
       jobs.errors.length === 0
     ) {
       this.state = 'over';
-      this.services.hold(test);
+      this.endings.hold(test);
       return deliver(outcome);
     }
 
@@ -101,7 +97,7 @@ export class Continuation implements RunningCall {
   }
 
   diagnose(kind: 'deadlock' | 'runaway'): Error {
-    return this.services.inspector.stuckError(this.test, kind);
+    return (kind === 'deadlock' ? loadStuck().deadlockError : loadStuck().runawayError)(this.test);
   }
 
   interrupt(error: Error): void {
@@ -111,21 +107,20 @@ export class Continuation implements RunningCall {
     if (error.name === 'RunawayTimersError') test.clearTimers(() => true);
     const outcome = this.conclude(failed(error), 'interrupted');
     // The cancelled jobs' `finally` blocks get to run before the runner goes on.
-    this.services.host.loop.nextTurn(() => this.onInterrupt?.(outcome));
+    test.services.host.loop.nextTurn(() => this.onInterrupt?.(outcome));
   }
 
   noteFailure(error: unknown): void {
-    const wasStuck = this.state === 'interrupted';
-    this.notes.onFailure(error, this.services.inspector.failureNotes(this.test, wasStuck));
+    loadNotes().noteFailure(this.test, [error], false);
   }
 
   private conclude(outcome: Outcome, state: 'over' | 'interrupted'): Outcome {
     const { test } = this;
     const { errors } = test.context.jobs;
     this.state = state;
-    const failure = errors.length > 0 ? this.notes.combine(errors) : undefined;
-    if (errors.length > 0) this.noteFailure(failure);
-    this.services.finish(test, state === 'over' ? 'ended' : 'cutShort');
+    const wasStuck = state === 'interrupted';
+    const failure = errors.length > 0 && loadNotes().noteFailure(test, errors, wasStuck);
+    this.endings.finish(test, wasStuck ? 'cutShort' : 'ended');
     if (errors.length > 0) return failed(failure);
     const leak = this.watchForLeaks();
     return leak ? failed(leak) : outcome;
@@ -135,25 +130,25 @@ export class Continuation implements RunningCall {
   private watchForLeaks(): Error | undefined {
     const { declaration, settings, link } = this.call;
     if (declaration.hook || settings.leaks === 'ignore') return undefined;
-    const check = (): Error | undefined => this.services.inspector.checkLeaks(this.test);
+    const check = (): Error | undefined => loadStuck().checkLeaks(this.test);
     return link.afterHooks ? void link.afterHooks(check) : check();
   }
 
   /** The runner has given its verdict without us. The body may go on, but no longer as a test. */
   private abandon(timedOut: boolean): void {
     if (this.state === 'over' || this.state === 'interrupted') return;
-    const { test, services } = this;
+    const { test } = this;
     if (timedOut && (test.mode === 'virtual' || test.context.jobs.errors.length > 0)) {
       const { link } = this.call;
-      const text = services.inspector.explainTimeout(test);
+      const text = loadStuck().explainTimeout(test);
       if (link.explainTimeout) link.explainTimeout(text);
-      else services.host.warn(text);
+      else test.services.host.warn(text);
     }
     this.state = 'over';
     test.context.jobs.abort();
     if (test.facts().trouble === 'runaway' || test.history.skips > ABANDONED_SKIPS) {
       test.clearTimers(() => true);
     }
-    services.finish(test, 'cutShort');
+    this.endings.finish(test, 'cutShort');
   }
 }

@@ -1,8 +1,9 @@
 import type { Timer } from '../clock/timer';
 import type { Host, Origin } from '../contract/host';
 import type { Job, JobBody } from '../contract/api/types';
+import { describeError } from '../contract/api/validation';
 import type { Mode } from '../driver/pace';
-import { describeError } from '../reports/failure';
+import type { Track } from '../reports/trace';
 import type { Steering } from './steering';
 
 class JobCancelledError extends Error {
@@ -60,7 +61,7 @@ interface Parent {
   readonly mode: Mode;
   readonly hasEnded: boolean;
   readonly steering: Steering;
-  readonly emitter?: { jobStarted(job: JobState): () => void };
+  readonly track: Track | undefined;
   goVirtual(): void;
   hasQueued(include: (timer: JobTimer) => boolean): boolean;
   clearTimers(include: (timer: JobTimer) => boolean): void;
@@ -100,7 +101,7 @@ export class JobGroup {
     else this.children++;
     if (this.isClosed || (this.hasFailed && !inBackground)) job.cancel();
 
-    const tellEnd = test.emitter?.jobStarted(job);
+    const tellEnd = test.track?.jobStarted(job);
     const start = (): Promise<T> => new Promise<T>((resolve) => resolve(body(job.signal)));
     const promise = runAs(job, start);
     const finish = (): void => {

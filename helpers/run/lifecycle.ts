@@ -1,13 +1,9 @@
-import type { AsyncVariable, Host } from '../contract/host';
 import { toEpoch } from '../contract/api/options';
-import type { Observer } from '../reports/events';
-import { Emitter } from './emitter';
 import type { Calendar } from './calendar';
-import { modeOf, titleOf, zoneOf, type Call, type MainSwitch } from './call';
-import { Continuation, type CallServices } from './continuation';
-import type { Inspector } from './inspector';
+import { modeOf, zoneOf, type Call, type MainSwitch } from './call';
+import { Continuation, type Endings } from './continuation';
 import type { RunningTests } from './running-tests';
-import { TestRun, type Context, type TestServices } from './test-run';
+import { TestRun, type TestServices } from './test-run';
 import type * as zones from './time-zones';
 
 /** Disturbs whole tests, from their first hook on. */
@@ -17,9 +13,7 @@ export interface Seeding {
 }
 
 /** Begins and ends tests, and joins each to its `beforeEach` hooks. */
-export class Lifecycle implements CallServices {
-  readonly host: Host;
-  readonly contexts: AsyncVariable<Context>;
+export class Lifecycle implements Endings {
   /** Tests whose `beforeEach` has run and whose body has not, by the runner's key. */
   private readonly held = new Map<unknown, TestRun>();
   /** There are none until a file or a test has the option `timeZone`. */
@@ -28,26 +22,21 @@ export class Lifecycle implements CallServices {
   constructor(
     private readonly services: TestServices & { running: RunningTests; seeding?: Seeding },
     private readonly calendar: Calendar,
-    readonly inspector: Inspector,
-    private readonly observers: Observer[],
     private readonly mainSwitch: MainSwitch,
-  ) {
-    this.host = services.host;
-    this.contexts = services.running.contexts;
-  }
+  ) {}
 
   loadZones(): zones.TimeZones {
     const { TimeZones } = require('./time-zones') as typeof zones;
-    return (this.zones ??= new TimeZones(this.host, this.services.running));
+    return (this.zones ??= new TimeZones(this.services.host, this.services.running));
   }
 
   begin(call: Call): Continuation {
     const { clock, driver } = this.services.timeline;
     const earlier = this.claim(call);
-    const caller = this.contexts.get()?.test;
+    const caller = this.services.running.contexts.get()?.test;
     const outer = caller?.isActive ? caller : undefined;
     const noteZone = (zoneOf(call) ? this.loadZones() : this.zones)?.enter(call, outer);
-    const test = earlier ?? this.create(call, outer);
+    const test = earlier ?? new TestRun(this.services, call, outer);
     noteZone?.(test);
     const mode = modeOf(call, earlier?.policy, this.mainSwitch);
     const { now } = call.settings;
@@ -80,7 +69,7 @@ export class Lifecycle implements CallServices {
     this.zones?.leave();
     this.services.seeding?.ended(test);
     if (
-      this.host.restsBetweenTests &&
+      this.services.host.restsBetweenTests &&
       test.policy.countsRunnerGap &&
       !test.isHook &&
       !test.isSeeded
@@ -90,14 +79,6 @@ export class Lifecycle implements CallServices {
     if (this.mainSwitch === 'on') this.services.timeline.driver.allowSkippingLeftovers();
     // With the switch off, only the tests that ask for it should see a date that has skipped.
     else if (this.services.running.active.length === 0) this.calendar.reset();
-  }
-
-  private create(call: Call, outer: TestRun | undefined): TestRun {
-    const title = titleOf(call);
-    const listeners = this.observers.map((observe) => observe({ title, file: call.file }));
-    const { clock } = this.services.timeline;
-    const emitter = listeners.length > 0 ? new Emitter(listeners, clock, this.host) : undefined;
-    return new TestRun(this.services, title, call.declaration.hook === 'suite', emitter, outer);
   }
 
   /** The run that this call continues, if a `beforeEach` has begun one. */

@@ -3,14 +3,15 @@ import { MOST_BEHIND_MS, TIMEOUT } from '../common/limits';
 import type { AsyncVariable, Host } from '../contract/host';
 import { policyOf, type Policy } from '../contract/policy';
 import type { Settings } from '../contract/api/options';
-import type { Scope } from '../contract/api/types';
+import type { FiredTimer, PendingTimer, Scope, TimerInfo } from '../contract/api/types';
 import type { Mode, Pace, TestFacts } from '../driver/pace';
 import type { Participant } from '../driver/participant';
 import type { Timer } from '../clock/timer';
-import type { RunningCall } from './call';
-import type { Emitter } from './emitter';
-import { History } from './history';
-import { JobGroup, type JobContext } from './jobs';
+import type { Recorder, Records } from '../reports/records';
+import type { Track } from '../reports/trace';
+import { titleOf, type Call, type RunningCall } from './call';
+import { History, type Firing } from './history';
+import { isForeground, JobGroup, type JobContext } from './jobs';
 import { Steering, type Timeline } from './steering';
 
 /**
@@ -44,14 +45,26 @@ export interface TestServices {
     add(test: TestRun): void;
     remove(test: TestRun): void;
   };
+  /** From `VIRTUAL_TIME_SEED`. */
+  readonly seed: number | undefined;
+  readonly records: Records | undefined;
+  readonly startTrack: ((title: string, file: string) => Track) | undefined;
 }
 
 /** One run of a test, from its first `beforeEach` to the end of its body, or one other hook. */
 export class TestRun implements Participant {
+  readonly title: string;
+  readonly isHook: boolean;
+  /** It has this under the `virtual-time` command only. */
+  readonly recorder: Recorder | undefined;
+  /** It has this under `VIRTUAL_TIME_TRACE` only. */
+  readonly track: Track | undefined;
   readonly lane = new Lane();
   readonly history = new History();
   readonly steering: Steering;
   readonly context: Context;
+  /** Made on first use. */
+  scope: Scope | undefined = undefined;
   /** A seed disturbs the whole test. */
   isDisturbed = false;
   /** It has read the time, or met a timer. Otherwise the clock cannot be why it failed. */
@@ -66,17 +79,18 @@ export class TestRun implements Participant {
   private startedAt = 0;
   private realStartedAt = 0;
   private onStuck: ((error: Error) => void) | undefined = undefined;
-  private handle: Scope | undefined = undefined;
   private ending: AbortController | undefined = undefined;
 
   constructor(
-    private readonly services: TestServices,
-    readonly title: string,
-    readonly isHook: boolean,
-    readonly emitter: Emitter | undefined,
+    readonly services: TestServices,
+    firstCall: Call,
     /** The running test whose code began this one, as a subtest. */
     readonly outer: TestRun | undefined,
   ) {
+    this.title = titleOf(firstCall);
+    this.isHook = firstCall.declaration.hook === 'suite';
+    this.recorder = services.records?.startRecorder(this.title);
+    this.track = services.startTrack?.(this.title, firstCall.file);
     this.steering = new Steering(services.timeline, this);
     this.context = { test: this, jobs: new JobGroup(this, services.host) };
   }
@@ -167,17 +181,18 @@ export class TestRun implements Participant {
 
   enter(continuation: RunningCall, mode: Mode): void {
     const { history, services } = this;
-    const { declaration, settings } = continuation.call;
+    const { declaration, settings, file } = continuation.call;
     this.latest = continuation;
     this.currentMode = mode;
     this.isShortOfTime = false;
     this.startedAt = services.timeline.clock.reachedBy(this.lane) - this.lane.lag;
     this.realStartedAt = services.host.realNow();
-    this.emitter?.entered(continuation.call);
+    this.recorder?.entered(file, declaration, services.timeline.clock.skipped);
+    this.track?.entered();
 
     history.restartLimit(settings.runawayLimit);
     history.recordsEveryOrigin ||=
-      !!declaration.usesTimeline || settings.leaks !== 'ignore' || !!this.emitter?.wantsTimers;
+      !!declaration.usesTimeline || settings.leaks !== 'ignore' || !!this.track;
     this.become('running');
   }
 
@@ -190,18 +205,14 @@ export class TestRun implements Participant {
     if (this.hasEnded) return;
     this.steering.withdrawControl();
     this.steering.setPaused(false);
-    this.emitter?.ended(this.currentMode, this.usesScope);
+    this.recorder?.ended(this, this.services.timeline.clock.skipped);
+    this.track?.ended();
     this.become(state);
     this.abortSignal();
   }
 
   abortSignal(): void {
     this.ending?.abort();
-  }
-
-  /** Returns the test's `scope`, which a higher layer makes on first use. */
-  scope(create: () => Scope): Scope {
-    return (this.handle ??= create());
   }
 
   /** Runs `body` as this test's code. */
@@ -245,13 +256,14 @@ export class TestRun implements Participant {
   }
 
   sawPace(pace: Pace, activity: number): void {
-    this.emitter?.paceChanged(pace, activity);
+    this.recorder?.paceChanged(pace, activity, this.services.host);
+    this.track?.sawActivity(activity);
   }
 
   sawFiring(timer: OwnedTimer): void {
     this.hasMetClock = true;
     this.history.add(timer, this.timeOf(this.services.timeline.clock.now));
-    this.emitter?.fired(timer);
+    this.track?.fired(timer);
   }
 
   countSkip(): boolean {
@@ -277,10 +289,17 @@ export class TestRun implements Participant {
     if (hasChanged) this.steering.update();
   }
 
-  /** The pending timers that `include` picks, soonest first. The platform's own are left out. */
-  timers(include: (timer: OwnedTimer) => boolean): OwnedTimer[] {
-    const { schedule } = this.services.timeline;
-    return schedule.pending(this.lane, (timer) => !timer.isHousekeeping() && include(timer));
+  /** The timers that wait and that `include` picks, soonest first. */
+  pendingTimers(include: (timer: OwnedTimer) => boolean): PendingTimer[] {
+    return this.timers(include).map((timer) => ({
+      ...this.describe(timer),
+      dueAt: this.timeOf(timer.due),
+      foreground: isForeground(timer),
+    }));
+  }
+
+  firedTimers(): FiredTimer[] {
+    return this.history.recent().map((each) => ({ ...this.describe(each), firedAt: each.firedAt }));
   }
 
   hasQueued(include: (timer: OwnedTimer) => boolean): boolean {
@@ -291,6 +310,16 @@ export class TestRun implements Participant {
   clearTimers(include: (timer: OwnedTimer) => boolean): void {
     const isPicked = (timer: OwnedTimer): boolean => timer.owner?.test === this && include(timer);
     for (const timer of this.timers(isPicked)) timer.clear();
+  }
+
+  /** The platform's own are left out. */
+  private timers(include: (timer: OwnedTimer) => boolean): OwnedTimer[] {
+    const { schedule } = this.services.timeline;
+    return schedule.pending(this.lane, (timer) => !timer.isHousekeeping() && include(timer));
+  }
+
+  private describe({ kind, delay, origin }: Timer | Firing): TimerInfo {
+    return { kind, delay, location: this.services.host.locate(origin) };
   }
 
   private become(state: State): void {

@@ -186,7 +186,7 @@ export class VirtualTime {
   /** Counts the real time that a blocking call spent on something with a clock of its own. */
   blocked(name: string, ms: number): void {
     const { clock, driver } = this.timeline;
-    this.running.current()?.emitter?.blocked('blocking', name, ms);
+    this.running.current()?.recorder?.blocked('blocking', name, ms, this.host);
     if (driver.pace.motion === 'exact' && !driver.controls.any) {
       clock.moveTo(clock.now + Math.ceil(ms));
     }

@@ -8,14 +8,12 @@ import type {
   Scope,
 } from '../contract/api/types';
 import { checkDuration, checkFunction, show } from '../contract/api/validation';
-import type { Inspector } from '../run/inspector';
 import { isForeground } from '../run/jobs';
 import type { Context, OwnedTimer, TestRun } from '../run/test-run';
 import type { VirtualTime } from '../run/virtual-time';
 
 export interface ScopeServices {
   time: VirtualTime;
-  inspector: Inspector;
   explore(test: TestRun, runs: number, body: () => unknown, options: ExploreOptions): Promise<void>;
 }
 
@@ -42,11 +40,11 @@ export class TestScope implements Scope {
 
   get pendingTimers(): PendingTimer[] {
     const test = this.#use();
-    return listOf(this.#services.inspector.pending(test, (timer) => concerns(test, timer)));
+    return listOf(test.pendingTimers((timer) => concerns(test, timer)));
   }
 
   get timeline(): FiredTimer[] {
-    return listOf(this.#services.inspector.fired(this.#use()));
+    return listOf(this.#use().firedTimers());
   }
 
   get background(): Scope['background'] {

@@ -16,6 +16,13 @@ export function show(value: unknown): string {
   }
 }
 
+export function hasStack(error: unknown): error is { stack: string } {
+  return typeof error === 'object' && typeof (error as Error | null)?.stack === 'string';
+}
+
+export const describeError = (error: unknown): string =>
+  hasStack(error) ? error.stack : show(error);
+
 export const BOOLEAN_RULE: Rule = {
   expected: 'true or false',
   accepts: (value) => typeof value === 'boolean',

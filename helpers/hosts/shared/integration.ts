@@ -1,5 +1,5 @@
+import { describeError } from '../../contract/api/validation';
 import { Activity } from '../../contract/host';
-import { describeError } from '../../reports/failure';
 import type { VirtualTime } from '../../run/virtual-time';
 import { Patches } from './patches';
 import type { WorkList } from './work-list';
