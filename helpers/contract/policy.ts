@@ -5,41 +5,31 @@
  * scripted test, one that uses `scope`, was written for the virtual clock, and counts on readings
  * that never depend on the machine. Ask the policy, and never whether a test uses `scope`.
  */
-export interface Policy {
+export const ORDINARY = {
   /**
    * It skips without being asked to: under `VIRTUAL_TIME=off`, in opt-in mode, in a page without
    * the option `browser`, and in a synchronous callback.
    */
-  readonly isAlwaysVirtual: boolean;
-  /** The exact clock turns natural after long work, or beside a concurrent test that is natural. */
-  readonly letsWorkTakeTime: boolean;
-  /** An unref'd worker or child that may yet reply keeps time to real speed. */
-  readonly waitsForReplies: boolean;
-  /** Its date is kept in step with the true one, by moving it or by really waiting. */
-  readonly followsTrueDate: boolean;
-  /** The date ticks, so that a DOM event comes later than its listeners. */
-  readonly ticksForEvents: boolean;
-  /** In a page, a delay of 0 is a plain task, and deeply nested timers take 4 ms. */
-  readonly followsPageDelays: boolean;
-  /** In a page, the timers that it leaves may fire in the runner's gap before the next test. */
-  readonly countsRunnerGap: boolean;
-  /** The `races` command may disturb it. */
-  readonly isSearched: boolean;
-  /** It can run on real timers, so `report` counts what it skips as saved, and a failure's note suggests that. */
-  readonly runsOnRealTimers: boolean;
-}
-
-export const ORDINARY: Policy = {
   isAlwaysVirtual: false,
+  /** The exact clock turns natural after long work, or beside a concurrent test that is natural. */
   letsWorkTakeTime: true,
+  /** An unref'd worker or child that may yet reply keeps time to real speed. */
   waitsForReplies: true,
+  /** Its date is kept in step with the true one, by moving it or by really waiting. */
   followsTrueDate: true,
+  /** The date ticks, so that a DOM event comes later than its listeners. */
   ticksForEvents: true,
+  /** In a page, a delay of 0 is a plain task, and deeply nested timers take 4 ms. */
   followsPageDelays: true,
+  /** In a page, the timers that it leaves may fire in the runner's gap before the next test. */
   countsRunnerGap: true,
+  /** The `races` command may disturb it. */
   isSearched: true,
+  /** It can run on real timers. So `report` counts its skips as saved, and notes suggest that. */
   runsOnRealTimers: true,
 };
+
+export type Policy = Readonly<typeof ORDINARY>;
 
 export const SCRIPTED: Policy = {
   isAlwaysVirtual: true,

@@ -17,6 +17,7 @@ export class Calendar {
   private isAdopted = false;
   /** Told just before real time passes without the date. */
   onStandstill: ((ms: number) => void) | undefined = undefined;
+  /** What `tickWhen` has asked for. */
   private tick: { from: number; test: TestRun; isDue(): boolean } | undefined = undefined;
 
   constructor(
@@ -69,14 +70,17 @@ export class Calendar {
     if (aheadMs > 0) this.advance(Math.round(aheadMs));
   }
 
+  /** Sets the date for this test alone. */
   set(test: TestRun, epochMs: number): void {
     test.lane.wallShift += epochMs - this.peek(test);
   }
 
+  /** Puts the date back on the true one. */
   reset(): void {
     this.epoch -= this.lead();
   }
 
+  /** Call as a callback starts. Keeps the date from lagging the true one, or leading a server's. */
   entered(test: TestRun, isFirst: boolean): void {
     if (isFirst) test.lane.settledSkips = this.clock.skipped;
     if (this.running.active.length > 1 || (!isFirst && !test.policy.followsTrueDate)) return;

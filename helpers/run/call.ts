@@ -12,7 +12,7 @@ export interface Call {
   link: RunnerLink;
   settings: Settings;
   file: string;
-  /** Absent if it is sure to be asynchronous. */
+  /** Absent if the callback is sure to be asynchronous. */
   body?: Declaration['body'];
 }
 
@@ -31,7 +31,7 @@ export interface RunningCall extends Continuation {
 /** `off`: only tests that use `scope` skip. `none`: the platform has no virtual clock. */
 export type MainSwitch = 'on' | 'off' | 'none';
 
-/** The mode that it starts in. All but `real` become `virtual` at the first use of `scope`. */
+/** The mode that a call starts in. All but `real` become `virtual` at the first use of `scope`. */
 export function modeOf(
   call: Call,
   policyOfHooks: Policy | undefined,
@@ -47,7 +47,7 @@ export function modeOf(
   return body ? 'synchronous' : 'virtual';
 }
 
-/** Whether a timer that it sets may be one that it, or its test, goes on to wait for. */
+/** Whether the callback, or the test after a hook, may go on to wait for a timer that it sets. */
 export const mayWait = ({ body, declaration }: Call): boolean =>
   body !== 'sync' || !!declaration.hook;
 

@@ -12,8 +12,9 @@ export interface Firing extends Pick<Timer, 'kind' | 'delay' | 'origin'> {
 /** What one test's timers have done, in constant memory. */
 export class History {
   recordsEveryOrigin = false;
+  /** How often the clock has skipped for this test, since the last `restartLimit`. */
+  skips = 0;
   private fired = 0;
-  private skipped = 0;
   private limit = Infinity;
   private started = 0;
   private intervals = 0;
@@ -22,19 +23,14 @@ export class History {
   private largestBurst = 0;
   private readonly firings: Firing[] = [];
 
-  /** How often the clock has skipped for this test, since the last `restartLimit`. */
-  get skips(): number {
-    return this.skipped;
-  }
-
   restartLimit(limit: number | false): void {
     this.limit = limit === false ? Infinity : limit;
-    this.skipped = 0;
+    this.skips = 0;
   }
 
   /** Returns whether the test is still within its limit. */
   countSkip(): boolean {
-    return ++this.skipped < this.limit + Math.max(1, this.largestBurst);
+    return ++this.skips < this.limit + Math.max(1, this.largestBurst);
   }
 
   /** Returns whether the timer should record where it was made. */
@@ -44,7 +40,7 @@ export class History {
       ++this.started <= ORIGINS.first ||
       this.recordsEveryOrigin ||
       this.started % ORIGINS.thenEvery === 0 ||
-      this.skipped > this.limit + this.largestBurst - ORIGINS.beforeRunaway ||
+      this.skips > this.limit + this.largestBurst - ORIGINS.beforeRunaway ||
       (timer.kind === 'interval' && ++this.intervals <= ORIGINS.firstIntervals)
     );
   }

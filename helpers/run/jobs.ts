@@ -67,11 +67,12 @@ interface Parent {
   clearTimers(include: (timer: JobTimer) => boolean): void;
 }
 
-/** The children of one body, and every error that they and the body threw. */
+/** The jobs of one body, and every error that they and the body threw. */
 export class JobGroup {
   /** The root cause first, each error once. */
   readonly errors: unknown[] = [];
   readonly unfinished = new Set<JobState>();
+  /** How many foreground jobs are unfinished. */
   private children = 0;
   private hadBackground = false;
   private hasFailed = false;
@@ -152,7 +153,7 @@ export class JobGroup {
     }
   }
 
-  /** Waits for the children, then stops the background. With no jobs it calls back at once. */
+  /** Waits for the foreground jobs, then cancels the rest. With no jobs it calls back at once. */
   join(onEnding: () => void, onJoined: () => void): void {
     if (this.children > 0) {
       this.onChildrenDone = () => this.join(onEnding, onJoined);

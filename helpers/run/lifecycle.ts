@@ -35,9 +35,9 @@ export class Lifecycle implements Endings {
     const earlier = this.claim(call);
     const caller = this.services.running.contexts.get()?.test;
     const outer = caller?.isActive ? caller : undefined;
-    const noteZone = (zoneOf(call) ? this.loadZones() : this.zones)?.enter(call, outer);
+    const timeZone = (zoneOf(call) ? this.loadZones() : this.zones)?.enter(call, outer);
     const test = earlier ?? new TestRun(this.services, call, outer);
-    noteZone?.(test);
+    test.timeZone = timeZone;
     const mode = modeOf(call, earlier?.policy, this.mainSwitch);
     const { now } = call.settings;
     const setsDate = mode !== 'real' && now !== undefined && now !== earlier?.settings.now;

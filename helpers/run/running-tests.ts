@@ -3,21 +3,17 @@ import type { Context, TestRun } from './test-run';
 
 /** The tests that are inside a callback now. */
 export class RunningTests {
-  private running: readonly TestRun[] = [];
+  /** Oldest first. It is replaced and never changed, so a loop over it may end tests. */
+  active: readonly TestRun[] = [];
 
   constructor(readonly contexts: AsyncVariable<Context>) {}
 
-  /** Oldest first. */
-  get active(): readonly TestRun[] {
-    return this.running;
-  }
-
   add(test: TestRun): void {
-    this.running = [...this.running, test];
+    this.active = [...this.active, test];
   }
 
   remove(test: TestRun): void {
-    this.running = this.running.filter((other) => other !== test);
+    this.active = this.active.filter((other) => other !== test);
   }
 
   /**
@@ -30,7 +26,7 @@ export class RunningTests {
 
   servedBy(context: Context | undefined): TestRun | undefined {
     if (context && !context.test.hasEnded) return context.test;
-    const { running } = this;
-    return running.length > 0 ? running[running.length - 1] : undefined;
+    const { active } = this;
+    return active.length > 0 ? active[active.length - 1] : undefined;
   }
 }

@@ -16,7 +16,7 @@ export type Goal = { ms: number } | { isDone: () => boolean };
 
 /** What a test does to the clock by hand: pauses, manual controls and stretches of real time. */
 export class Steering {
-  private paused = false;
+  isPaused = false;
   private control: { name: string; withdraw?: () => void } | undefined = undefined;
   private realTimeCalls = 0;
 
@@ -25,12 +25,8 @@ export class Steering {
     private readonly test: { lane: Lane; isActive: boolean; isSeeded: boolean; facts(): TestFacts },
   ) {}
 
-  get isPaused(): boolean {
-    return this.paused;
-  }
-
   get manual(): TestFacts['manual'] {
-    return this.control ? 'advancing' : this.paused ? 'paused' : 'off';
+    return this.control ? 'advancing' : this.isPaused ? 'paused' : 'off';
   }
 
   /** The manual control in progress. */
@@ -43,8 +39,8 @@ export class Steering {
   }
 
   setPaused(paused: boolean): void {
-    if (paused === this.paused) return;
-    this.paused = paused;
+    if (paused === this.isPaused) return;
+    this.isPaused = paused;
     this.update();
   }
 

@@ -63,6 +63,11 @@ export class TestRun implements Participant {
   readonly history = new History();
   readonly steering: Steering;
   readonly context: Context;
+  /** The callback that is running, or ran last. `enter` sets it before anything reads it. */
+  continuation!: RunningCall;
+  mode: Mode = 'virtual';
+  /** The zone that its callback has asked for. */
+  timeZone: string | undefined = undefined;
   /** Made on first use. */
   scope: Scope | undefined = undefined;
   /** A seed disturbs the whole test. */
@@ -70,12 +75,9 @@ export class TestRun implements Participant {
   /** It has read the time, or met a timer. Otherwise the clock cannot be why it failed. */
   hasMetClock = false;
   private state: State = 'waiting';
-  private currentMode: Mode = 'virtual';
   private trouble: TestFacts['trouble'] = 'none';
   private hasUsedScope = false;
   private isShortOfTime = false;
-  /** Set by `enter`, before anything reads it. */
-  private latest!: RunningCall;
   private startedAt = 0;
   private realStartedAt = 0;
   private onStuck: ((error: Error) => void) | undefined = undefined;
@@ -107,17 +109,8 @@ export class TestRun implements Participant {
     return this.state === 'cutShort';
   }
 
-  get mode(): Mode {
-    return this.currentMode;
-  }
-
-  /** The callback that is running, or ran last. */
-  get continuation(): RunningCall {
-    return this.latest;
-  }
-
   get settings(): Settings {
-    return this.latest.call.settings;
+    return this.continuation.call.settings;
   }
 
   get clockKind(): Settings['clock'] {
@@ -129,7 +122,7 @@ export class TestRun implements Participant {
   }
 
   get usesScope(): boolean {
-    return this.hasUsedScope || this.latest.call.declaration.usesScope === true;
+    return this.hasUsedScope || this.continuation.call.declaration.usesScope === true;
   }
 
   get policy(): Policy {
@@ -161,13 +154,13 @@ export class TestRun implements Participant {
 
   /** Real ms that it can still wait without coming near the runner's timeout. */
   spareMs(realNow = this.services.host.realNow()): number {
-    const timeout = this.latest.call.link.timeoutMs?.() ?? TIMEOUT.usualMs;
+    const timeout = this.continuation.call.link.timeoutMs?.() ?? TIMEOUT.usualMs;
     return timeout * TIMEOUT.spareShare - (realNow - this.realStartedAt);
   }
 
   facts(): TestFacts {
     return {
-      mode: this.currentMode,
+      mode: this.mode,
       // A seed has to replay, which it cannot where time depends on the machine.
       clock: this.isExploring ? 'exact' : this.clockKind,
       skipWhileConnected: this.settings.skipWhileConnected,
@@ -182,8 +175,8 @@ export class TestRun implements Participant {
   enter(continuation: RunningCall, mode: Mode): void {
     const { history, services } = this;
     const { declaration, settings, file } = continuation.call;
-    this.latest = continuation;
-    this.currentMode = mode;
+    this.continuation = continuation;
+    this.mode = mode;
     this.isShortOfTime = false;
     this.startedAt = services.timeline.clock.reachedBy(this.lane) - this.lane.lag;
     this.realStartedAt = services.host.realNow();
@@ -220,26 +213,28 @@ export class TestRun implements Participant {
     return this.services.running.contexts.run(context, body);
   }
 
+  /** Call on each use of its `scope`. */
   useScope(): void {
-    const isFirstUse = !this.usesScope;
+    const { policy } = this;
     this.hasUsedScope = this.hasMetClock = true;
     if (!this.isActive) return;
     this.goVirtual();
-    if (isFirstUse) this.steering.update();
+    if (this.policy !== policy) this.steering.update();
   }
 
-  /** On the exact clock, the time that nobody has seen so far does not count. */
+  /** Lets it skip from now on. On the exact clock, the real time that it has taken so far is dropped. */
   goVirtual(): void {
-    if (this.currentMode === 'virtual' || this.currentMode === 'real') return;
+    if (this.mode === 'virtual' || this.mode === 'real') return;
     const { clock, driver } = this.services.timeline;
     if (this.clockKind === 'exact') {
       if (!driver.isWatching) clock.stop();
       this.startedAt = clock.now - this.lane.lag;
     }
-    this.currentMode = 'virtual';
+    this.mode = 'virtual';
     this.steering.update();
   }
 
+  /** Returns true once its work has left the exact clock far behind real time. */
   sawRealTime(realNow: number): boolean {
     const spent = realNow - this.realStartedAt;
     this.isShortOfTime = this.spareMs(realNow) < 0;
@@ -276,10 +271,10 @@ export class TestRun implements Participant {
   }
 
   failAsStuck(kind: 'deadlock' | 'runaway'): void {
-    const error = this.latest.diagnose(kind);
+    const error = this.continuation.diagnose(kind);
     this.steering.withdrawControl();
     if (this.onStuck) this.onStuck(error);
-    else this.latest.interrupt(error);
+    else this.continuation.interrupt(error);
   }
 
   /** While `explore` runs, being stuck ends one of its runs, and not the test. */

@@ -13,9 +13,8 @@ export class TimeZones {
   /** The project's zone holds between tests too. A file's holds while it loads. */
   private project: string | undefined = undefined;
   private loading: string | undefined = undefined;
-  /** Nothing stands for the process's own zone. */
+  /** The zone that we have set. It is undefined while the process has its own. */
   private applied: string | undefined = undefined;
-  private readonly ofTests = new WeakMap<TestRun, string | undefined>();
 
   constructor(
     private readonly host: Host,
@@ -37,16 +36,16 @@ export class TimeZones {
     }
   }
 
-  /** Sets the zone of a callback that is about to begin. Returns what to call with its test. */
-  enter(call: Call, outer: TestRun | undefined): (test: TestRun) => void {
+  /** Sets the zone of a callback that is about to begin. Returns it, if it needs one. */
+  enter(call: Call, outer: TestRun | undefined): string | undefined {
     this.loading = undefined;
-    let zone = zoneOf(call) ?? (outer && this.ofTests.get(outer));
+    let zone = zoneOf(call) ?? outer?.timeZone;
     // A hook that has no zone of its own, as from a set-up file, takes what there is.
     const isIndifferent = call.declaration.hook && (zone ?? this.project) === this.project;
     if (isIndifferent) zone = undefined;
     else this.checkOthers(call, zone, outer);
     this.apply(zone ?? this.wanted());
-    return (test) => void this.ofTests.set(test, zone);
+    return zone;
   }
 
   /** Call when a callback has ended. */
@@ -66,8 +65,11 @@ export class TimeZones {
   }
 
   private wanted(): string | undefined {
-    const zones = this.running.active.map((test) => this.ofTests.get(test));
-    return zones.findLast(Boolean) ?? this.loading ?? this.project;
+    return (
+      this.running.active.findLast((test) => test.timeZone)?.timeZone ??
+      this.loading ??
+      this.project
+    );
   }
 
   /** The tests around a subtest are waiting for it. Any other that runs now needs the same zone. */
@@ -77,7 +79,7 @@ export class TimeZones {
     const nameOf = (given = this.project): string =>
       given === undefined ? "the process's own zone" : resolveZone(given);
     for (const other of others) {
-      const its = this.ofTests.get(other);
+      const its = other.timeZone;
       if ((!its && other.continuation.call.declaration.hook) || nameOf(its) === nameOf(zone))
         continue;
       throw new Error(

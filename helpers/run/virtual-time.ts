@@ -1,4 +1,4 @@
-import type { Timer } from '../clock/timer';
+import { Timer } from '../clock/timer';
 import type { Settings } from '../contract/api/options';
 import type { Host } from '../contract/host';
 import { policyOf } from '../contract/policy';
@@ -9,8 +9,28 @@ import type { RunningTests } from './running-tests';
 import type { Timeline } from './steering';
 import type { Context, OwnedTimer, TestRun } from './test-run';
 
-/** Under a whole ms, so that the next reading is later still. */
+/** How far a seed puts a precise reading ahead. Under 1 ms, so that the next is later still. */
 const NEARLY_A_TICK = 0.875;
+
+class PlainTimer extends Timer {
+  constructor(
+    kind: Timer['kind'],
+    delay: number,
+    readonly fire: () => void,
+    private readonly time: VirtualTime,
+    private readonly isAwaited: boolean,
+  ) {
+    super(kind, delay);
+  }
+
+  override hasRef(): boolean {
+    return this.isAwaited;
+  }
+
+  clear(): void {
+    this.time.stop(this);
+  }
+}
 
 /** How a seed disturbs timers and readings. It is set only while a run is disturbed. */
 export interface Interference {
@@ -45,7 +65,7 @@ export class VirtualTime {
     return this.calendar.read(test) + lead;
   }
 
-  /** The same, but never taken for a spin. */
+  /** The same, but it does not count toward a spin, which is a loop that waits for the clock. */
   peekWall(): number {
     return this.calendar.peek(this.reader());
   }
@@ -67,7 +87,7 @@ export class VirtualTime {
     return realNow + offset;
   }
 
-  /** The timeline's own position, which is never taken for a spin. */
+  /** The same, but it does not count toward a spin. */
   peekMonotonic(): number {
     return this.timeline.clock.peekPrecisely(this.reader()?.lane);
   }
@@ -114,9 +134,9 @@ export class VirtualTime {
     return context?.realTimers?.isOver === false || this.running.servedBy(context)?.mode === 'real';
   }
 
-  /** Whether a page's timers keep the delays that they ask for, against the rules of HTML. */
-  isExact(): boolean {
-    return !policyOf(this.running.current()).followsPageDelays;
+  /** Whether a page's timers follow the rules of HTML, or else keep the delays that they ask for. */
+  followsPageDelays(): boolean {
+    return policyOf(this.running.current()).followsPageDelays;
   }
 
   /** For a timer of no delay that the platform runs itself. Returns what to call as it fires. */
@@ -143,6 +163,16 @@ export class VirtualTime {
     return this.host.realTimeout(callback, ms);
   }
 
+  /** Sets a timer, which is real if the test has opted out. Returns what clears it. */
+  after(kind: Timer['kind'], ms: number, fire: () => void, isAwaited = true): () => void {
+    // As with `setTimeout`: a loop of zero delays has to move time, or it starves other timers.
+    const whole = Math.max(1, Math.trunc(ms));
+    if (this.wantsRealTimers()) return this.realTimeout(fire, whole);
+    const timer = new PlainTimer(kind, whole, fire, this, isAwaited);
+    this.start(timer);
+    return () => timer.clear();
+  }
+
   /** The time from which a repeating timer that fires now should count its next delay. */
   startOf(timer: Timer): number {
     return this.timeline.clock.reachedBy(timer.lane);
@@ -156,7 +186,7 @@ export class VirtualTime {
     owned.lane = test?.lane;
     if (test) test.hasMetClock = true;
     if (!owned.isHousekeeping() && this.wantsOrigin(owned, test)) {
-      // Next to the cost of a stack, a look at the real clock is free.
+      // Reading the real clock costs little beside taking a stack, so progress is checked here.
       this.checkProgress(test);
       owned.origin = this.host.captureOrigin();
     }
@@ -174,6 +204,7 @@ export class VirtualTime {
     this.timeline.driver.wake();
   }
 
+  /** Call when a timer has been ref'd or unref'd. */
   refChanged(): void {
     this.timeline.driver.wake();
   }

@@ -1,22 +1,5 @@
 import type { Scope } from '../contract/api/types';
-
-const MEMBERS: Record<keyof Scope, 'value' | 'method'> = {
-  currentTime: 'value',
-  signal: 'value',
-  pendingTimers: 'value',
-  timeline: 'value',
-  background: 'value',
-  advanceTimeBy: 'method',
-  runCurrent: 'method',
-  advanceUntilIdle: 'method',
-  stall: 'method',
-  pause: 'method',
-  resume: 'method',
-  setSystemTime: 'method',
-  realTime: 'method',
-  launch: 'method',
-  explore: 'method',
-};
+import { TestScope } from './scope';
 
 function runningScope(scope: Scope | undefined, member: string): Scope {
   if (scope) return scope;
@@ -29,18 +12,14 @@ function runningScope(scope: Scope | undefined, member: string): Scope {
 /** A scope that stands for the running test's. */
 export function createAmbientScope(find: () => Scope | undefined): Scope {
   const ambient = {};
-  for (const member of Object.keys(MEMBERS) as (keyof Scope)[]) {
-    const method = (...args: unknown[]): unknown => {
-      const scope = runningScope(find(), member);
-      return Reflect.apply(Reflect.get(scope, member) as () => unknown, scope, args);
-    };
-    const get = (): unknown => Reflect.get(runningScope(find(), member), member);
+  const members = Object.getOwnPropertyDescriptors(TestScope.prototype);
+  for (const [name, { value: method }] of Object.entries<PropertyDescriptor>(members)) {
+    if (name === 'constructor') continue;
+    const get = (): unknown => Reflect.get(runningScope(find(), name), name);
+    const value = (...args: unknown[]): unknown =>
+      Reflect.apply(get() as () => unknown, find(), args);
     // Not enumerable, so that printing or copying it outside a test does not throw.
-    Object.defineProperty(
-      ambient,
-      member,
-      MEMBERS[member] === 'method' ? { value: method } : { get },
-    );
+    Object.defineProperty(ambient, name, method ? { value } : { get });
   }
   return ambient as Scope;
 }

@@ -1,28 +1,6 @@
 /** The page's other ways to wait: `AbortSignal.timeout`, and `postTask` with a delay. */
-import { Timer } from '../../../clock/timer';
-import type { VirtualTime } from '../../../run/virtual-time';
 import type { PageIntegration } from '../kit';
 import { native } from '../natives';
-
-class Delay extends Timer {
-  constructor(
-    ms: number,
-    readonly fire: () => void,
-    private readonly time: VirtualTime,
-    private readonly isAwaited = true,
-  ) {
-    super('timeout', Math.max(1, Math.trunc(ms)));
-    time.start(this);
-  }
-
-  override hasRef(): boolean {
-    return this.isAwaited;
-  }
-
-  clear(): void {
-    this.time.stop(this);
-  }
-}
 
 export const delays: PageIntegration = {
   name: 'delays',
@@ -37,7 +15,7 @@ export const delays: PageIntegration = {
       const abort = (): void =>
         controller.abort(new DOMException('signal timed out', 'TimeoutError'));
       // It cannot be cleared, so it is no leak.
-      new Delay(ms, abort, time, false);
+      time.after('timeout', ms, abort, false);
       return controller.signal;
     });
 
@@ -52,8 +30,8 @@ export const delays: PageIntegration = {
       }
       args[1] = { priority, signal };
       return new native.Promise((resolve, reject) => {
-        const timer = new Delay(delay, () => resolve(post()), time);
-        if (signal) listen(signal, 'abort', () => (timer.clear(), reject(signal.reason)));
+        const clear = time.after('timeout', delay, () => resolve(post()));
+        if (signal) listen(signal, 'abort', () => (clear(), reject(signal.reason)));
       });
     });
   },

@@ -87,7 +87,7 @@ export class PageTimers {
         ? () => (handler as Method).apply(globalThis, rest)
         : () => (0, eval)(String(handler)) as unknown;
     const depth = this.running.turn === this.kit.loop.turns ? this.running.depth + 1 : 1;
-    if (kind === 'timeout' && asked === 0 && depth <= CLAMP.depth && !time.isExact()) {
+    if (kind === 'timeout' && asked === 0 && depth <= CLAMP.depth && time.followsPageDelays()) {
       return this.setImmediate(callback, depth);
     }
 
@@ -140,7 +140,7 @@ export class PageTimers {
 
   /** A test that uses `scope` was promised the delays that it asks for. */
   private arm(timer: PageTimer, depth: number): void {
-    const isClamped = depth > CLAMP.depth && !this.kit.time.isExact();
+    const isClamped = depth > CLAMP.depth && this.kit.time.followsPageDelays();
     timer.depth = depth;
     timer.realSetAt = realNow();
     timer.delay = Math.max(timer.asked, isClamped ? CLAMP.ms : 1);
