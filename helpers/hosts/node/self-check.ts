@@ -1,4 +1,17 @@
-/** No public API tells when a process is idle. These are the private ones that we cannot do without. */
+/**
+ * No public API tells when a process is idle. This checks the private ones that we cannot do without.
+ *
+ * Others are used where they are present, and only the tests cover them on each version of Node:
+ * - for work: the byte counts and methods of handles, the `libuv` part of `process.report`,
+ *   `process.dlopen`, `Module#require` and `/proc/net`;
+ * - for clocks: the bindings `fs` and `spawn_sync`, `ServerResponse#_storeHeader`, a server's list of
+ *   connections, a TLS handle's `getCertificate`, and `Socket#_writeGeneric` and `_unrefTimer`;
+ * - for whose a timer is: `Timeout#_idleNext`, `Module._cache`, `process.moduleLoadList`, and the name
+ *   `stopTest` in `node:test`;
+ * - for disturbances: `oncomplete`, `ondone`, `FSReqCallback`, `Socket#push`, a handle's `_consumed`,
+ *   a worker's `startThread` and `onexit`, and `process.emit`;
+ * - for `register`: `Module#_compile`.
+ */
 import { builtin, internals, mainRealm, native } from './natives';
 
 // Not a commoner call, which Yarn's Plug'n'Play defers.
