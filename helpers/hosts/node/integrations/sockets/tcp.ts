@@ -78,7 +78,8 @@ class TcpConnection extends Connection {
 export class Tcp {
   readonly unrouted = new Set<TcpConnection>();
   readonly unpaired = new Map<string, End>();
-  private readonly servers = new Set<SocketHandle>();
+  /** With their ports, once known. To ask for one takes a system call. */
+  private readonly servers = new Map<SocketHandle, Address>();
 
   constructor(readonly onLeaving: OnLeaving) {}
 
@@ -87,7 +88,7 @@ export class Tcp {
   }
 
   server(handle: SocketHandle): Work {
-    this.servers.add(handle);
+    this.servers.set(handle, {});
     return listeningServer(handle, () => this.servers.delete(handle));
   }
 
@@ -96,9 +97,11 @@ export class Tcp {
   }
 
   listensOn(port: number | undefined): boolean {
-    return [...this.servers].some((server) => {
-      const address: Address = {};
-      return server.getsockname?.(address) === 0 && address.port === port;
-    });
+    for (const [server, address] of this.servers) {
+      if (!address.port) server.getsockname?.(address);
+      // That fails once it is closing.
+      if (address.port === port && server.getsockname?.({}) === 0) return true;
+    }
+    return false;
   }
 }
