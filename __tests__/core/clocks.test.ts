@@ -167,3 +167,39 @@ test('a deadlock is declared after its grace', async () => {
   await expect(world.run(() => new Promise(() => {}))).rejects.toThrow('stuck at 0 ms');
   expect(world.realTime).toBe(200);
 });
+
+describe('beside a stream of callbacks, on a clock that flows', () => {
+  /** Each read of the activity finds that callbacks have run, and takes a tenth of a ms. */
+  function busyWorld(until) {
+    const world = createWorld();
+    world.reads = 0;
+    world.outside = {
+      until,
+      get activity() {
+        world.reads++;
+        world.compute(0.1);
+        return Activity.Working | Activity.Queued;
+      },
+    };
+    return world;
+  }
+
+  test('the driver looks ever less often, and still skips soon after the work', async () => {
+    const world = busyWorld(2000);
+    const { real } = await measure(world, () => world.sleep(HOUR), { clock: 'natural' });
+    expect(world.reads).toBeLessThan(1000);
+    expect(real).toBeGreaterThanOrEqual(2000);
+    expect(real).toBeLessThanOrEqual(2021);
+  });
+
+  test('a timer that is set between two looks fires on time', async () => {
+    const world = busyWorld(Infinity);
+    const body = async () => {
+      await new Promise((resolve) => world.callBackAfter(1000, resolve));
+      const start = world.realTime;
+      await world.sleep(3);
+      return world.realTime - start;
+    };
+    expect(await world.run(body, { clock: 'natural' })).toBeLessThan(5);
+  });
+});

@@ -12,6 +12,7 @@ export function createWorld({ env = {}, link = {}, sources = {} } = {}) {
   const turns = [];
   let alarm;
   let idleMs = 0;
+  let callback;
   const world = {
     realTime: 0,
     /** What goes on outside the clock, until the real time `until`. */
@@ -20,6 +21,8 @@ export function createWorld({ env = {}, link = {}, sources = {} } = {}) {
     warnings: [],
     records: [],
     trace: '',
+    /** Stands for an I/O callback, which comes as the loop first rests after that real time. */
+    callBackAfter: (at, run) => void (callback = { at, run }),
     compute: (ms) => void (world.realTime += ms),
   };
   const status = () =>
@@ -85,6 +88,7 @@ export function createWorld({ env = {}, link = {}, sources = {} } = {}) {
 
   async function turn() {
     let task = turns.shift();
+    if (!task && callback?.at <= world.realTime) [task, callback] = [callback.run, undefined];
     if (!task) {
       if (!alarm) throw new Error('The loop has run dry.');
       idleMs += Math.max(0, alarm.at - world.realTime);

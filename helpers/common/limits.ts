@@ -38,6 +38,12 @@ export const BATCH = {
 export const POLL_MS = 20;
 
 /**
+ * While time flows, the driver leaves busy tests alone for this share of the time since they were
+ * last idle. Less makes each I/O callback dearer. More delays the next skip.
+ */
+export const LOOK_AWAY_SHARE = 1 / 16;
+
+/**
  * The runner's gap between two callbacks takes no virtual time, up to this long. Shorter makes
  * readings depend on the machine. Longer holds up timers that the runner itself waits for.
  */

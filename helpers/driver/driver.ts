@@ -2,7 +2,7 @@
 import type { Clock } from '../clock/clock';
 import type { Schedule } from '../clock/schedule';
 import type { Timer } from '../clock/timer';
-import { POLL_MS, RUNNER_GAP_MS } from '../common/limits';
+import { LOOK_AWAY_SHARE, POLL_MS, RUNNER_GAP_MS } from '../common/limits';
 import { Activity, type Host, type Steps, type WorkStatus } from '../contract/host';
 import { Batch } from './batch';
 import { Controls } from './controls';
@@ -13,6 +13,8 @@ import { Watchdog } from './watchdog';
 
 /** Long enough for a real timer of 1 ms to be due, however the loop rounds. */
 const PAST_ONE_MS = 2;
+
+const HARD_AT_WORK = Activity.Working | Activity.Queued;
 
 const NOTHING_SEEN: WorkStatus = { activity: Activity.Idle };
 
@@ -27,6 +29,10 @@ export class Driver {
   /** `outdated`: in a turn, during which a test changed how time should move. */
   private state: 'resting' | 'planning' | 'awaitingTurn' | 'inTurn' | 'outdated' | 'stopped' =
     'resting';
+  /** The real time at which it last could have skipped. */
+  private idleAt = 0;
+  /** While it looks away from busy tests: the time on the timeline at which it looks again. */
+  private awayUntil: number | undefined = undefined;
   private readonly batch: Batch;
   private readonly leftovers: Leftovers;
   private readonly watchdog: Watchdog;
@@ -75,6 +81,7 @@ export class Driver {
   reconsider(isSpinning = false): void {
     if (this.state === 'inTurn') this.state = 'outdated';
     this.isSpinning = isSpinning;
+    this.awayUntil = undefined;
     this.watchdog.sawProgress();
     this.setPace();
     this.wake();
@@ -82,8 +89,9 @@ export class Driver {
 
   /** Call when the timers have changed. */
   readonly wake = (): void => {
-    const { state } = this;
+    const { state, awayUntil } = this;
     if (state !== 'resting' && state !== 'planning') return;
+    if (awayUntil !== undefined && (this.schedule.next()?.due ?? Infinity) >= awayUntil) return;
     if (this.isWatching) this.requestTurn();
     else if (state === 'resting') {
       this.state = 'planning';
@@ -113,6 +121,7 @@ export class Driver {
 
   private requestTurn(): void {
     this.state = 'awaitingTurn';
+    this.awayUntil = undefined;
     this.host.work.onCallback(undefined);
     this.host.loop.nextTurn(this.onTurn);
   }
@@ -125,6 +134,7 @@ export class Driver {
 
   /** An alarm can come straight after a turn, before I/O was polled, so it cannot judge idleness. */
   private readonly onAlarm = (): Steps | void => {
+    this.awayUntil = undefined;
     if (this.isWatching || this.state === 'awaitingTurn') return this.wake();
     const timer = this.schedule.next();
     if (timer && this.tests.active.length === 0 && this.leftovers.takeSkip()) {
@@ -182,13 +192,26 @@ export class Driver {
     if (!isIdle(activity)) {
       this.watchdog.sawProgress();
       if (maySkip && (yield* this.fireOverdue())) return true;
-      return (activity & Activity.Queued) !== 0;
+      return (activity & Activity.Queued) !== 0 && !this.lookAway(realNow);
     }
+    if (maySkip) this.idleAt = realNow;
     if (maySkip && (yield* this.skipAhead())) return true;
     if (activity !== Activity.Idle || (clock.flowing && this.schedule.next())) {
       this.watchdog.sawProgress();
     } else if (this.watchdog.checkForDeadlock()) return true;
     return false;
+  }
+
+  /**
+   * While time flows, to notice idleness late costs only speed, and so does a look after each
+   * callback. So the longer the tests have been busy, the longer it leaves them alone.
+   */
+  private lookAway(realNow: number): boolean {
+    const ms = (realNow - this.idleAt) * LOOK_AWAY_SHARE;
+    const isBusy = (this.status.activity & HARD_AT_WORK) === HARD_AT_WORK;
+    if (!isBusy || ms < 1 || !this.clock.flowing || this.holdsBack) return false;
+    this.awayUntil = this.clock.position() + Math.min(ms, POLL_MS);
+    return true;
   }
 
   private setPace(): void {
@@ -284,16 +307,19 @@ export class Driver {
   }
 
   private planWait(): void {
-    const { clock, schedule } = this;
+    const { awayUntil, clock, host, schedule } = this;
     this.state = 'resting';
     const timer = this.current.motion === 'paused' ? undefined : schedule.next();
     let ms = this.isHeldBack ? 1 : POLL_MS;
     if (timer && clock.flowing) ms = Math.min(ms, timer.due - clock.position());
     else if (timer) ms = Math.min(ms, schedule.nextOverdueAt - clock.waited());
+    if (awayUntil !== undefined) {
+      return host.loop.setAlarm(Math.min(ms, awayUntil - clock.position()), true, this.onAlarm);
+    }
     // AVA and node:test find a stuck test by the loop running dry. Polling must not hide that.
     const keepsAlive =
       timer !== undefined || this.controls.any || this.watchdog.isDeciding || this.isHeldBack;
-    this.host.loop.setAlarm(ms, keepsAlive, this.onAlarm);
-    this.host.work.onCallback(this.wake);
+    host.loop.setAlarm(ms, keepsAlive, this.onAlarm);
+    host.work.onCallback(this.wake);
   }
 }

@@ -2,7 +2,6 @@
  * Sees real work through `async_hooks`, and hands each new resource to the integrations. It watches
  * from the moment that the runtime loads, as work often starts before the timeout that guards it.
  */
-import { POLL_MS } from '../../common/limits';
 import { Activity, type PendingWork, type RealWork, type WorkStatus } from '../../contract/host';
 import { isIdle } from '../../driver/pace';
 import type { VirtualTime } from '../../run/virtual-time';
@@ -52,13 +51,6 @@ export class Watcher extends WorkList implements RealWork {
   readonly ownTasks = new OwnTasks();
   /** The real timers that are on the timeline, by their async ids. */
   readonly adoptedTimers = new Map<number, { hasRef(): boolean; release(): void }>();
-  /** Says that time flows and some work is in flight. Nothing else could then change what the driver does. */
-  needsNoSurvey: (() => boolean) | undefined = undefined;
-  /** The last survey, as it stands in for the next. */
-  private readonly last: { status: WorkStatus; at: number } = {
-    status: { activity: Activity.Working },
-    at: -Infinity,
-  };
   private readonly listeners = new Map<string, ResourceListener[]>();
   private readonly active = new ActiveResources((type, handle, isDormant) =>
     this.announce(handle, { type, id: handle.getAsyncId(), triggerId: 0, isNew: false, isDormant }),
@@ -153,8 +145,6 @@ export class Watcher extends WorkList implements RealWork {
   }
 
   status(): WorkStatus {
-    const { last } = this;
-    if (this.needsNoSurvey?.() && realNow() - last.at < POLL_MS) return last.status;
     const status = this.guarded(() => {
       const hasRequests = this.active.requests().length > 0;
       const found = this.poll();
@@ -167,11 +157,6 @@ export class Watcher extends WorkList implements RealWork {
       return found;
     });
     this.hasNews = !status;
-    if (this.needsNoSurvey) {
-      const { activity = Activity.Unknown, cause } = status ?? {};
-      last.status = { activity: (activity & ~Activity.Queued) | Activity.Working, cause };
-      last.at = realNow();
-    }
     this.wasIdle = false;
     return status ?? { activity: Activity.Unknown };
   }

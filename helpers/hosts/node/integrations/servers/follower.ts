@@ -33,7 +33,7 @@ export class Follower {
 
   constructor(
     private readonly tap: Tap,
-    readonly session: Session,
+    private readonly session: Session,
     private readonly followers: Followers,
     private isShared: boolean,
     /** The bytes that the server itself has sent. */

@@ -5,7 +5,6 @@ import { SILENT_WORK_MS } from '../../limits';
 import { builtin, native, realNow } from '../../natives';
 
 interface Follower {
-  readonly session: { readonly isIdle: boolean; readonly obstacle?: string | undefined };
   /** Sends the server a lead, and nothing else. */
   publish(leadMs: number): void;
 }
@@ -63,11 +62,6 @@ export class Followers {
     if (origin !== this.origin) this.readTrueOrigin();
     this.origin = origin;
     return origin - this.trueOrigin;
-  }
-
-  isReplyDue(): boolean {
-    for (const { session } of this.all) if (!session.isIdle && !session.obstacle) return true;
-    return false;
   }
 
   add(follower: Follower): void {

@@ -15,7 +15,6 @@ export const servers: NodeIntegration<{ speak(protocol: Protocol): void }> = {
   install({ patches, time, use, work }) {
     const protocols: Protocol[] = [];
     const followers = new Followers(time);
-    work.needsNoSurvey = () => time.isFlowing && followers.isReplyDue();
     patches.onUndo(() => followers.end());
 
     // A socket tries each address of its host in turn, and may connect again once it has closed.
