@@ -144,8 +144,11 @@ export interface Host {
   createAbortController(): AbortController;
   /** Starts a real timer, and returns what clears it. */
   realTimeout(callback: () => void, ms: number): () => void;
-  /** Where the calling code is: in the user's own files, or else in a library. */
-  captureOrigin(): Origin | undefined;
+  /**
+   * Where the calling code is: in the user's own files, or else in a library. Given the timer that
+   * is being set, a host may know that without a stack.
+   */
+  captureOrigin(timer?: object): Origin | undefined;
   /** `path:line` in the source, as reports show it. */
   locate(origin: Origin | undefined): string | undefined;
   /** Call as each callback starts. */

@@ -188,7 +188,7 @@ export class VirtualTime {
     if (!owned.isHousekeeping() && this.wantsOrigin(owned, test)) {
       // Reading the real clock costs little beside taking a stack, so progress is checked here.
       this.checkProgress(test);
-      owned.origin = this.host.captureOrigin();
+      owned.origin = this.host.captureOrigin(timer);
     }
     this.add(owned, this.startOf(owned), true);
   }

@@ -93,6 +93,12 @@ export const LISTED_IMMEDIATES = 256;
 export const STACK_FRAMES = { usual: 18, race: 40 };
 
 /**
+ * After so many stacks that show only a library, a timer's callback gets no more. Too few, and a
+ * report names the library where the user called it. Too many, and each request pays for stacks.
+ */
+export const ROUTINE_TIMERS = 20;
+
+/**
  * How long a server's word that it is idle, or has other clients, stays good while nothing happens.
  * Too short, and a waiting test keeps asking. Too long, and real speed outlasts the other clients.
  */

@@ -1,8 +1,10 @@
 /** Reads the stack as data, whatever a test has done to its own `Error`. */
 import type { Origin } from '../../contract/host';
+import { sourceOf } from '../shared/native-code';
 import { STACK_FRAMES } from './limits';
 import { builtin, mainRealm } from './natives';
 import { displayPath, isOwnFile, sourceFile } from './node-files';
+import { RoutineTimers } from './routine-timers';
 
 const FRAME = /^\s*at (?:async )?(?:.*? \()?(.+?):(\d+):\d+\)?$/m;
 
@@ -25,22 +27,29 @@ export function callSites(frames = STACK_FRAMES.usual): NodeJS.CallSite[] {
   return Array.isArray(sites) ? (sites as NodeJS.CallSite[]) : [];
 }
 
-export function captureOrigin(): Origin | undefined {
+const routine = new RoutineTimers<Origin>();
+
+export function captureOrigin({ callback }: { callback?: unknown } = {}): Origin | undefined {
+  const known = routine.answerFor(callback);
+  if (known) return known;
   let chosen: NodeJS.CallSite | undefined;
+  let isUsers = false;
   for (const site of callSites()) {
     const file = site.getFileName();
     if (!file || file.startsWith('node:') || isOwnFile(file)) continue;
-    const isUsers = !file.includes('node_modules');
+    isUsers = !file.includes('node_modules');
     if (isUsers || !chosen) chosen = site;
     if (isUsers) break;
   }
-  return (
-    chosen && {
-      file: chosen.getFileName() ?? '',
-      line: chosen.getLineNumber() ?? 1,
-      column: chosen.getColumnNumber() ?? 1,
-    }
-  );
+  const origin = chosen && {
+    file: chosen.getFileName() ?? '',
+    line: chosen.getLineNumber() ?? 1,
+    column: chosen.getColumnNumber() ?? 1,
+  };
+  // All native and bound functions have the same text, whoever sets them.
+  const hasOwnText = typeof callback === 'function' && !sourceOf(callback).endsWith('code] }');
+  if (hasOwnText) routine.note(callback, isUsers ? undefined : origin);
+  return origin;
 }
 
 /** Source map libraries copy a call site's methods from its prototype. */

@@ -9,7 +9,7 @@ import { NodeTimer, wholeDelay } from './node-timer';
  * hold on the process are the real thing, but its callback runs when the virtual delay is over.
  */
 export class AdoptedTimer extends NodeTimer {
-  private callback: Method | null;
+  callback: Method | null;
   private readonly refreshNative: () => void;
 
   constructor(

@@ -4,10 +4,11 @@
  * loaded, with no patch of a core module, which Jest shares between files and runners read too.
  */
 import { sourceOf } from '../../../shared/native-code';
-import { findCaller } from '../../caller';
+import { findCaller, type Caller } from '../../caller';
 import type { NodeKit } from '../../kit';
 import { SHORTEST_RUNNER_TIMEOUT_MS } from '../../limits';
 import type { NativeTimeout } from '../../native-timeout';
+import { RoutineTimers } from '../../routine-timers';
 import { AdoptedTimer } from './adopted-timer';
 import { PLACEHOLDER } from './callback-timer';
 
@@ -25,6 +26,7 @@ export class Adoption {
   private unowned: { timer: AdoptedTimer; timeout: NativeTimeout } | undefined = undefined;
   private hasSeenDeadline = false;
   private isOffered = false;
+  private readonly routine = new RoutineTimers<Caller>();
 
   constructor(
     private readonly kit: NodeKit,
@@ -53,7 +55,10 @@ export class Adoption {
     const print = inTest ? undefined : fingerprintOf(timeout);
     if (print !== undefined && print === this.runnersFingerprint) return this.noteDeadline(timeout);
 
-    const caller = findCaller(inTest);
+    // Only Node itself makes a timer that keeps nothing alive from the start.
+    const routine = inTest && !timeout.hasRef() ? this.routine : undefined;
+    const caller = routine?.answerFor(callback) ?? findCaller(inTest);
+    routine?.note(callback, caller === 'housekeeping' ? caller : undefined);
     if (caller === 'runner') {
       if (timeout._idleTimeout >= SHORTEST_RUNNER_TIMEOUT_MS)
         this.runnersFingerprint = print ?? this.runnersFingerprint;
