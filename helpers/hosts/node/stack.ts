@@ -27,11 +27,11 @@ export function callSites(frames = STACK_FRAMES.usual): NodeJS.CallSite[] {
   return Array.isArray(sites) ? (sites as NodeJS.CallSite[]) : [];
 }
 
-const routine = new RoutineTimers<Origin>();
+const routine = new RoutineTimers<{ origin: Origin | undefined }>();
 
 export function captureOrigin({ callback }: { callback?: unknown } = {}): Origin | undefined {
   const known = routine.answerFor(callback);
-  if (known) return known;
+  if (known) return known.origin;
   let chosen: NodeJS.CallSite | undefined;
   let isUsers = false;
   for (const site of callSites()) {
@@ -48,7 +48,7 @@ export function captureOrigin({ callback }: { callback?: unknown } = {}): Origin
   };
   // All native and bound functions have the same text, whoever sets them.
   const hasOwnText = typeof callback === 'function' && !sourceOf(callback).endsWith('code] }');
-  if (hasOwnText) routine.note(callback, isUsers ? undefined : origin);
+  if (hasOwnText) routine.note(callback, isUsers ? undefined : { origin });
   return origin;
 }
 
