@@ -1,6 +1,8 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
+import { trueNow } from '../../support';
 import { inBothModes } from '../../support/modes';
 import { guaranteedPairs, run } from '../../support/programs.js';
 
@@ -31,6 +33,19 @@ const programs = fc.sample(fc.array(step, { minLength: 2, maxLength: 12, size: '
 
 const inOrder = (log, [first, second]) => log.indexOf(first) < log.indexOf(second);
 
+/** Sets a timeout and an immediate, and then blocks until the timeout is due. */
+function raceFrom(from) {
+  const seen = [];
+  return new Promise((resolve) => {
+    const note = (name) => () => seen.push(name) === 2 && resolve(seen);
+    from(() => {
+      setTimeout(note('timeout'), 0);
+      setImmediate(note('immediate'));
+      for (const end = trueNow() + 3; trueNow() < end;);
+    });
+  });
+}
+
 inBothModes(() => {
   test("random programs run in real Node's order, wherever it guarantees one", async () => {
     const oracle = path.join(__dirname, '../../support/programs.js');
@@ -60,4 +75,17 @@ inBothModes(() => {
     await new Promise((resolve) => setTimeout(resolve, 11));
     expect(seen).toEqual(['second', 'third', 'immediate']);
   });
+
+  test('in an I/O callback, an immediate comes before a timeout, however long the callback takes', async () => {
+    expect(await raceFrom((start) => fs.stat('.', start))).toEqual(['immediate', 'timeout']);
+  });
+});
+
+// @virtual-time clock=natural
+test.each([
+  ['an I/O callback', (start) => fs.stat('.', start), ['immediate', 'timeout']],
+  ['an immediate', (start) => setImmediate(start), ['timeout', 'immediate']],
+  ['a timer', (start) => setTimeout(start, 5), ['immediate', 'timeout']],
+])("where work takes time, a due timeout set in %s has Node's place", async (_, from, order) => {
+  expect(await raceFrom(from)).toEqual(order);
 });

@@ -36,8 +36,7 @@ export class NodeLoop implements Loop {
   }
 
   nextTurn(task: Task): void {
-    this.ownTasks.claimNext('turn');
-    this.detached(() => native.setImmediate(runTask, task));
+    this.queueTurn(this.unlessAheadOfIo, task);
   }
 
   soon(callback: () => void): void {
@@ -56,6 +55,18 @@ export class NodeLoop implements Loop {
     native.clearTimeout(this.alarm);
     this.alarm = undefined;
   }
+
+  private queueTurn(run: (task: Task) => void, task: Task): void {
+    this.ownTasks.claimNext('turn');
+    this.detached(() => native.setImmediate(run, task));
+  }
+
+  /**
+   * A turn fires timers, and Node fires none between an I/O callback and its immediates. It gives
+   * way only once, or a stream of I/O could keep timers waiting for ever.
+   */
+  private readonly unlessAheadOfIo = (task: Task): void =>
+    this.ownTasks.isTurnAheadOfIo() ? this.queueTurn(runTask, task) : runTask(task);
 
   /** Creates a task outside the waking test's context, and outside its `domain` too. */
   private detached<T>(create: () => T): T {
