@@ -1,20 +1,21 @@
 /** All that the rewrite needs to know about a file. */
 import type { types as t } from '@babel/core';
 import type { Config } from './options';
-import { Recognizer, type FileLocation } from './recognizer';
+import { Recognizer } from './recognizer';
 import { Scopes } from './scopes';
+import type { InputFile } from './source';
 import { keyName, withoutWrappers } from './syntax';
 import { findTestCalls, type TestCall } from './test-calls';
-import { pathsIn, type CallPath, type Path } from './tree';
+import { pathsIn, type Path } from './tree';
 
 export type Suspension = t.AwaitExpression | t.YieldExpression | t.ForOfStatement;
 
 interface ScopeUses {
-  /** Whether the scope's name is free in the file, and ours to bind. */
+  /** Whether the file uses `scope` without declaring it, so that we have to. */
   bindsScope: boolean;
-  /** Whether it also stands outside inline callbacks, as in a helper function. */
+  /** Whether it does so outside inline callbacks, as in a helper function. */
   bindsScopeInFile: boolean;
-  /** Whether the scope, free or imported, is used outside all tests and hooks. */
+  /** Whether `scope`, undeclared or imported, is used outside all tests and hooks. */
   sharesScope: boolean;
 }
 
@@ -25,7 +26,7 @@ export interface Analysis extends ScopeUses {
   suspensions: Map<t.Node | undefined, Suspension[]>;
   /** The functions that return a value. */
   returning: Set<t.Node | undefined>;
-  /** Whether it has `import.meta` or a top-level `await`. */
+  /** Whether it has an import, an export, `import.meta` or a top-level `await`. */
   hasModuleSyntax: boolean;
   usesNodeTest: boolean;
 }
@@ -40,6 +41,7 @@ function importsUs({ node, parent }: Path): boolean {
   return Boolean(value && value.type === 'CallExpression' && isOurs(value.arguments[0]));
 }
 
+/** Gives `b` for the `a` in `a.b`. */
 const memberAround = ({ parent }: Path): string | undefined =>
   parent?.is('MemberExpression') ? keyName(parent.node.property, parent.node.computed) : undefined;
 
@@ -78,31 +80,36 @@ const isSuspension = (node: t.Node): node is Suspension =>
   node.type === 'YieldExpression' ||
   (node.type === 'ForOfStatement' && node.await);
 
-export function analyzeFile(program: t.Program, file: FileLocation, config: Config): Analysis {
+function isImportOrExport(node: t.Node): boolean {
+  if ('importKind' in node && node.importKind === 'type') return false;
+  return /^(?:Import|Export)\w*Declaration$/.test(node.type);
+}
+
+export function analyzeFile(file: InputFile, config: Config): Analysis {
+  const { program } = file.ast;
   const paths = pathsIn(program);
   const scopes = new Scopes(paths);
   const recognizer = new Recognizer(config, file, scopes);
+  const allCalls = paths.filter((path) => path.is('CallExpression'));
+  const calls = findTestCalls(allCalls, recognizer, scopes);
+
   const suspensions: Analysis['suspensions'] = new Map();
   const returning: Analysis['returning'] = new Set();
-  const allCalls: CallPath[] = [];
-  let usesImportMeta = false;
-
+  let hasModuleSyntax = program.body.some(isImportOrExport);
   for (const path of paths) {
     const { node } = path;
     const owner = path.owner?.node;
-    if (path.is('CallExpression')) allCalls.push(path);
     if (isSuspension(node) && !suspensions.get(owner)?.push(node)) suspensions.set(owner, [node]);
     if (node.type === 'ReturnStatement' && node.argument) returning.add(owner);
-    usesImportMeta ||= node.type === 'MetaProperty' && node.meta.name === 'import';
+    hasModuleSyntax ||= node.type === 'MetaProperty' && node.meta.name === 'import';
   }
-  const calls = findTestCalls(allCalls, recognizer, scopes, recognizer.looksLikeTestFile(program));
   return {
     ...findScopeUses(paths, scopes, calls, config.scopeName),
     scopes,
     calls,
     suspensions,
     returning,
-    hasModuleSyntax: usesImportMeta || suspensions.has(undefined),
+    hasModuleSyntax: hasModuleSyntax || suspensions.has(undefined),
     usesNodeTest: recognizer.usesNodeTest,
   };
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { RECORDS_VARIABLE, RECORDS_VERSION } from '../helpers/contract/wire/records';
 import type { CostRecord } from '../helpers/contract/wire/records';
 
-// The runtime replaces this, but only once a file has been rewritten.
+// Saved now, before the runtime loads and makes `hrtime` virtual.
 const realNow = process.hrtime.bigint.bind(process.hrtime);
 const folder = process.env[RECORDS_VARIABLE];
 

@@ -6,12 +6,13 @@ import { findProblem, show } from '../helpers/contract/api/validation';
 
 export type Time = 'real' | 'virtual';
 
+/** What a control comment asks for. */
 export interface Directive {
   time?: Time;
   options: Options;
 }
 
-/** A control word, or something that was meant for one. */
+/** `@real-time` or `@virtual-time` in a comment, or a misspelling of one. */
 export interface Mention {
   time: Time;
   /** As it is spelled. */

@@ -60,15 +60,15 @@ export function editAst(types: Types, program: NodePath<t.Program>, plan: Plan):
   const file = types.callExpression(chainOf(types, ENTRY), [types.valueToNode(plan.info)]);
   const statements = [
     ...plan.modules.map((id) => loadOf(types, id, plan.useImport)),
-    declare(plan.fileName, file),
+    declare(plan.variable, file),
   ];
-  // Babel puts compiled imports at level 3, and the zone has to be set before they run.
+  // This call sets the time zone, so it must run before compiled imports, which Babel hoists at 3.
   if (plan.info.timeZone ?? plan.info.options?.timeZone)
     Object.assign(statements.at(-1) as object, { _blockHoist: 4 });
   if (plan.scopeName !== undefined) {
     // Babel takes a `declare const` of that name for a variable.
     program.scope.removeOwnBinding(plan.scopeName);
-    statements.push(declare(plan.scopeName, chainOf(types, [plan.fileName, 'scope'])));
+    statements.push(declare(plan.scopeName, chainOf(types, [plan.variable, 'scope'])));
   }
   movePragmas(program.node.body[0], statements[0]);
   for (const statement of plan.isCovered ? statements : []) {
@@ -97,7 +97,7 @@ export function keepRuntimeFirst(types: Types, { body }: t.Program, modules: str
     const index = body.findIndex((statement) => loadedBy(statement) === id);
     const statement = body[index];
     if (!statement || index <= place) continue;
-    // A declaration may need a helper above it, so it stays.
+    // A compiled import may need a helper above it. So it stays, and a plain `require` goes first.
     const isMovable = statement.type !== 'VariableDeclaration';
     if (isMovable) body.splice(index, 1);
     body.splice(place, 0, isMovable ? statement : loadOf(types, id, false));

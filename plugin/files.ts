@@ -8,6 +8,9 @@ export const TEST_FILE = /\.(?:test|spec)\.\w+$/;
 
 export const isDependency = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file);
 
+export const withoutExtension = (file: string): string =>
+  file.replace(/(?:[\\/]index)?(?:\.\w+)?$/, '');
+
 export function textOf(file: string): string | undefined {
   try {
     return readFileSync(file, 'utf8');

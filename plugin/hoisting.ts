@@ -3,7 +3,7 @@ import type { Scopes } from './scopes';
 import { keyName } from './syntax';
 import type { CallPath, Path } from './tree';
 
-/** `jest.mock`, `vi.mock` and `vi.hoisted`, under whatever name their object goes. */
+/** Whether it is `jest.mock`, `vi.mock` or `vi.hoisted`, whatever their object is called. */
 export function isHoisted({ callee, arguments: args }: t.CallExpression): boolean {
   if (callee.type !== 'MemberExpression') return false;
   const name = keyName(callee.property, callee.computed);

@@ -4,8 +4,9 @@ import { countCost } from './cost';
 import { editAst, isAlreadyRewritten, keepRuntimeFirst } from './edit-ast';
 import { readOptions } from './options';
 import { isAbsent, outputKey } from './overrides';
-import { planRewrite, type FileToRewrite } from './plan';
+import { planRewrite } from './plan';
 import { GLOBAL_NAMES } from './runner-api';
+import type { InputFile } from './source';
 import { mayHoldTests } from './text-filter';
 import type { PluginOptions } from './types';
 
@@ -36,7 +37,7 @@ function virtualTime(babel: object, options: PluginOptions = {}): { name?: strin
         if (isAbsent() || !isWorthReading || isAlreadyRewritten(types, node)) return;
 
         const { inputMap } = file as { inputMap?: { toObject(): SourceMapPayload } | null };
-        const input: FileToRewrite = {
+        const input: InputFile = {
           ast: file.ast,
           code,
           filename,

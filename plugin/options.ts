@@ -9,7 +9,7 @@ export interface Config extends Required<Omit<PluginOptions, keyof Options>> {
   runtime: Options;
 }
 
-/** The engine knows the reserved words, and the adapters check options without loading Babel. */
+/** It asks the engine which words are reserved, as the adapters check options without loading Babel. */
 function isName(value: unknown): boolean {
   if (typeof value !== 'string' || !/^[\p{ID_Continue}$]+$/u.test(value)) return false;
   try {
@@ -20,7 +20,7 @@ function isName(value: unknown): boolean {
   }
 }
 
-/** `where` leads the message of an error. */
+/** An error's message starts with `where`. */
 export function readOptions(given: unknown, where = ''): Config {
   const rules: Record<keyof PluginOptions, Rule> = {
     mode: oneOf('all', 'opt-in'),

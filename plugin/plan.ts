@@ -1,6 +1,7 @@
 /**
- * Decides how a file is rewritten, and changes nothing. The Babel plugin carries the plan out on the
- * syntax tree, and the adapters carry it out on the text.
+ * Decides how a file is rewritten, and changes nothing. analysis.ts finds the tests, comments.ts
+ * reads their options, and wraps.ts lists the calls to add. The Babel plugin carries the plan out on
+ * the syntax tree, and the adapters carry it out on the text.
  */
 import type { types as t } from '@babel/core';
 import { policyOf } from '../helpers/contract/policy';
@@ -9,30 +10,21 @@ import type { Declaration, FileInfo } from '../helpers/contract/wire/protocol';
 import { analyzeFile, type Analysis } from './analysis';
 import { readControls } from './comments';
 import type { Directive } from './directives';
-import { TEST_FILE } from './files';
-import { needsImport } from './module-format';
+import { packageTypeOf, TEST_FILE } from './files';
 import type { Config } from './options';
-import { extraCommentsOf, mayCoverTests } from './overrides';
-import type { FileLocation } from './recognizer';
-import { sourceOf, type Input } from './source';
+import { mayCoverTests } from './overrides';
+import { sourceOf, type InputFile } from './source';
 import type { TestCall } from './test-calls';
 import { wrapsFor, type Wrap } from './wraps';
-
-export interface FileToRewrite extends Input, FileLocation {
-  /** Whether the tool that asks can run an `import`, if it says. */
-  supportsImport: boolean | undefined;
-  /** Returns a name like this one that the file does not use. */
-  uniqueName(this: void, name: string): string;
-}
 
 export interface Plan {
   /** Loaded first, so that a module which saves `setTimeout` or `Date.now` gets ours. */
   modules: string[];
   useImport: boolean;
   /** The variable that the rewritten calls go through. */
-  fileName: string;
+  variable: string;
   info: FileInfo;
-  /** Set where code outside inline callbacks needs the scope. */
+  /** The name to declare, if code outside inline callbacks uses `scope`. */
   scopeName: string | undefined;
   /** Whether a coverage report may count the file, and so whatever is added to it. */
   isCovered: boolean;
@@ -75,17 +67,21 @@ function zoneModule({ path, options, timeZone }: FileInfo): string {
   return `data:text/javascript,${encodeURIComponent(code)}`;
 }
 
-export function planRewrite(file: FileToRewrite, config: Config): Plan | undefined {
-  const { program } = file.ast;
-  const analysis = analyzeFile(program, file, config);
+/** `sourceType` cannot tell this, as Babel calls every file a module by default, CommonJS too. */
+function needsImport({ ast, filename, supportsImport }: InputFile, analysis: Analysis): boolean {
+  if (ast.program.sourceType !== 'module') return false;
+  if (analysis.hasModuleSyntax) return true;
+  if (/\.[cm][jt]s$/.test(filename)) return /\.m[jt]s$/.test(filename);
+  const isCommonJs = ['require', 'module', 'exports'].some((id) => analysis.scopes.usesGlobal(id));
+  return !isCommonJs && (supportsImport ?? packageTypeOf(filename) === 'module');
+}
+
+export function planRewrite(file: InputFile, config: Config): Plan | undefined {
+  const analysis = analyzeFile(file, config);
   if (analysis.calls.length === 0) return undefined;
   const source = sourceOf(file);
   const paths = analysis.calls.map(({ path }) => path);
-  const { directiveFor, timeZone, warnings } = readControls(
-    source,
-    paths,
-    extraCommentsOf(file.filename),
-  );
+  const { directiveFor, timeZone, warnings } = readControls(source, paths, file.filename);
 
   function declarationOf(call: TestCall): Declaration {
     const directive = directiveFor(call.path);
@@ -131,15 +127,16 @@ export function planRewrite(file: FileToRewrite, config: Config): Plan | undefin
   const isCovered = !TEST_FILE.test(file.filename) || mayCoverTests();
   const names = {
     file: file.uniqueName('virtualTime'),
-    // A file that needs us to bind `scope` has no coverage without us to be compared with.
+    // A factory would count as a function in a coverage report. That is no change for a file that
+    // uses an undeclared `scope`, as it cannot run without us.
     continuation: isCovered && !analysis.bindsScope ? undefined : file.uniqueName('continuation'),
     scope: config.scopeName,
   };
   const plan: Plan = {
-    // `node:test` saves its stopwatch as it loads, and that one has to be real.
+    // `node:test` saves `process.hrtime` as it loads, to time the tests. It has to get the real one.
     modules: analysis.usesNodeTest ? ['node:test', ...modules] : modules,
-    useImport: needsImport(program, analysis, file.filename, file.supportsImport),
-    fileName: names.file,
+    useImport: needsImport(file, analysis),
+    variable: names.file,
     info: definedFields({
       path: file.filename,
       options: unlessEmpty(definedFields(config.runtime)),

@@ -1,7 +1,7 @@
 import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import type { types as t } from '@babel/core';
-import { TEST_FILE } from './files';
+import { TEST_FILE, withoutExtension } from './files';
 import type { Config } from './options';
 import { isUnderVitest } from './overrides';
 import {
@@ -15,15 +15,9 @@ import {
   type RunnerValue,
 } from './runner-api';
 import type { Binding, Scopes } from './scopes';
+import type { InputFile } from './source';
 import { keyName, returnedBy, withoutWrappers } from './syntax';
-import { withoutExtension } from './text-filter';
 import { isFunction, Path, type CallPath } from './tree';
-
-export interface FileLocation {
-  filename: string;
-  /** Where the relative paths of the options start. */
-  root: string;
-}
 
 /** A relative path, or a usual alias for the project's own folders. */
 const LOCAL_MODULE = /^(?:[.#]|[@~]\/)/;
@@ -33,7 +27,7 @@ const NO_LIBRARY =
   /^(?:bun:|(?:babel-plugin-virtual-time|@playwright|@cucumber|k6|qunit|tape?|uvu)(?:$|\/))/;
 const LIBRARY: RunnerValue = { is: 'library' };
 
-/** What one name gets, where `value` is assigned to `target`. */
+/** What `name` stands for after `target = value`, where the target may be a destructuring pattern. */
 function partOf(
   value: RunnerValue | undefined,
   target: t.Node,
@@ -55,19 +49,19 @@ export class Recognizer {
 
   constructor(
     private readonly config: Config,
-    private readonly file: FileLocation,
+    private readonly file: InputFile,
     private readonly scopes: Scopes,
   ) {
     this.modules = [...RUNNER_MODULES, ...config.runnerModules];
   }
 
-  /** By its name, or by what else it takes from a runner. */
-  looksLikeTestFile(program: t.Program): boolean {
+  /** Judges by the file's path, and by whether it uses anything else of a runner's. */
+  looksLikeTestFile(): boolean {
     return (
       TEST_FILE.test(this.file.filename) ||
       TEST_PATH.test(path.relative(this.file.root, this.file.filename)) ||
       ['describe', 'expect'].some((name) => this.scopes.usesGlobal(name)) ||
-      program.body.some(
+      this.file.ast.program.body.some(
         (each) => each.type === 'ImportDeclaration' && this.modules.includes(each.source.value),
       )
     );
@@ -79,6 +73,7 @@ export class Recognizer {
     return value;
   }
 
+  /** What an expression stands for, if it leads back to a runner or a library. */
   private valueOf(expression: t.Node, at: Path): RunnerValue | undefined {
     const node = withoutWrappers(expression);
     switch (node.type) {
@@ -112,7 +107,7 @@ export class Recognizer {
     }
   }
 
-  /** `const itIf = (condition) => (condition ? it : it.skip)` */
+  /** A function may return a test function: `(condition) => (condition ? it : it.skip)`. */
   private valueOfFunction(at: Path<t.Function>): RunnerValue | undefined {
     for (const returned of returnedBy(at.node)) {
       const makes = this.valueOf(returned, at);
@@ -121,6 +116,7 @@ export class Recognizer {
     return undefined;
   }
 
+  /** What a call of `callee` returns. */
   private madeBy(callee: t.Node, at: Path): RunnerValue | undefined {
     const value = this.valueOf(callee, at);
     if (value?.is === 'library') return value;

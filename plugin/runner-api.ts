@@ -15,17 +15,19 @@ export const RUNNER_MODULES = [
 /** Shared Gherkin steps take these as parameters, with no import in sight. */
 export const STEP_NAME = '(?:[gG]iven|[wW]hen|[tT]hen|[aA]nd|[bB]ut)';
 
-/** What an expression stands for, as far as it has been read from the left. */
+/** What an expression such as `test.only.each` stands for. Each step of its chain gives a new one. */
 export type RunnerValue =
+  /** A runner's module, or the first argument that it passes to a test. */
   | { is: 'module' | 'context'; from?: string }
   /** The global object, or a module of the project's own. */
   | { is: 'global' | 'local' }
-  /** Anything from another package. It may go by the name of a test or a step. */
+  /** Anything from another package. With `isNamed`, it has the name of a test or a Gherkin step. */
   | { is: 'library'; isNamed?: true }
   | Declarer
-  /** `test.each`, `test.extend`, `itIf`. Where `orDeclarer` is set, it may take the test itself. */
+  /** A call returns `makes`, as with `test.each` or `itIf`. With `orDeclarer`, it may declare a test too. */
   | { is: 'factory'; makes: RunnerValue; orDeclarer?: true; takesFixtures?: true };
 
+/** A function that declares a test or a hook. */
 export interface Declarer {
   is: 'declarer';
   hook?: HookKind;
@@ -103,8 +105,9 @@ export const wrapperOf = (makes: Declarer): RunnerValue => ({
   orDeclarer: true,
 });
 
-/** The default export of AVA, of `node:test` and of a user's own module is `test` itself. */
+/** What calling the value declares, if anything. */
 export function calledAs(value: RunnerValue | undefined): Declarer | undefined {
+  // The default export of AVA, of `node:test` and of a user's own module is `test` itself.
   if (value?.is === 'module') return declarerNamed('test', value.from);
   if (value?.is === 'library')
     return { is: 'declarer', guessed: value.isNamed ? 'runner' : 'wrapper', step: true };

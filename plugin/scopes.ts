@@ -17,7 +17,7 @@ const PLAIN_NAME_KEYS = new Set(['key', 'property', 'label', 'meta', 'imported',
 const holdsVars = ({ node }: Path): boolean => isFunction(node) || FUNCTION_LEVEL.test(node.type);
 const holdsLets = (path: Path): boolean => holdsVars(path) || BLOCK_LEVEL.test(path.node.type);
 
-/** The names of properties and labels are identifiers too, and so is `a` in `export { a } from`. */
+/** Not every identifier is a variable: a property, a label and the `a` in `export { a } from` are not. */
 function isVariable({ key, parent }: Path): boolean {
   if (!parent || parent.is('PrivateName')) return false;
   if (parent.is('TSEnumMember')) return key !== 'id';

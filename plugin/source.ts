@@ -11,14 +11,21 @@ import { pathsIn, type CallPath } from './tree';
 export type Position = [line: number, column: number];
 export type PositionOf = (node: t.Node) => Position | undefined;
 
-export interface Input {
+/** A file as Babel or an adapter hands it to us. */
+export interface InputFile {
   ast: t.File;
   /** Empty where a transform starts from an AST alone. */
   code: string;
   filename: string;
+  /** Where the relative paths of the options start. */
+  root: string;
   /** The source map that an earlier compiler left. */
   readMap(): SourceMapPayload | undefined;
   parser: Parser;
+  /** Whether the tool that asks can run an `import`, if it says. */
+  supportsImport: boolean | undefined;
+  /** Returns a name like this one that the file does not use. */
+  uniqueName(this: void, name: string): string;
 }
 
 export interface SourceTree {
@@ -42,7 +49,7 @@ function contains({ loc }: t.Node, [line, column]: Position): boolean {
 }
 
 /** Compilers drop and move comments, so they are read from the original text. */
-function behindMap({ parser, filename }: Input, text: string, map: SourceMap): Source {
+function behindMap({ parser, filename }: InputFile, text: string, map: SourceMap): Source {
   const positionOf: PositionOf = (node) => {
     const entry = node.loc && map.findEntry(node.loc.start.line - 1, node.loc.start.column);
     return entry && 'originalLine' in entry
@@ -67,7 +74,7 @@ function behindMap({ parser, filename }: Input, text: string, map: SourceMap): S
 }
 
 /** ts-jest, swc and tsx compile a file in place, and say so by a map whose one source it is. */
-function mapInPlace(input: Input): SourceMapPayload | undefined {
+function mapInPlace(input: InputFile): SourceMapPayload | undefined {
   const payload = input.readMap();
   const [source, ...others] = payload?.sources ?? [];
   const name = path.basename(input.filename);
@@ -76,7 +83,7 @@ function mapInPlace(input: Input): SourceMapPayload | undefined {
   return isThisFile && others.length === 0 ? payload : undefined;
 }
 
-export function sourceOf(input: Input): Source {
+export function sourceOf(input: InputFile): Source {
   const { ast, code } = input;
   const map = mapInPlace(input);
   const text = textOf(input.filename) ?? map?.sourcesContent?.[0];

@@ -51,12 +51,13 @@ function definesFixture(node: t.Node | null | undefined): boolean {
 
 const isCompiledAsync = (node: t.Node): boolean => compiledBodiesIn(node).length > 0;
 
-/** A statement with a title, or a hook's one callback. A function under test is seldom called so. */
+/** Whether a guessed call has the shape of a test or hook, which a call of the code under test seldom has. */
 function looksDeclared({ path, declarer, inline, takesFixtures }: TestCall): boolean {
   const [first, second] = path.node.arguments;
   if (takesFixtures) return isText(first) || definesFixture(first);
   const isStatement = path.parent?.node.type === 'ExpressionStatement' || path.key === 'body';
-  // In `testParser('dates', Parser)` the name is what is under test, and has to stay itself.
+  // Only a runner's own name may take a callback by name. In `testParser('dates', Parser)`, wrapping
+  // `Parser` would change what is under test.
   const isNamed = declarer.guessed === 'runner' && second !== undefined;
   if (declarer.step) {
     const hasTitle = isText(first) || first?.type === 'RegExpLiteral';
@@ -68,7 +69,7 @@ function looksDeclared({ path, declarer, inline, takesFixtures }: TestCall): boo
   return hasShape && isStatement;
 }
 
-/** A guess is wrong inside a test, where no runner declares one, and around a test: that is a suite. */
+/** Tests do not nest. So a guessed call inside a test is no test, and one around a test is a suite. */
 function dropWrongGuesses(found: Map<Path, TestCall>): void {
   const isGuess = (path: Path): boolean => found.get(path)?.declarer.guessed !== undefined;
   const around = (path: Path): Path | undefined =>
@@ -90,7 +91,6 @@ export function findTestCalls(
   calls: CallPath[],
   recognizer: Recognizer,
   scopes: Scopes,
-  isTestFile: boolean,
 ): TestCall[] {
   const isEarly = runsBeforeFile(calls, scopes);
   const found = new Map<Path, TestCall>();
@@ -101,7 +101,7 @@ export function findTestCalls(
   }
   const guesses = [...found.values()].filter(({ declarer }) => declarer.guessed).length;
   // An application's `abTest('checkout', () => …)` must not bring our runtime into its build.
-  if (guesses === found.size && !isTestFile) return [];
+  if (guesses === found.size && !recognizer.looksLikeTestFile()) return [];
   if (guesses > 0) dropWrongGuesses(found);
   return [...found.values()];
 }

@@ -1,7 +1,7 @@
 /** Looks at a file's text alone, to spare most source files a parse or a traversal. */
 import path from 'node:path';
 import { lineBefore } from '../helpers/common/lines';
-import { TEST_FILE } from './files';
+import { TEST_FILE, withoutExtension } from './files';
 import {
   GLOBAL_NAMES,
   GLOBAL_OBJECTS,
@@ -18,9 +18,10 @@ const anyOf = (patterns: string[]): string => `(?:${patterns.join('|')})`;
 const NAME = anyOf(GLOBAL_NAMES);
 const TITLE = `\\s*\\(\\s*['"\`]`;
 
-/** It looks behind only once it has found the name, which is several times as fast. */
+/** Matches `name` where `before` precedes it. Finding the name first is several times as fast. */
 const nameAfter = (before: string, name = NAME): string => `\\b${name}(?<=${before}${name})`;
 
+/** What precedes a global's name, as against that of a member. */
 const FREE = `(?:^|[^\\w$.])(?:${anyOf(GLOBAL_OBJECTS)}\\.)?`;
 
 const SIGN_OF_TESTS = new RegExp(
@@ -56,12 +57,9 @@ function showsTests(code: string): boolean {
   return false;
 }
 
-export const withoutExtension = (file: string): string =>
-  file.replace(/(?:[\\/]index)?(?:\.\w+)?$/, '');
-
 const RUNNER_IMPORT = new RegExp(`(?:from|\\()\\s*['"]${anyOf(RUNNER_MODULES)}['"]`);
 
-/** It errs towards yes, which costs only a parse. */
+/** When in doubt it says yes, which costs only a parse. */
 export function mayHoldTests(code: string, filename: string, options: PluginOptions): boolean {
   const { testNames = [], runnerModules = [] } = options;
   return (

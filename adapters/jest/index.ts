@@ -28,7 +28,7 @@ function wrapTransformers(
     const [name, own = {}] = typeof entry === 'string' ? [entry] : entry;
     return [pattern, through({ path: resolveTransformer(name, rootDir), config: own })] as const;
   });
-  // Scripts that no transformer takes may hold tests too. The group keeps the key apart from theirs.
+  // Scripts that no transformer takes may hold tests too. `(?:…)` keeps our key from replacing theirs.
   return { ...Object.fromEntries(wrapped), [`(?:${SCRIPT_FILE.source})`]: through() };
 }
 
@@ -62,7 +62,7 @@ function wrapConfig(
   if (!projects?.length) return wrapProject(config, rootOf(config), options);
 
   const finish = (all: (string | JestConfig)[]): JestConfig => {
-    // A path that is still left may name this very config.
+    // A path that could not be read may name this very config, which is then a project too.
     const isProject = all.some((project) => typeof project === 'string');
     return {
       ...(isProject ? wrapProject(config, rootOf(config), options) : config),
@@ -72,7 +72,7 @@ function wrapConfig(
     };
   };
   const pending = readProjects(projects, rootOf(config), configFile);
-  // A project's config may import this one, and spread it.
+  // The promise gets the config's fields too, as a project's config may import this one and spread it.
   return pending ? Object.assign(pending.then(finish), config) : finish(projects);
 }
 

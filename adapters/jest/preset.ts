@@ -5,6 +5,8 @@ import type { JestConfig } from './config';
 import { notFound, withRootDir } from './resolve';
 
 const EXTENSIONS = ['', '.json', '.js', '.cjs', '.mjs'];
+/** A config adds to its preset's values for these, and replaces the others. */
+const MERGED = ['setupFiles', 'setupFilesAfterEnv', 'modulePathIgnorePatterns', 'globals'] as const;
 
 export function loadPreset(name: string, rootDir: string): JestConfig {
   const given = withRootDir(name, rootDir);
@@ -29,15 +31,8 @@ function mergeDeeply(base: unknown, own: unknown): unknown {
 
 /** The config that Jest would make of the two. */
 export function mergePreset(preset: JestConfig, config: JestConfig): JestConfig {
-  const merged: Record<string, unknown> = { ...preset, ...config, preset: undefined };
-  for (const key of [
-    'setupFiles',
-    'setupFilesAfterEnv',
-    'modulePathIgnorePatterns',
-    'globals',
-  ] as const) {
-    if (preset[key]) merged[key] = mergeDeeply(preset[key], config[key]);
-  }
+  const merged: Record<string, unknown> = { ...preset, ...config };
+  for (const key of MERGED) if (preset[key]) merged[key] = mergeDeeply(preset[key], config[key]);
   // The first pattern that matches wins, so the config's own keys go first.
   for (const key of ['moduleNameMapper', 'transform'] as const) {
     if (preset[key]) merged[key] = { ...config[key], ...preset[key], ...config[key] };

@@ -7,7 +7,7 @@ import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { isDependency, SCRIPT_FILE } from '../../plugin/files';
 import { outputKey } from '../../plugin/overrides';
-import { rewrite } from '../shared/rewrite';
+import { rewrite, type Request } from '../shared/rewrite';
 import type { SourceMap } from '../shared/source-maps';
 import type { Route } from './config';
 
@@ -39,6 +39,7 @@ interface Transformer {
 
 const NO_TRANSFORMER: Transformer = { process: (code) => ({ code }) };
 
+/** Stays synchronous where it can, as older versions of Jest take no promise. */
 const then = <T, U>(value: Eventually<T>, next: (value: T) => Eventually<U>): Eventually<U> =>
   value instanceof Promise ? value.then(next) : next(value);
 
@@ -76,7 +77,7 @@ class Job {
   constructor([source, filename, ...rest]: Arguments) {
     this.options = rest.at(-1) as Options;
     this.config = this.options.config ?? (rest[0] as ProjectConfig);
-    // Before Jest 29, one instance of a transformer serves all its patterns.
+    // Before Jest 29, one instance of ours serves all patterns, so each file looks up its own route.
     const entry = this.config.transform.find(([pattern]) => new RegExp(pattern).test(filename));
     this.route = entry?.[2] ?? { options: {} };
     this.inner = loaded.get(JSON.stringify(this.route.inner)) ?? (load(this.route) as Transformer);
@@ -87,20 +88,10 @@ class Job {
   cacheKey(innerKey: string | undefined): string {
     const [source, filename, legacyConfig] = this.args;
     const { configString = legacyConfig, instrument, supportsStaticESM } = this.options;
+    const ours = [outputKey(), this.route, filename, instrument, supportsStaticESM];
+    const hash = createHash('sha256').update(JSON.stringify([...ours, innerKey ?? configString]));
     // The source is hashed too, as a compiler's key need not cover comments.
-    const parts = [
-      outputKey(),
-      this.route,
-      filename,
-      instrument,
-      supportsStaticESM,
-      innerKey ?? configString,
-    ];
-    return createHash('sha256')
-      .update(JSON.stringify(parts))
-      .update(source)
-      .digest('hex')
-      .slice(0, 32);
+    return hash.update(source).digest('hex').slice(0, 32);
   }
 
   finish(output: Output | undefined): Output {
@@ -112,18 +103,16 @@ class Job {
     const fromRoot = filename.replace(this.config.rootDir, '');
     if (!SCRIPT_FILE.test(filename) || isDependency(fromRoot)) return output;
     const { code, map } = typeof output === 'string' ? { code: output, map: undefined } : output;
-    const result = rewrite(
-      {
-        code,
-        saved,
-        filename,
-        map: typeof map === 'string' ? (JSON.parse(map) as SourceMap) : (map ?? undefined),
-        isModule: this.options.supportsStaticESM === true,
-        options: this.route.options,
-        root: this.config.rootDir,
-      },
-      { keep: false },
-    );
+    const request: Request = {
+      code,
+      saved,
+      filename,
+      map: typeof map === 'string' ? (JSON.parse(map) as SourceMap) : (map ?? undefined),
+      isModule: this.options.supportsStaticESM === true,
+      options: this.route.options,
+      root: this.config.rootDir,
+    };
+    const result = rewrite(request, { keep: false });
     return result.code === undefined ? output : { code: result.code };
   }
 }
@@ -138,10 +127,8 @@ function createTransformer(route: Route): Eventually<Transformer> {
       },
       async getCacheKeyAsync(...args) {
         const job = new Job(args);
-        const { inner } = job;
-        return job.cacheKey(
-          await (inner.getCacheKeyAsync?.(...job.args) ?? inner.getCacheKey?.(...job.args)),
-        );
+        const method = job.inner.getCacheKeyAsync ? 'getCacheKeyAsync' : 'getCacheKey';
+        return job.cacheKey(await job.inner[method]?.(...job.args));
       },
       process(...args) {
         const job = new Job(args);
@@ -150,13 +137,13 @@ function createTransformer(route: Route): Eventually<Transformer> {
       },
       async processAsync(...args) {
         const job = new Job(args);
-        const { inner } = job;
-        const output = await (inner.processAsync?.(...job.args) ?? inner.process?.(...job.args));
-        transformer.canInstrument = inner.canInstrument;
+        const method = job.inner.processAsync ? 'processAsync' : 'process';
+        const output = await job.inner[method]?.(...job.args);
+        transformer.canInstrument = job.inner.canInstrument;
         return job.finish(output);
       },
     };
-    // Jest picks its way of loading by what a transformer offers.
+    // Jest must see no `process` where the project's transformer has none.
     return own.process ? transformer : Object.assign(transformer, { process: undefined });
   });
 }

@@ -72,10 +72,10 @@ function transform(babel: typeof Babel & SyncApi, request: Request): Applied | u
   for (const file of [...(config?.files ?? []), ...named, ...lockfiles]) note('file', file);
   if (!config?.hasFilesystemConfig()) return undefined;
 
-  // Listing it again would replace the options that the project gave it.
+  // If the config lists our plugin, adding it again would replace the options that it has there.
   const loaded = babel.loadOptionsSync(options)?.plugins ?? [];
   const listsPlugin = loaded.some(({ key }) => key === 'virtual-time');
-  // In Babel, relative paths would start at its own root.
+  // Babel would start relative paths at its own root, and not at the package.json that lists them.
   const runnerModules = request.options.runnerModules?.flatMap((id) => [
     id,
     path.resolve(root, id),

@@ -1,21 +1,21 @@
 import path from 'node:path';
-import { keepCompiledCode } from '../shared/cache';
-import { isDependency, SCRIPT_FILE, textOf } from '../../plugin/files';
+import { isDependency, manifestIn, remembered, SCRIPT_FILE, textOf } from '../../plugin/files';
+import { readOptions } from '../../plugin/options';
 import { isAbsent } from '../../plugin/overrides';
-import { rewrite } from '../shared/rewrite';
+import { keepCompiledCode } from '../shared/cache';
+import { rewrite, type Request } from '../shared/rewrite';
 import { applyBabelConfig } from './babel-config';
-import { optionsFor } from './package-options';
 
 /** A linked copy of this package lies outside `node_modules`. */
 const OWN_FILES = path.resolve(__dirname, '../..') + path.sep;
 
-/** Babel loads the project's config and plugins through the same hooks. */
+/** Babel loads the project's config and plugins through our hooks, and those must pass unchanged. */
 let isCompiling = false;
 
 export const isProjectFile = (file: string): boolean =>
   !isCompiling && SCRIPT_FILE.test(file) && !isDependency(file) && !file.startsWith(OWN_FILES);
 
-export interface Compiled {
+interface Compiled {
   code: string;
   /** The project's Babel config was applied, so no types are left. */
   usedConfig: boolean;
@@ -29,11 +29,14 @@ function savedTextOf(code: string, filename: string): string | undefined {
   return saved?.replace(/^\uFEFF/, '') === code.replace(/^\uFEFF/, '') ? undefined : saved;
 }
 
-/** These wait until now, as each would slow a process that holds no tests. */
-function prepareForChangedCode(): void {
-  process.setSourceMapsEnabled(true);
-  keepCompiledCode();
-}
+/** Reads the nearest `virtualTime` key, so that one at a monorepo's root serves all its packages. */
+const optionsFor = remembered((folder): Pick<Request, 'options' | 'root'> => {
+  const options = manifestIn(folder)?.virtualTime;
+  const parent = path.dirname(folder);
+  if (options === undefined) return parent === folder ? { options: {} } : optionsFor(parent);
+  readOptions(options, `"virtualTime" in ${path.join(folder, 'package.json')}: `);
+  return { options: options as Request['options'], root: folder };
+});
 
 /** Applies the project's Babel config with the plugin added, or else the plugin alone. */
 export function compile(code: string, filename: string, isModule: boolean): Compiled {
@@ -44,7 +47,11 @@ export function compile(code: string, filename: string, isModule: boolean): Comp
     const request = { code, saved, filename, isModule, ...found };
     const configured = applyBabelConfig(request);
     const changed = configured ?? rewrite(request).code;
-    if (changed !== undefined) prepareForChangedCode();
+    if (changed !== undefined) {
+      // Neither is done at the start, as each would slow a process that holds no tests.
+      process.setSourceMapsEnabled(true);
+      keepCompiledCode();
+    }
     return { code: changed ?? code, usedConfig: configured !== undefined };
   } finally {
     isCompiling = false;

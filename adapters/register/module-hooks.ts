@@ -47,7 +47,7 @@ const BYPASS_REQUIRE = {
 
 let latest: { file: string; code: string } | undefined;
 
-/** What `require` loads through this hook goes on to the hook in `_compile`. */
+/** A file that `require` loads may pass this hook and then the one in `_compile`, which must skip it. */
 export const isFromLoadHook = (file: string, code: string): boolean =>
   latest?.file === file && latest.code === code;
 

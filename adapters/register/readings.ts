@@ -15,7 +15,7 @@ export type Reading = [kind: Kind, name: string, state: string];
 const { readdirSync, statSync } = fs;
 const FILE_FUNCTIONS = ['existsSync', 'readFileSync', 'readdirSync', 'statSync'] as const;
 const BABELS_OWN = /[\\/]node_modules[\\/]@babel[\\/]/;
-/** Node keeps no list of what an ES module has imported. */
+/** Matches an ES module that imports. Node keeps no list of its imports, so we cannot follow them. */
 const HIDES_IMPORTS = /^\s*(?:import\b(?! type )|export\b[^=(]*\bfrom\b)|[^{\w]import\(/m;
 
 const STATES = {
@@ -41,17 +41,17 @@ function stateOf(kind: Kind, name: string): string {
 const readings = new Map<string, Reading>();
 const followed = new Set<string>();
 let isComplete = true;
-/** The file being compiled, except while we do reading of our own. */
-let subject: string | undefined;
+/** The file being compiled. It is unset while we read, so that our own reads are not noted. */
+let compiling: string | undefined;
 
-/** A module that was loaded earlier is not read again, so its needs are looked up instead. */
+/** Notes what a module depends on. We would not see it read those if it had been loaded earlier. */
 function follow(file: string): void {
   if (followed.has(file) || BABELS_OWN.test(file)) return;
   followed.add(file);
   add('file', file);
   if (!SCRIPT_FILE.test(file)) return;
   const text = isDependency(file) ? '' : (textOf(file) ?? '');
-  // Node reads these out of our sight, to resolve a linked package.
+  // Node reads each package.json above it without `fs`, as when it resolves a linked package.
   const folders = text ? foldersFrom(path.dirname(file)) : [];
   for (const folder of folders) add('file', path.join(folder, 'package.json'));
   if (HIDES_IMPORTS.test(text)) isComplete = false;
@@ -65,14 +65,14 @@ function add(kind: Kind, name: string): void {
 }
 
 export function note(kind: Kind, name: unknown): void {
-  const file = subject;
+  const file = compiling;
   if (name instanceof URL) name = decodeURIComponent(name.pathname);
   if (!file || typeof name !== 'string' || BABELS_OWN.test(name)) return;
-  // These two are in the key of this file's entry, and say nothing about other files.
+  // The file and its map are in its own cache key, and an edit to them must not affect other files.
   if (name === file || name === `${file}.map`) return;
-  subject = undefined;
+  compiling = undefined;
   add(kind, kind.startsWith('variable') ? name : path.resolve(name));
-  subject = file;
+  compiling = file;
 }
 
 /** Returns no readings if it cannot tell all that `compile` depended on. */
@@ -92,12 +92,12 @@ export function withReadings<T>(file: string, compile: () => T): [T, Reading[] |
     set: (_env, name, value) => Reflect.set(env, name, value),
     ownKeys: () => (note('variables', ''), Reflect.ownKeys(env)),
   });
-  subject = file;
+  compiling = file;
   let result: T;
   try {
     result = compile();
   } finally {
-    subject = undefined;
+    compiling = undefined;
     process.env = env;
     Object.assign(fs, Object.fromEntries(originals));
   }
@@ -110,7 +110,7 @@ const checked = new Set<string>();
 
 /** Whether the readings behind a file's cached result would be the same now. */
 export function stillHold(file: string, all: Reading[] | undefined): boolean {
-  // A watcher loads a file again, and anything may have been edited by then.
+  // A file comes twice only in watch mode, and anything may have been edited in between.
   if (checked.has(file)) for (const known of [knownStates, checked]) known.clear();
   checked.add(file);
   const holds = ([kind, name, state]: Reading): boolean => {

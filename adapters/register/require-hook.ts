@@ -16,9 +16,9 @@ export function hookRequire(): void {
       return next.call(this, source, filename, format);
     }
     const { code, usedConfig } = compile(source, filename, format?.startsWith('module') === true);
-    // The config may have removed the types, or the imports. Node then goes by the syntax.
-    const isOpen = usedConfig && !/\.[cm]js$/.test(filename);
-    return next.call(this, code, filename, isOpen ? undefined : format);
+    // The config may have removed the types or the imports. Given no format, Node goes by the syntax.
+    const mayHaveChanged = usedConfig && !/\.[cm]js$/.test(filename);
+    return next.call(this, code, filename, mayHaveChanged ? undefined : format);
   };
 
   // So that `require('./name')` finds these too.

@@ -1,4 +1,4 @@
-/** Results on disk, one file for each subject, so that a warm run needs no parser. */
+/** Results on disk, one for each source file, so that a warm run needs no parser. */
 import fs from 'node:fs';
 import Module from 'node:module';
 import path from 'node:path';
@@ -87,7 +87,7 @@ export function cached<T>(
   if (!CACHE_FOLDER) return compute();
   const { filename } = inputs;
   const file = path.join(CACHE_FOLDER, `${shortHash(purpose + filename)}.json`);
-  // The plugin reads these two itself, where a compiler has changed the file.
+  // After another compiler, the plugin reads the saved file and its map too, so they are inputs.
   const onDisk = [textOf(filename), textOf(`${filename}.map`)];
   const extra = onDisk.map((text) => (text === inputs.code ? true : text));
   const key = JSON.stringify([outputKey(), purpose, inputs, extra]);

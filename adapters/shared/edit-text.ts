@@ -51,20 +51,20 @@ function bracketsOf({ nodes, callee, data, parameters, isSpread }: Wrap): Inline
   return [insertionBefore(nodes[0], ` ${call}${factory}`), insertionAt(nodes.at(-1), 'end', ')')];
 }
 
-/** In the order of the text. The preamble shares a line with the first statement. */
+/** They come in the order of the text. Our imports go on the line of the first statement. */
 export function insertionsFor(
   plan: Plan,
   { body }: t.Program,
   isForVite: boolean,
 ): InlineInsertion[] {
-  const { modules, useImport, fileName, info, scopeName, isCovered } = plan;
+  const { modules, useImport, variable, info, scopeName, isCovered } = plan;
   const hint = isCovered ? ` /*${IGNORE_HINT}*/` : '';
   const loads = modules
     .map((id) => (useImport ? ` import ${literal(id)};` : `${hint} require(${literal(id)});`))
     .join('');
   const variables =
-    `${hint} var ${fileName} = globalThis.${RUNTIME_GLOBAL}.v1(${literal(info)});` +
-    (scopeName ? `${hint} var ${scopeName} = ${fileName}.scope;` : '');
+    `${hint} var ${variable} = globalThis.${RUNTIME_GLOBAL}.v1(${literal(info)});` +
+    (scopeName ? `${hint} var ${scopeName} = ${variable}.scope;` : '');
 
   let preamble = [insertionBefore(body[0], loads + variables)];
   const firstImport = body.find((statement) => 'source' in statement && statement.source);

@@ -2,11 +2,12 @@
 import type { SourceMapPayload } from 'node:module';
 import { readOptions } from '../../plugin/options';
 import { parseLeniently } from '../../plugin/parse';
-import { planRewrite, type FileToRewrite, type Plan } from '../../plugin/plan';
+import { planRewrite, type Plan } from '../../plugin/plan';
+import type { InputFile } from '../../plugin/source';
 import { loadParser } from './babel';
 import { insertionsFor, withInsertions } from './edit-text';
 import type { Request, Result } from './rewrite';
-import { mapAfter, mapNamedIn, withInlineMap, withoutMapComment } from './source-maps';
+import { mapAfter, readMap, splitMapComment, withInlineMap } from './source-maps';
 
 function unusedName(code: string, name: string, count = 1): string {
   const candidate = `_${name}${count > 1 ? count : ''}`;
@@ -15,18 +16,12 @@ function unusedName(code: string, name: string, count = 1): string {
     : candidate;
 }
 
-/** Types and JSX are left for the project's own tools. */
+/** It only inserts. Types and JSX stay, for the project's own tools to compile. */
 export function rewriteText(request: Request): Result {
-  const {
-    filename,
-    isModule,
-    isForVite = false,
-    root = process.cwd(),
-    saved = request.code,
-  } = request;
-  const given = request.map ?? mapNamedIn(request.code, filename);
+  const { filename, isModule, isForVite = false, root = process.cwd() } = request;
+  const [code, mapUrl] = splitMapComment(request.code);
+  const given = request.map ?? (mapUrl ? readMap(mapUrl, filename) : undefined);
   const before = typeof given?.mappings === 'string' ? given : undefined;
-  const code = withoutMapComment(request.code);
   const parser = loadParser();
   const ast = parseLeniently(parser, code, filename, isModule);
   if (!('program' in ast)) {
@@ -35,7 +30,7 @@ export function rewriteText(request: Request): Result {
     };
   }
 
-  const file: FileToRewrite = {
+  const file: InputFile = {
     ast,
     code,
     filename,
@@ -57,14 +52,14 @@ export function rewriteText(request: Request): Result {
 
   const insertions = insertionsFor(plan, ast.program, isForVite);
   const body = withInsertions(code, insertions);
-  // A map to code that the user has never seen would help nobody.
-  if (!before && saved !== request.code) return { code: body };
+  // If a compiler left no map, ours could only lead to its output, which the user has never seen.
+  if (!before && (request.saved ?? request.code) !== request.code) return { code: body };
   const map = mapAfter(insertions, request.code, filename, before);
   return isForVite ? { code: body, map } : { code: withInlineMap(body, map) };
 }
 
 export function hasModuleSyntax(code: string, filename: string): boolean {
   const ast = parseLeniently(loadParser(), code, filename);
-  // The project's own config may know this syntax, and otherwise reports it.
+  // A syntax error is not ours to report, as the project's Babel config may know that syntax.
   return 'program' in ast && ast.program.sourceType === 'module';
 }

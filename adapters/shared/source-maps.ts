@@ -1,11 +1,6 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import {
-  decode,
-  encode,
-  type SourceMapMappings,
-  type SourceMapSegment,
-} from '@jridgewell/sourcemap-codec';
+import { decode, encode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
 import { LINE_BREAK } from '../../helpers/common/lines';
 import type { InlineInsertion } from './edit-text';
 
@@ -21,21 +16,18 @@ export interface SourceMap {
 const MAP_COMMENT = /^\/\/[#@] sourceMappingURL=(\S+)\s*$/;
 
 /** Splits off the comment that names a map, which is a file's last line. */
-function splitComment(code: string): [body: string, url?: string] {
+export function splitMapComment(code: string): [body: string, url?: string] {
   const at = code.lastIndexOf('//# sourceMappingURL=');
   const url = at < 0 ? undefined : MAP_COMMENT.exec(code.slice(at))?.[1];
   return url ? [code.slice(0, at), url] : [code];
 }
 
 /** The map that an earlier compiler left in the code, or beside the file. */
-export function mapNamedIn(code: string, filename: string): SourceMap | undefined {
-  const [, url] = splitComment(code);
-  if (!url) return undefined;
+export function readMap(url: string, filename: string): SourceMap | undefined {
   try {
     if (url.startsWith('data:')) {
-      return JSON.parse(
-        Buffer.from(url.slice(url.indexOf(',') + 1), 'base64').toString(),
-      ) as SourceMap;
+      const data = Buffer.from(url.slice(url.indexOf(',') + 1), 'base64');
+      return JSON.parse(data.toString()) as SourceMap;
     }
     const file = path.resolve(path.dirname(filename), decodeURI(url));
     const map = JSON.parse(readFileSync(file, 'utf8')) as SourceMap;
@@ -47,14 +39,12 @@ export function mapNamedIn(code: string, filename: string): SourceMap | undefine
   }
 }
 
-export const withoutMapComment = (code: string): string => splitComment(code)[0];
-
 export function withInlineMap(code: string, map: SourceMap): string {
   const data = Buffer.from(JSON.stringify(map)).toString('base64');
   return `${code}\n//# sourceMappingURL=data:application/json;charset=utf-8;base64,${data}`;
 }
 
-function eachTokenToItself(code: string): SourceMapMappings {
+function identityMap(code: string): SourceMapMappings {
   const texts = code.split(LINE_BREAK);
   const lines: SourceMapMappings = texts.map((text, line) =>
     Array.from(text.matchAll(/[\w$]+|\S/g), ({ index }) => [index, 0, line, index]),
@@ -71,14 +61,14 @@ export function mapAfter(
   filename: string,
   before: SourceMap | undefined,
 ): SourceMap {
-  const lines = before ? decode(before.mappings) : eachTokenToItself(code);
+  const lines = before ? decode(before.mappings) : identityMap(code);
   // From the right, so that each insertion still meets the columns that it was measured in.
   for (const { line, column, text } of insertions.toReversed()) {
     const segments = lines[line] ?? [];
     // V8's range for the whole file starts in our preamble, and c8 drops what it cannot map.
-    const first = column === 0 && segments[0]?.[0] === 0 ? [...segments[0]] : undefined;
+    const first = column === 0 && segments[0]?.[0] === 0 ? structuredClone(segments[0]) : undefined;
     for (const segment of segments) if (segment[0] >= column) segment[0] += text.length;
-    if (first) segments.unshift(first as SourceMapSegment);
+    if (first) segments.unshift(first);
   }
   const base = before ?? { version: 3, sources: [filename], sourcesContent: [code], names: [] };
   return { ...base, mappings: encode(lines) };

@@ -45,14 +45,6 @@ const hasWorkspaceFile = (folder: string): boolean =>
   process.argv.some((word) => word.startsWith('--workspace')) ||
   readdirSync(folder).some((name) => /^vitest\.(?:workspace|projects)\./.test(name));
 
-type AddCacheKey = (key: () => string) => void;
-
-interface VitestContext {
-  defineCacheKeyGenerator?: AddCacheKey;
-  /** Its name in Vitest 4. */
-  experimental_defineCacheKeyGenerator?: AddCacheKey;
-}
-
 /** For Vitest: `plugins: [virtualTime()]`. */
 export function virtualTime(options: PluginOptions = {}): VitePlugin {
   // Bad options fail here, and not once in each file.
@@ -78,7 +70,8 @@ export function virtualTime(options: PluginOptions = {}): VitePlugin {
       // In a monorepo, the package may lie outside the folders that a page may load from.
       if (options.browser) resolved.server?.fs?.allow?.push(DIST);
     },
-    configureVitest(context: VitestContext) {
+    configureVitest(context: Record<string, (key: () => string) => void>) {
+      // The second is its name in Vitest 4.
       const addKey =
         context.defineCacheKeyGenerator ?? context.experimental_defineCacheKeyGenerator;
       addKey?.(() => outputKey() + JSON.stringify(options));

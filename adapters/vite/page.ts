@@ -27,8 +27,8 @@ export const servesPage = (plugins: readonly { name: string }[]): boolean =>
   plugins.some(({ name }) => name === 'vitest:browser:tests');
 
 /**
- * Conditions alone would not do: projects ask for `browser` under jsdom too. And Vite would stop to
- * optimize a package that it had not seen coming, and reload the page.
+ * The conditions in package.json would not do, as projects ask for `browser` under jsdom too. And for
+ * an import that it had not foreseen, Vite would stop to optimize the package and reload the page.
  */
 export function resolveEntry(id: string, isPage: boolean): string | undefined {
   const [inNode, inPage] = (Object.hasOwn(ENTRIES, id) && ENTRIES[id]) || [];
@@ -49,9 +49,9 @@ export function putLocatorsOnClock(code: string, filename: string): string | und
   return patched === code ? undefined : patched;
 }
 
-/** The folders are this process's own. The page only names a file in one. */
-function commandsFor({ env }: NodeJS.Process): Record<string, unknown> {
-  const { [RECORDS_VARIABLE]: records, [TRACE_VARIABLE]: traces } = env;
+/** What a page calls to write its records and traces. It can name a file, but never a folder. */
+function pageCommands(): Record<string, unknown> {
+  const { [RECORDS_VARIABLE]: records, [TRACE_VARIABLE]: traces } = process.env;
   function record(_context: unknown, text: string): void {
     appendFileSync(path.join(records ?? '', `${process.pid}-page.jsonl`), text);
   }
@@ -76,7 +76,7 @@ export function preparePage(test: PageConfig, startsFirst: boolean): void {
     ...Object.fromEntries(forwarded.map((name) => [name, process.env[name]])),
     ...test.env,
   };
-  browser.commands = { ...browser.commands, ...commandsFor(process) };
+  browser.commands = { ...browser.commands, ...pageCommands() };
   // Set-up files would save the page's own `setTimeout` and `fetch`.
   const first = path.join(__dirname, 'set-up.mjs');
   if (startsFirst && setupFiles.length > 0)
