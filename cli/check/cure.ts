@@ -1,10 +1,10 @@
 import type { ExtraComment } from '../../helpers/contract/wire/overrides';
 import { groupBy } from '../group-by';
 
-/** From the mildest. */
+/** The comments that may cure a change, the mildest first. */
 export const COMMENTS = ['@virtual-time clock=natural', '@real-time'] as const;
 
-/** What a comment can stand above. */
+/** The lines that one comment would cover. */
 export interface Place {
   covers: 'test' | 'block' | 'file';
   file: string;

@@ -25,7 +25,7 @@ function nextRun(evidence: Evidence, differences: Difference[]): Judgement['next
   const wanted = isSteady ? RUNS.steady : RUNS.most;
   const counted = (runs: Verdicts[]): number => (isSteady ? runs : whole(runs)).length;
   const [real, virtual] = [counted(evidence.real), counted(evidence.virtual)];
-  // Real runs are the slow ones, and are of use only while there is something to explain.
+  // Real runs are slow, so there is another only if the latest virtual run still differs.
   const latest = evidence.virtual.length - 1;
   const stillDiffers = differences.some(({ shownBy }) => shownBy.includes(latest));
   if (stillDiffers && real < Math.min(virtual + 1, wanted)) return 'real';

@@ -5,7 +5,7 @@ function writeAt(descriptor: number, bytes: Buffer, from: number, to: number): v
   for (let at = from; at < to;) at += fs.writeSync(descriptor, bytes, at, to - at, at);
 }
 
-/** It grows the file first. That is the step that can run out of room, and it is easy to undo. */
+/** Writes the new end first, as only growing the file can run out of room, and that is easy to undo. */
 function overwrite(file: string, old: Buffer, bytes: Buffer): void {
   const descriptor = fs.openSync(file, 'r+');
   let isTouched = false;

@@ -4,7 +4,7 @@ import type { Difference } from './differences';
 import { agrees, type Evidence, type Verdicts } from './history';
 import { judge, type Judgement } from './judge';
 
-/** Each runs only the given files, if it is given any and can keep to them. */
+/** Runs the suite on either clock: only `files`, if they are given and the runner allows it. */
 export interface Clocks {
   real(label: string, files?: string[]): Promise<Verdicts>;
   virtual(label: string, files?: string[], cures?: Cure[]): Promise<Verdicts>;

@@ -20,7 +20,7 @@ const FOR_NEXT_LINE =
   /^\s*(?:\/\/|\/\*).*(?:-next-line|ignore next|@ts-(?:ignore|expect-error)|\w-ignore\b)/;
 const SOURCE_MAP = /^\/\/# sourceMappingURL=/m;
 
-/** The one nearest before `offset`, as a file may mix them. */
+/** A file may mix line ends, so this takes the nearest one before `offset`. */
 const lineEndAt = (text: string, offset: number): string =>
   text.slice(0, offset).match(LINE_END)?.at(-1) ?? text.match(LINE_END)?.[0] ?? '\n';
 

@@ -9,7 +9,7 @@ import { watchForHang } from './hang';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
-/** Windows spells it in any way. */
+/** The name of the variable, which on Windows may be `Path`. */
 export const PATH = Object.keys(process.env).find((name) => /^path$/i.test(name)) ?? 'PATH';
 
 export interface RunOptions {

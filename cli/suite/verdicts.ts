@@ -22,6 +22,7 @@ export function readVerdicts(folder: string, name: string): FileVerdicts {
   const verdicts: FileVerdicts = new Map();
   const counts = new Map<string, number>();
   const written = [...recordsOf<WrittenVerdict>(path.join(folder, name), rejectDamage)];
+  // Two processes may run one file. Their order must not depend on which of them wrote first.
   written.sort((a, b) => Number(a.writer > b.writer) - Number(a.writer < b.writer));
   const lastWriters = new Map<string, string>();
   for (const { writer, amends, ...verdict } of written) {
