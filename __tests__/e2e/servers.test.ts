@@ -146,8 +146,7 @@ describeWith(['cc', 'redis-server', 'postgres'], 'serverClocks', () => {
       report(jestProject, `jest --no-cache --forceExit ${flags} db/`).reasons;
     expect(reasons('-w 2')).toContain(SERVER_OBSTACLES.parallelWorkers);
     // The first file leaves its connection open, which must not hold up the second.
-    // A connection that has yet to say anything goes by the plain name.
-    expect(reasons('-i').filter((name) => name !== 'a connection')).toEqual([]);
+    expect(reasons('-i')).toEqual([]);
   });
 
   // @integration redis: a killed run

@@ -47,9 +47,12 @@ export class Link implements Claim, TapListener {
 
   poll(usual: number): number {
     if (this.follower) return this.follower.poll(usual);
-    if (this.probing) return Activity.Working;
+    const { bytesRead, bytesWritten, connecting } = this.tap.socket;
+    // Until a new connection has spoken, nothing says that it needs real speed.
+    const isAboutToSpeak = bytesRead === 0 && !bytesWritten && usual & Activity.Working;
+    if (this.probing || connecting || isAboutToSpeak) return Activity.Working;
     // TLS and HTTP/2 take over the handle, and their traffic never comes by here.
-    if (!this.needsTrueDate && this.tap.socket.bytesRead > 0) this.stepAside();
+    if (!this.needsTrueDate && bytesRead > 0) this.stepAside();
     // An unref'd pool of a database keeps real time too.
     return this.reason ? usual | Activity.Connected : usual;
   }
