@@ -57,12 +57,6 @@ export const ADDON_CHECK_MS = 50;
 export const TRUE_DATE_BEFORE_SPAWN_MS = 4000;
 
 /**
- * The shortest timer of a runner that is remembered as its timeout for tests, to save a stack for
- * each test. Too short, and a reporter's timer takes its place. Too long, and each test pays a stack.
- */
-export const SHORTEST_RUNNER_TIMEOUT_MS = 2000;
-
-/**
  * What a test of `node:test` with no timeout may spend on waiting for true clocks. Too short, and
  * those clocks disagree with ours. Too long, and a sleep of minutes is really waited for.
  */

@@ -6,7 +6,6 @@
 import { sourceOf } from '../../../shared/native-code';
 import { findCaller, type Caller } from '../../caller';
 import type { NodeKit } from '../../kit';
-import { SHORTEST_RUNNER_TIMEOUT_MS } from '../../limits';
 import type { NativeTimeout } from '../../native-timeout';
 import { RoutineTimers } from '../../routine-timers';
 import { AdoptedTimer } from './adopted-timer';
@@ -21,7 +20,7 @@ function fingerprintOf({ _idleTimeout, _onTimeout }: NativeTimeout): string | un
 export class Adoption {
   private runners: NativeTimeout[] = [];
   private deadline: NativeTimeout | undefined = undefined;
-  private runnersFingerprint: string | undefined = undefined;
+  private readonly runnersFingerprints = new Set<string>();
   /** The last timer, if no test started it and it was adopted. */
   private unowned: { timer: AdoptedTimer; timeout: NativeTimeout } | undefined = undefined;
   private hasSeenDeadline = false;
@@ -53,15 +52,14 @@ export class Adoption {
     this.unowned = undefined;
     // A stack costs more than the rest of a short test, and each test brings such a timer.
     const print = inTest ? undefined : fingerprintOf(timeout);
-    if (print !== undefined && print === this.runnersFingerprint) return this.noteDeadline(timeout);
+    if (print && this.runnersFingerprints.has(print)) return this.noteDeadline(timeout);
 
     // Only Node itself makes a timer that keeps nothing alive from the start.
     const routine = inTest && !timeout.hasRef() ? this.routine : undefined;
     const caller = routine?.answerFor(callback) ?? findCaller(inTest);
     routine?.note(callback, caller === 'housekeeping' ? caller : undefined);
     if (caller === 'runner') {
-      if (timeout._idleTimeout >= SHORTEST_RUNNER_TIMEOUT_MS)
-        this.runnersFingerprint = print ?? this.runnersFingerprint;
+      if (print) this.runnersFingerprints.add(print);
       return this.noteDeadline(timeout);
     }
     if (caller === 'reporter') return this.noteRunners(timeout);
