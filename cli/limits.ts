@@ -27,6 +27,12 @@ export const LINGER_MS = 5000;
  */
 export const GRACE_MS = 2000;
 
+/** No event tells that a process group has ended, so we look this often. It only delays our exit. */
+export const EXIT_POLL_MS = 20;
+
+/** How often progress is shown. More often floods a log, and less often looks like a hang. */
+export const PROGRESS_MS = { terminal: 250, log: 30_000 };
+
 /**
  * The runs on each clock that settle a difference which always shows, and one which comes and goes.
  * With fewer, flaky tests pass for changes and rare changes are missed. Each more costs a run.

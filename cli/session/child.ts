@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import spawn from 'cross-spawn';
 import { CommandError } from '../errors';
-import { GRACE_MS } from '../limits';
+import { EXIT_POLL_MS, GRACE_MS } from '../limits';
 import { quoted } from '../terminal/text';
 
 const IS_WINDOWS = process.platform === 'win32';
@@ -52,7 +52,7 @@ export class Child {
     }
     const deadline = performance.now() + GRACE_MS;
     this.signalGroup(signal);
-    while (this.signalGroup(0) && performance.now() < deadline) await sleep(20);
+    while (this.signalGroup(0) && performance.now() < deadline) await sleep(EXIT_POLL_MS);
     this.signalGroup('SIGKILL');
   }
 

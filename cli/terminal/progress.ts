@@ -1,8 +1,6 @@
+import { PROGRESS_MS } from '../limits';
 import { count, duration } from './text';
 
-const REDRAW_MS = 250;
-/** A log gets whole lines, and few of them. */
-const LOG_EVERY_MS = 30_000;
 const CLEAR_LINE = '\r\x1b[K';
 
 type Stream = Pick<NodeJS.WriteStream, 'isTTY' | 'columns' | 'write'>;
@@ -19,13 +17,13 @@ export function showProgress(
 
   if (!stream.isTTY || process.env.TERM === 'dumb') {
     stream.write(`${label}…\n`);
-    const timer = setInterval(() => stream.write(`${status()}\n`), LOG_EVERY_MS);
+    const timer = setInterval(() => stream.write(`${status()}\n`), PROGRESS_MS.log);
     return () => clearInterval(timer);
   }
   // A line that wraps cannot be drawn over.
   const draw = (): boolean =>
     stream.write(CLEAR_LINE + status().slice(0, (stream.columns || 80) - 1));
-  const timer = setInterval(draw, REDRAW_MS);
+  const timer = setInterval(draw, PROGRESS_MS.terminal);
   draw();
   return () => {
     clearInterval(timer);
