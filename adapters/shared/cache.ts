@@ -7,14 +7,15 @@ import { outputKey } from '../../plugin/overrides';
 import { foldersFrom, textOf } from '../../plugin/files';
 
 const NAME = 'babel-plugin-virtual-time';
-const FORMAT = 1;
+const FORMAT = 2;
 
 interface Entry {
   version: number;
   /** All that the value was made from, in full: comparing it is quicker than loading a hash. */
   inputs: string;
-  checksum: string;
   value: string;
+  /** The value in base64. Comparing the two is far quicker than a checksum in JavaScript. */
+  copy: string;
 }
 
 /** FNV-1a. Loading `node:crypto` or `node:zlib` would take longer than all the hashing. */
@@ -49,13 +50,13 @@ export function keepCompiledCode(): void {
   enableCompileCache?.(path.join(CACHE_FOLDER, 'node'));
 }
 
+const base64 = (text: string): string => Buffer.from(text).toString('base64');
+
 function read<T>(file: string, inputs: string): { result: T } | undefined {
   try {
     const entry = JSON.parse(textOf(file) ?? '') as Entry;
     const isSound =
-      entry.version === FORMAT &&
-      entry.inputs === inputs &&
-      entry.checksum === shortHash(entry.value);
+      entry.version === FORMAT && entry.inputs === inputs && entry.copy === base64(entry.value);
     return isSound ? (JSON.parse(entry.value) as { result: T }) : undefined;
   } catch {
     return undefined; // It is missing or damaged, and about to be replaced.
@@ -64,7 +65,7 @@ function read<T>(file: string, inputs: string): { result: T } | undefined {
 
 function write(file: string, inputs: string, result: unknown): void {
   const value = JSON.stringify({ result });
-  const entry: Entry = { version: FORMAT, inputs, checksum: shortHash(value), value };
+  const entry: Entry = { version: FORMAT, inputs, value, copy: base64(value) };
   // A rename is atomic, so other processes see a whole entry or none.
   const draft = `${file}.${process.pid}-${process.hrtime.bigint()}`;
   try {
