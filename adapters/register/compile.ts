@@ -1,3 +1,4 @@
+import Module from 'node:module';
 import path from 'node:path';
 import { isDependency, manifestIn, remembered, SCRIPT_FILE, textOf } from '../../plugin/files';
 import { readOptions } from '../../plugin/options';
@@ -38,6 +39,16 @@ const optionsFor = remembered((folder): Pick<Request, 'options' | 'root'> => {
   return { options: options as Request['options'], root: folder };
 });
 
+/** From Node 22.14 it can leave out the maps in `node_modules`, which take long to read. */
+function enableSourceMaps(): void {
+  if (process.sourceMapsEnabled) return;
+  const { setSourceMapsSupport } = Module as {
+    setSourceMapsSupport?: (...args: unknown[]) => void;
+  };
+  if (setSourceMapsSupport) setSourceMapsSupport(true, { nodeModules: false });
+  else process.setSourceMapsEnabled(true);
+}
+
 /** Applies the project's Babel config with the plugin added, or else the plugin alone. */
 export function compile(code: string, filename: string, isModule: boolean): Compiled {
   isCompiling = true;
@@ -49,7 +60,7 @@ export function compile(code: string, filename: string, isModule: boolean): Comp
     const changed = configured ?? rewrite(request).code;
     if (changed !== undefined) {
       // Neither is done at the start, as each would slow a process that holds no tests.
-      process.setSourceMapsEnabled(true);
+      enableSourceMaps();
       keepCompiledCode();
     }
     return { code: changed ?? code, usedConfig: configured !== undefined };
