@@ -2,7 +2,7 @@
 
 export const LINE_BREAK = /\r\n?|[\n\u2028\u2029]/;
 
-// A dot stops at just those. A loop would take seconds over a minified file.
+// A dot stops at exactly those line breaks. A loop would take seconds over a minified file.
 const BEFORE = /(?<=(.*))/y;
 const FROM = /(.*)/y;
 

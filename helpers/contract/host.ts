@@ -113,7 +113,7 @@ export interface RunnerLink {
 export interface AsyncVariable<T> {
   get(): T | undefined;
   run<R>(value: T | undefined, body: () => R): R;
-  /** For one that only follows who wakes whom: the code that awaits this keeps no waker's value. */
+  /** A page's value passes to any code that is woken. This keeps it from the code after an `await`. */
   endAt?(awaited: unknown): void;
 }
 

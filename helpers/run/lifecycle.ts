@@ -6,7 +6,7 @@ import type { RunningTests } from './running-tests';
 import { TestRun, type TestServices } from './test-run';
 import type * as zones from './time-zones';
 
-/** Disturbs whole tests, from their first hook on. */
+/** Lets a seed disturb whole tests, from their first hook on. */
 export interface Seeding {
   entered(test: TestRun): void;
   ended(test: TestRun): void;

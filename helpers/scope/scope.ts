@@ -161,7 +161,7 @@ function listOf<T extends object>(items: T[]): T[] {
   return Array.from(items, (item) => Object.assign(new Object(), item));
 }
 
-/** Everything on the timeline does, except what a concurrent test is waiting for. */
+/** Every timer concerns the test, except one that a concurrent test is waiting for. */
 function concerns(test: TestRun, timer: OwnedTimer): boolean {
   const owner = timer.owner?.test;
   return owner === test || !owner?.isActive;

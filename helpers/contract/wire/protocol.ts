@@ -7,7 +7,7 @@ import type { Options, Scope } from '../api/types';
 /** A rewritten file imports one of these first. They differ in whether they start the clock. */
 export const RUNTIME_MODULES = {
   always: 'babel-plugin-virtual-time/helpers',
-  /** In a page too, where `unlessOff` starts nothing. */
+  /** Starts the clock in a page too, where `unlessOff` starts nothing. */
   anywhere: 'babel-plugin-virtual-time/helpers/start',
   unlessOff: 'babel-plugin-virtual-time/helpers/inject',
   never: 'babel-plugin-virtual-time/helpers/load',

@@ -5,7 +5,7 @@ import { PageHost } from '../../hosts/browser/page-host';
 import { PageLoop } from '../../hosts/browser/loop';
 import { SourceMaps } from '../../hosts/browser/source-maps';
 import { vitestTester } from '../../hosts/browser/integrations/vitest';
-import { connectToServer, readEnv } from '../../hosts/browser/server';
+import { createSink, readEnv } from '../../hosts/browser/server';
 import { createPlainHost } from '../../hosts/plain/plain-host';
 import { createEntry, type FullEntry } from '../entry';
 import type { Platform } from '../runtime';
@@ -13,16 +13,19 @@ import { forPage } from './page-file';
 
 function createPageEntry(): FullEntry {
   const loop = new PageLoop();
-  const server = connectToServer(() => loop.idleMs());
   const sources = new SourceMaps(vitestTester()?.config.root);
   function createHost(): Platform {
     const reason = obstacle();
-    const files = { read: sources.read, display: sources.display, create: server.createFile };
-    if (!reason) return new PageHost(loop, files, sources.locate);
+    if (!reason) return new PageHost(loop, sources);
     native.warn(`virtual-time: tests run on real timers, because ${reason}.`);
     return createPlainHost();
   }
-  const entry = createEntry(createHost, readEnv, server.createSink, native.warn);
+  const entry = createEntry(
+    createHost,
+    readEnv,
+    () => createSink(() => loop.idleMs()),
+    native.warn,
+  );
   return {
     ...entry,
     v1(info) {

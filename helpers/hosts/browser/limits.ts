@@ -48,10 +48,10 @@ export const MICROTASK_DEPTH = 32;
  */
 export const TIMED_OUT_SHARE = 0.9;
 
-/** Too few stack frames end before the user's own, and reports name a library. More cost time. */
+/** The frames searched for the user's line. With too few, reports name a library. More cost time. */
 export const STACK_FRAMES = 20;
 
-/** Of the clock's past. With too few, an old entry's time is rough. More take memory. */
+/** The past readings kept to date observers' entries. Fewer makes old ones rough; more take memory. */
 export const CLOCK_SAMPLES = 10_000;
 
 /**

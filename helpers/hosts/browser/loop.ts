@@ -18,6 +18,7 @@ export class PageLoop implements Loop {
   private readonly waiting: Task[] = [];
   /** The task that has fired a timer, and has not finished. No other starts meanwhile. */
   private steps: Steps | undefined = undefined;
+  /** The next task has been posted ahead of all others, as another timer is due. */
   private isHurrying = false;
   private readonly lastTask = new LastTask((isQuiet) => this.run(isQuiet));
   private alarm: { at: number; task: Task; cancel(): void } | undefined = undefined;

@@ -1,4 +1,4 @@
-import type { Files, Host, Origin } from '../../contract/host';
+import type { Host, Origin } from '../../contract/host';
 import type { VirtualTime } from '../../run/virtual-time';
 import { Installer, type Kit } from '../shared/integration';
 import { createPageVariable } from './async-variable';
@@ -11,6 +11,7 @@ import { PageWork } from './page-work';
 import { realTimeout } from './real-timers';
 import { createLinker } from './runners';
 import { readEnv } from './server';
+import type { SourceMaps } from './source-maps';
 import { StackOrigin } from './stack';
 
 export class PageHost implements Host {
@@ -24,12 +25,12 @@ export class PageHost implements Host {
   readonly createVariable = createPageVariable;
   readonly createAbortController = (): AbortController => new native.AbortController();
   readonly captureOrigin = (): Origin => new StackOrigin();
+  readonly locate: Host['locate'] = (origin) => this.files.locate(origin);
   linkRunner: Host['linkRunner'] = () => ({ serial: true });
 
   constructor(
     readonly loop: PageLoop,
-    readonly files: Files,
-    readonly locate: Host['locate'],
+    readonly files: SourceMaps,
   ) {
     this.work = new PageWork(loop);
   }

@@ -8,8 +8,8 @@ import { StackOrigin } from './stack';
 const UNSEEN_TIMER = 'a timer set through a setTimeout that was saved before the clock started';
 
 export interface ListedWork extends Work {
-  /** It speaks for all work of its kind, for as long as the page lasts. */
-  readonly isStanding?: boolean;
+  /** It stands for all work of one kind, and so stays listed for as long as the page lasts. */
+  readonly isPermanent?: boolean;
 }
 
 /** The real work in a page. No hook tells of it, so each integration watches where its own starts. */
@@ -28,13 +28,13 @@ export class PageWork extends WorkList implements RealWork {
   startTest(isShared: boolean): void {
     this.isShared = isShared;
     this.testNumber++;
-    // This forgets what is gone. On real timers, nobody else asks.
+    // Polling drops finished work. The driver does not poll while tests are on real timers.
     this.poll();
   }
 
-  /** A request that an earlier test began long ago may never end, and holds less firmly. */
+  /** A request that an earlier test began long ago may never end, so it counts only as `MayReply`. */
   override add(work: ListedWork, key?: unknown): () => void {
-    if (work.isStanding) return super.add(work, key);
+    if (work.isPermanent) return super.add(work, key);
     const [test, since] = [this.testNumber, realNow()];
     const isStale = (): boolean => test !== this.testNumber && realNow() - since >= BACKDROP_MS;
     function poll(): number {
@@ -74,7 +74,7 @@ export class PageWork extends WorkList implements RealWork {
   seesTrueDate = (): boolean => false;
   readonly isKeptAliveByTimersAlone = (): boolean => false;
 
-  /** Its delay is unknown, so it holds for the rest of the test. */
+  /** The delay of a timer that we did not see is unknown, so it holds for the rest of the test. */
   private lookForUnseenTimer(): void {
     if (!takeUnseenTimer() || this.runnerCalls > 0) return;
     const test = this.testNumber;

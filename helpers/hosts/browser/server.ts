@@ -15,31 +15,22 @@ export function readEnv(name: string): string | undefined {
   return (vitestTester() ?? karma)?.config?.env?.[name];
 }
 
-export interface Server {
-  createSink(this: void): RecordSink;
-  createFile: Files['create'];
-}
+/** Taken before it is watched, so that our own commands hold no clock. */
+const rpc = vitestWorker()?.rpc as { triggerCommand(...args: unknown[]): Promise<unknown> };
 
 /** Only our plugin for Vitest takes records and traces. */
-export function connectToServer(idleMs: () => number): Server {
+function send(name: string, ...args: unknown[]): void {
   const tester = vitestTester();
-  // Taken before it is watched, so that our own commands hold no clock.
-  const rpc = vitestWorker()?.rpc as { triggerCommand(...args: unknown[]): Promise<unknown> };
-  function send(name: string, ...args: unknown[]): void {
-    if (!tester) throw new Error('Only Vitest can write files for a page.');
-    const sent = rpc.triggerCommand(tester.sessionId, name, undefined, args);
-    sent.catch((error: unknown) => native.warn('virtual-time:', error));
-  }
-  return {
-    createSink: () => ({
-      page: true,
-      append: (text) => send(PAGE_COMMANDS.record, text),
-      idleMs,
-      realNow,
-    }),
-    createFile(_directory, name) {
-      send(PAGE_COMMANDS.trace, name);
-      return (text, overlap) => send(PAGE_COMMANDS.trace, name, text, overlap);
-    },
-  };
+  if (!tester) throw new Error('Only Vitest can write files for a page.');
+  const sent = rpc.triggerCommand(tester.sessionId, name, undefined, args);
+  sent.catch((error: unknown) => native.warn('virtual-time:', error));
 }
+
+export function createSink(idleMs: () => number): RecordSink {
+  return { page: true, append: (text) => send(PAGE_COMMANDS.record, text), idleMs, realNow };
+}
+
+export const createFile: Files['create'] = (_directory, name) => {
+  send(PAGE_COMMANDS.trace, name);
+  return (text, overlap) => send(PAGE_COMMANDS.trace, name, text, overlap);
+};

@@ -1,6 +1,7 @@
 /** Finds the user's source behind the scripts that the page was served. */
 import { decode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
 import type { Files, Origin } from '../../contract/host';
+import { createFile } from './server';
 import { isLibrary, StackOrigin } from './stack';
 
 interface SourceMap {
@@ -46,7 +47,8 @@ function inlineMapOf(url: string): SourceMap | undefined {
   }
 }
 
-export class SourceMaps implements Omit<Files, 'create'> {
+export class SourceMaps implements Files {
+  readonly create = createFile;
   private readonly scripts = new Map<string, Script | undefined>();
   private readonly loadings = new Map<string, Origin>();
   private readonly texts = new Map<string, string>();

@@ -26,42 +26,41 @@ export function postFirst(callback: () => void): void {
 
 function postInBackground(callback: () => void): void {
   if (native.postTask) void native.postTask(callback, { priority: 'background' });
-  // Through both of the queues that scripts use. The first also spares the timer its 4 ms clamp.
+  // A message and then a timer pass through both queues that scripts use. A timer that is set from
+  // a message is not held to 4 ms, as nested timers are.
   else postMessageTask(() => realTimeout(callback, 0));
 }
 
 /** Calls back when no other task is queued, or with `false` if the page is never quiet. */
 export class LastTask {
-  /** Counts the requests, so that a late task cannot serve a newer one. */
-  private ticket = 0;
-  private isWanted = false;
+  /** Stands for the open request, so that a late task cannot serve a newer one. */
+  private ticket: object | undefined = undefined;
   private isGuarded = false;
 
   constructor(private readonly callback: (isQuiet: boolean) => void) {}
 
   request(): void {
-    if (this.isWanted) return;
-    this.isWanted = true;
-    const ticket = ++this.ticket;
+    if (this.ticket) return;
+    const ticket = (this.ticket = {});
     postInBackground(() => this.run(ticket, true));
     this.guard();
   }
 
   cancel(): void {
-    this.isWanted = false;
+    this.ticket = undefined;
   }
 
-  private run(ticket: number, isQuiet: boolean): void {
-    if (!this.isWanted || ticket !== this.ticket) return;
-    this.isWanted = false;
+  private run(ticket: object, isQuiet: boolean): void {
+    if (ticket !== this.ticket) return;
+    this.ticket = undefined;
     this.callback(isQuiet);
   }
 
-  /** One timer serves many requests, as it costs more than the task itself. */
+  /** A timer steps in if the page is never quiet. One serves many requests, as it is costly. */
   private guard(): void {
-    if (this.isGuarded || !this.isWanted) return;
-    this.isGuarded = true;
     const { ticket } = this;
+    if (this.isGuarded || !ticket) return;
+    this.isGuarded = true;
     realTimeout(() => {
       this.isGuarded = false;
       this.run(ticket, false);

@@ -10,7 +10,6 @@ export interface RunnerCall {
 
 /** All that the runtime knows of one test runner. A host has a list of them. */
 export interface Runner<Call = RunnerCall> {
-  readonly name: string;
   /** Returns nothing unless it is this runner that makes the call. */
   link(call: Call): RunnerLink | undefined;
 }

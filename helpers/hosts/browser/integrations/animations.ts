@@ -47,7 +47,7 @@ export const animations: PageIntegration = {
       return activity;
     }
 
-    track({ name: 'an animation', poll, isStanding: true });
+    track({ name: 'an animation', poll, isPermanent: true });
     if (page) page.onStyled = (root) => root.getAnimations().forEach(add);
     // No root lists the animations of elements outside the page.
     after('Element', 'animate', (_self, _args, made: Animation) => add(made));

@@ -16,6 +16,7 @@ export const cookies: PageIntegration = {
       const now = time.peekWall();
       const expires = native.Date.parse(EXPIRES.exec(text)?.[2] ?? '');
       const lead = now - native.dateNow();
+      // The date of expiry has whole seconds only.
       if (Math.abs(lead) >= 1000 && !Number.isNaN(expires)) {
         const trueDate = new native.Date(expires - lead).toUTCString();
         args[0] = text.replace(EXPIRES, `$1${trueDate}`);

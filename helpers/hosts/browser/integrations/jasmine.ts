@@ -1,30 +1,13 @@
 /** Jasmine, as Karma runs it. It has saved the page's timers before any spec file loads. */
 import type { RunnerLink } from '../../../contract/host';
-import type { Method } from '../../shared/patches';
+import { afterEachSpec, findJasmine, linkSpec } from '../../shared/jasmine';
+import type { Jasmine, MockClock } from '../../shared/jasmine';
 import type { Runner } from '../../shared/runner-call';
 import type { PageIntegration, PageKit } from '../kit';
 import { native } from '../natives';
 import { moveOn } from '../runners';
 import { dates } from './dates';
 import { timers } from './timers';
-
-interface MockClock {
-  install(): MockClock;
-  uninstall(): void;
-  withMock(body: () => void): void;
-  mockDate(date?: Date): void;
-}
-
-interface Jasmine {
-  DEFAULT_TIMEOUT_INTERVAL: number;
-  clock(): MockClock;
-  getEnv(): { addReporter(reporter: { specStarted(spec: { fullName: string }): void }): void };
-}
-
-function findJasmine(): Jasmine | undefined {
-  const jasmine = Reflect.get(globalThis, 'jasmine') as Partial<Jasmine> | undefined;
-  return typeof jasmine?.getEnv === 'function' ? (jasmine as Jasmine) : undefined;
-}
 
 /** Its mock clock refuses to install over other timers than those it saved, and puts those back. */
 function shareTimers(jasmine: Jasmine, { use }: PageKit): void {
@@ -62,38 +45,25 @@ function shareTimers(jasmine: Jasmine, { use }: PageKit): void {
 export const jasmine: PageIntegration<Runner> = {
   name: 'jasmine',
   install(kit) {
-    let title: string | undefined;
     /** What may fail the spec, once its own `afterEach` hooks have run. */
     const checks: (() => Error | undefined)[] = [];
-    let isHooked = false;
-
+    function runChecks(): void {
+      moveOn();
+      const errors = checks.splice(0).flatMap((check) => check() ?? []);
+      if (errors[0]) throw errors[0];
+    }
     const found = findJasmine();
     if (found) shareTimers(found, kit);
-    try {
-      // The first hook to be added runs last.
-      (found && (Reflect.get(globalThis, 'afterEach') as Method))?.(() => {
-        moveOn();
-        const errors = checks.splice(0).flatMap((check) => check() ?? []);
-        if (errors[0]) throw errors[0];
-      });
-      found?.getEnv().addReporter({ specStarted: ({ fullName }) => (title = fullName) });
-      isHooked = found !== undefined;
-    } catch {
-      // Specs are already running. Leaks are then judged as the body ends.
-    }
+    const isHooked = found && afterEachSpec(found, runChecks);
 
     const afterHooks: RunnerLink['afterHooks'] = (check) => void checks.push(check);
     const explainTimeout = (text: string): void =>
       afterHooks(() => Object.assign(new Error(text), { name: 'Note', stack: '' }));
     return {
-      name: 'jasmine',
       link: ({ self, declaration }) =>
         findJasmine() && {
-          serial: true,
-          title,
-          key: () => self,
+          ...linkSpec(self),
           timeoutMs: () => findJasmine()?.DEFAULT_TIMEOUT_INTERVAL,
-          isSkip: (error) => String(error).includes('marked Pending'),
           ...(isHooked && declaration.hook !== 'suite' && { afterHooks, explainTimeout }),
         },
     };

@@ -5,7 +5,6 @@ import type { PageIntegration } from '../kit';
 export const mocha: PageIntegration<Runner> = {
   name: 'mocha',
   install: ({ work }) => ({
-    name: 'mocha',
     link(call) {
       // Mocha sets its timeout anew while a test runs, through a `setTimeout` that it has saved.
       const { test } = Object(call.self) as { test?: { resetTimeout?: () => void } };

@@ -20,7 +20,7 @@ export const observers: PageIntegration = {
     after('PerformanceObserver', 'observe', () => ((isObserved = true), page?.changed()));
     after('Performance', 'mark measure', () => isObserved && page?.changed());
 
-    /** An entry may be read long after it was made, so we keep how the two clocks have stood. */
+    /** Past readings of both clocks, as an entry may be read long after it was made. */
     let samples: { real: number; ours: number }[] = [];
     loop.onStep = () => {
       const [real, ours, last] = [native.performanceNow(), clock?.now(), samples.at(-1)];

@@ -4,7 +4,7 @@ import type { PageIntegration } from '../kit';
 import { native } from '../natives';
 
 interface PageClock {
-  /** `performance.now()`, though never taken for a spin. Nothing if the test sees the real one. */
+  /** `performance.now()`, but not counted toward a spin. Nothing if the test sees the real one. */
   now(): number | undefined;
   /** Turns the real time of the current frame into ours. */
   frameTime(real: number): number;

@@ -77,7 +77,7 @@ export const promises: PageIntegration = {
     // Chromium had no global for its class.
     watch(Object.getPrototypeOf(document.fonts) as object, 'document.fonts', 'load');
 
-    // A property has to stay the same promise.
+    // A getter has to return the same promise each time, so these are only watched.
     const onRead = (self: object, _args: unknown, promise: unknown): unknown =>
       hold(promise, self.constructor.name)?.catch(() => undefined);
     after('ImageDecoder ImageTrackList WebSocketStream', 'completed ready opened', onRead, 'get');

@@ -37,6 +37,7 @@ export const serviceWorkers: PageIntegration = {
   name: 'service-workers',
   install({ work, track, use, around, after, listen, guard }) {
     const requests = use(fetch) ?? [];
+    /** One for each unanswered message. It ends the hold, and says whether that had yet to expire. */
     const questions: (() => boolean)[] = [];
     /** The request that the page is to answer through each port. */
     const handedBack = new WeakMap<object, PendingRequest | undefined>();
@@ -81,7 +82,6 @@ export const serviceWorkers: PageIntegration = {
         work.hold(NAME, Activity.Working, NO_ANSWER_MS),
         realNow() + NO_ANSWER_MS,
       ];
-      // An answer is not spent on a question that we have given up on.
       questions.push(() => (end(), realNow() < until));
     });
     after<object>('MessagePort', 'postMessage close', (port) => {

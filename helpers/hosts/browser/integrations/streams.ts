@@ -12,9 +12,9 @@ const ENDS =
 export const streams: PageIntegration = {
   name: 'streams',
   install({ work, patches, around, after, afterNew }) {
-    /** Streams, and their readers, writers and iterators. */
+    /** The streams that scripts have made, and their readers, writers and iterators. */
     const scripted = new WeakSet<object>();
-    /** The output of a transform whose input is real. */
+    /** The outputs of transforms that are fed by real work, and so are real work too. */
     const fed = new WeakSet<object>();
     const isScripted = (stream: unknown): boolean =>
       scripted.has(stream as object) && !fed.has(stream as object);

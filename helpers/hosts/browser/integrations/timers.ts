@@ -60,11 +60,12 @@ export class PageTimers {
   private nextId = FIRST_ID;
   /** The depth of the timer that is running. Its microtasks are part of it. */
   private running = { depth: 0, turn: -1 };
+  /** A timer that was set between tests, until the next microtask. */
   private justSetOutside: PageTimer | undefined = undefined;
 
   constructor(private readonly kit: PageKit) {}
 
-  /** Puts ours where the page's own stand, or back again. A fake's are left alone. */
+  /** Replaces each global timer function that is `from`'s with `to`'s. Fake timers are left alone. */
   swap(from: object = native, to: object = this.functions): void {
     for (const name of Object.keys(this.functions)) {
       const isDue = Reflect.get(globalThis, name) === Reflect.get(from, name);
@@ -146,7 +147,7 @@ export class PageTimers {
     timer.delay = Math.max(timer.asked, isClamped ? CLAMP.ms : 1);
   }
 
-  /** It has no wait to skip, and only the page knows its place among the other tasks. */
+  /** A timeout of 0 stays real. It has no wait to skip, and only the page knows its place in line. */
   private setImmediate(callback: () => unknown, depth: number): number {
     const reach = this.kit.time.startImmediate();
     const id = this.setReal('timeout', [

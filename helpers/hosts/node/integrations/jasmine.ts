@@ -1,6 +1,7 @@
+import { findJasmine } from '../../shared/jasmine';
 import type { NodeIntegration } from '../kit';
 import { native, realm } from '../natives';
-import { hookIntoJasmine, jasmineGlobal } from '../runners/jasmine';
+import { hookIntoJasmine } from '../runners/jasmine';
 
 /**
  * Jasmine's mock date starts from the `Date` that it found as it loaded, and puts that one back.
@@ -9,8 +10,9 @@ import { hookIntoJasmine, jasmineGlobal } from '../runners/jasmine';
 export const jasmine: NodeIntegration = {
   name: 'jasmine',
   install({ patches, time }) {
-    if (!jasmineGlobal()) return;
-    hookIntoJasmine();
+    const found = findJasmine();
+    if (!found) return;
+    hookIntoJasmine(found);
     const ours = realm.Date;
     let current = ours;
     function set(value: DateConstructor): void {
@@ -18,7 +20,7 @@ export const jasmine: NodeIntegration = {
       const mocked = current !== ours && current?.name === 'FakeDate' ? current.now() : NaN;
       const startsAtTrueDate = Math.abs(mocked - native.dateNow()) <= 1;
       if (startsAtTrueDate && Math.abs(mocked - time.peekWall()) > 1) {
-        jasmineGlobal()?.clock?.().mockDate(new native.Date(time.peekWall()));
+        findJasmine()?.clock?.().mockDate(new native.Date(time.peekWall()));
       }
     }
     patches.define(realm, 'Date', { get: () => current, set });

@@ -28,7 +28,6 @@ function link({ declaration, args: [first] }: Invocation): RunnerLink | undefine
 }
 
 export const ava: NodeRunner = {
-  name: 'AVA',
   files: packages('ava'),
   // It has neither spies nor polling helpers, so each timer that it sets is a timeout.
   setsTimeoutInTest: (file) => ava.files.test(file),

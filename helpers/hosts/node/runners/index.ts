@@ -15,7 +15,6 @@ import { packages, type Invocation, type NodeRunner } from './runner';
 const MOCHA = packages('mocha');
 
 const mocha: NodeRunner = {
-  name: 'Mocha',
   files: packages('mocha|workerpool'),
   // It has neither spies nor polling helpers, so each timer that it sets is a timeout.
   setsTimeoutInTest: (file) => MOCHA.test(file),
@@ -23,7 +22,6 @@ const mocha: NodeRunner = {
 };
 
 const vitest: NodeRunner = {
-  name: 'Vitest',
   files: packages('vitest|@vitest/(?!spy)[\\w-]+|vite-node|tinypool'),
   link: linkVitest,
 };

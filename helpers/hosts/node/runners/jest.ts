@@ -72,7 +72,6 @@ function link(call: Invocation): RunnerLink | undefined {
 }
 
 export const jest: NodeRunner = {
-  name: 'Jest',
   files: packages('jest-circus|jest-jasmine2'),
   reporterFiles: packages('jest-runner|jest-worker|@jest/core|@jest/reporters'),
   link,

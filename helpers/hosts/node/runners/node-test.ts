@@ -37,7 +37,6 @@ function link(call: Invocation): RunnerLink | undefined {
 }
 
 export const nodeTest: NodeRunner = {
-  name: 'node:test',
   files: /^node:internal\/test_runner\/(?!mock)/,
   // A subtest's timeout.
   setsTimeoutInTest: (file, site) =>

@@ -78,7 +78,7 @@ export const rendering: PageIntegration<Rendering> = {
       work.stir();
     }
     function poll(): number {
-      // Asking computes styles, which before their frame would start transitions that never were.
+      // Listing animations computes styles. Done before the frame, that would start extra transitions.
       if (isStyled) for (const root of allRoots()) api.onStyled?.(root);
       isLoadingFonts = (isStyled || isLoadingFonts) && document.fonts.status === 'loading';
       isStyled = false;
@@ -116,7 +116,7 @@ export const rendering: PageIntegration<Rendering> = {
     for (const owner of ['Element', globalThis]) after(owner, SCROLLING_METHODS, onScrollCall);
     after('Element', 'scrollTop scrollLeft', onScrollCall, 'set');
     listen(globalThis, 'resize', changed);
-    track({ name: 'rendering', poll, isStanding: true });
+    track({ name: 'rendering', poll, isPermanent: true });
     changed();
     return api;
   },

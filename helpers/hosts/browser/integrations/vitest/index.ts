@@ -26,8 +26,9 @@ interface Tester {
 export const vitestTester = (): Tester | undefined =>
   Reflect.get(globalThis, '__vitest_browser_runner__') as Tester | undefined;
 
-/** These wait for the page in real time, outside it. */
+/** The calls to Vitest's server that drive the browser from outside, and so wait in real time. */
 const COMMAND = /^(?:triggerCommand|sendCdpEvent|wdioSwitchContext)$/;
+/** The calls that no test waits for. */
 const NO_WORK = /^(?:\$|then$|onTaskUpdate$|sendLog$|debug$)/;
 
 export const vitest: PageIntegration<Runner | undefined> = {
@@ -40,7 +41,6 @@ export const vitest: PageIntegration<Runner | undefined> = {
     kit.around(tester, 'wrapDynamicImport', (proceed) => kit.work.holdUntil(proceed(), 'import()'));
     const takeDeadline = ours && shareTimers(kit, ours);
     return {
-      name: 'vitest',
       link(call) {
         const link = linkVitest(call);
         const onMovedOn = isByRunner(call) && takeDeadline?.();

@@ -4,7 +4,7 @@ import type { Method, Patches } from '../../../shared/patches';
 import type { NodeIntegration, NodeKit } from '../../kit';
 import { MAX_DELAY, type NativeTimeout } from '../../native-timeout';
 import { internals, native, ownProcess, realm } from '../../natives';
-import { jasmineGlobal } from '../../runners/jasmine';
+import { findJasmine } from '../../../shared/jasmine';
 import { Adoption } from './adoption';
 import {
   CallbackTimer,
@@ -104,7 +104,7 @@ export const timers: NodeIntegration<Adoption> = {
   install(kit) {
     const { onResource, patches, time, work } = kit;
     // Jasmine's clock refuses to install over replaced functions. Adoption alone does there.
-    const keepsGlobals = jasmineGlobal() !== undefined;
+    const keepsGlobals = findJasmine() !== undefined;
     const adoption = new Adoption(kit, keepsGlobals);
     descendFromNodesTimeout();
     if (!keepsGlobals) {
