@@ -175,6 +175,9 @@ const KINDS = {
     await event(element, 'scrollend');
   },
   'history.back': () => (history.pushState(0, ''), history.back(), event(window, 'popstate')),
+  ...(globalThis.navigation && {
+    'navigation.back': () => (history.pushState(0, ''), globalThis.navigation.back().finished),
+  }),
   postMessage: () => (postMessage('hi', '*'), event(window, 'message')),
   'a chain of messages': async () => {
     const { port1, port2 } = new MessageChannel();

@@ -164,6 +164,14 @@ describe('virtual', () => {
     expect(await runTest(async (scope) => (await sleep(HOUR), scope.currentTime))).toBe(HOUR);
   });
 
+  it('a navigation that has nowhere to go does not hold the clock', async () => {
+    for (let step = 0; step < 60; step++) {
+      globalThis.navigation?.traverseTo('nowhere').committed.catch(() => {});
+      await sleep(HOUR);
+    }
+    expect(scope.currentTime).toBe(60 * HOUR);
+  });
+
   describe("another test's worker", () => {
     let worker;
     beforeAll(async () => void (worker = new Worker(scriptUrl(''))));

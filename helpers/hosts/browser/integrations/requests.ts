@@ -13,6 +13,9 @@ const WITH_CALLBACKS = {
   Navigator: 'getUserMedia webkitGetUserMedia',
 };
 
+/** The browser counts a rejection of `finished` as handled, so listening hides no error. */
+type Traversal = { finished: Promise<unknown> };
+
 export const requests: PageIntegration = {
   name: 'requests',
   install({ work, track, around, after, afterNew, listen }) {
@@ -30,9 +33,15 @@ export const requests: PageIntegration = {
     );
 
     const traversals: (() => void)[] = [];
-    after('History Navigation', 'back forward go traverseTo', () =>
+    after('History', 'back forward go', () =>
       traversals.push(work.hold('the history', Activity.Working, TRAVERSAL_MS)),
     );
+    // Unlike the history, this API also says when it has nowhere to go.
+    after('Navigation', 'back forward traverseTo', (_self, _args, step: Traversal) => {
+      const end = work.hold('the history', Activity.Working, SURE_ANSWER_MS);
+      traversals.push(end);
+      step.finished.then(end, end);
+    });
     listen(globalThis, 'popstate', () => traversals.splice(0).forEach((end) => end()));
 
     const hold = (name: string): (() => void) => work.hold(name, Activity.Working, SURE_ANSWER_MS);
