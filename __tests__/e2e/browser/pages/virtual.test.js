@@ -172,6 +172,14 @@ describe('virtual', () => {
     expect(scope.currentTime).toBe(60 * HOUR);
   });
 
+  it('asking for a service worker where there is none does not hold the clock', async () => {
+    for (let step = 0; step < 20; step++) {
+      void navigator.serviceWorker.ready;
+      await sleep(HOUR);
+    }
+    expect(scope.currentTime).toBe(20 * HOUR);
+  });
+
   describe("another test's worker", () => {
     let worker;
     beforeAll(async () => void (worker = new Worker(scriptUrl(''))));

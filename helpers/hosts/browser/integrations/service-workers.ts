@@ -3,6 +3,7 @@
  * holds the clock only while it is starting, or owes the page an answer.
  */
 import { Activity } from '../../../contract/host';
+import type { Method } from '../../shared/patches';
 import { GONE } from '../../shared/work-list';
 import type { PageIntegration } from '../kit';
 import { NO_ANSWER_MS } from '../limits';
@@ -72,9 +73,13 @@ export const serviceWorkers: PageIntegration = {
         return registration;
       }),
     );
-    // The browser answers this at once if it can, and else never.
-    const onReady = (_self: unknown, _args: unknown, ready: Promise<unknown>): unknown =>
-      ready.then(work.hold(NAME, Activity.Working, NO_ANSWER_MS));
+    // With no registration this stays unanswered, until a call of `register`, which is watched.
+    const getRegistration = Reflect.get(navigator.serviceWorker ?? {}, 'getRegistration') as Method;
+    function onReady(container: unknown, _args: unknown, ready: Promise<unknown>): void {
+      const end = work.hold(NAME, Activity.Working, NO_ANSWER_MS);
+      void ready.then(end);
+      (getRegistration.call(container) as Promise<unknown>).then((found) => found ?? end(), end);
+    }
     after('ServiceWorkerContainer', 'ready', onReady, 'get');
     after('ServiceWorker', 'postMessage', () => {
       listenOnce();
