@@ -127,6 +127,32 @@ describe('in Vitest', () => {
     expect(output).toMatch(/must be the name of an IANA time zone.* not "Asia\/Nowhere"/);
     expect(output).toMatch(/Test Files +2 failed \| 1 passed/);
   });
+
+  test("a hook that misses its test's zone is warned of, once in a file", () => {
+    const COMMENT = '// @virtual-time timeZone=Asia/Tokyo';
+    const withHook = (
+      title,
+      hook,
+      aboveBlock = '',
+    ) => `import { ${hook}, describe, test } from 'vitest';
+      ${aboveBlock}
+      describe('block', () => {
+        ${hook}(async () => {});
+        ${COMMENT}
+        test.each([1, 2])('${title}', async () => {});
+      });`;
+    project.write({
+      'hooks/before.test.js': withHook('early', 'beforeEach'),
+      'hooks/after.test.js': withHook('late', 'afterEach'),
+      'hooks/block.test.js': withHook('whole', 'beforeEach', COMMENT),
+    });
+    const warnings = succeeded(project.test('hooks/', MACHINE)).match(/\w+" runs in [^.]+/g);
+    expect(warnings.sort()).toEqual(
+      ['early', 'late'].map(
+        (title) => `${title}" runs in Asia/Tokyo, but its hook at line 4 runs in Europe/Rome`,
+      ),
+    );
+  });
 });
 
 describe('in node:test', () => {

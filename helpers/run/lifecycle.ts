@@ -4,7 +4,7 @@ import { modeOf, zoneOf, type Call, type MainSwitch } from './call';
 import { Continuation, type Endings } from './continuation';
 import type { RunningTests } from './running-tests';
 import { TestRun, type TestServices } from './test-run';
-import type * as zones from './time-zones';
+import type * as timeZones from './time-zones';
 
 /** Lets a seed disturb whole tests, from their first hook on. */
 export interface Seeding {
@@ -17,7 +17,7 @@ export class Lifecycle implements Endings {
   /** Tests whose `beforeEach` has run and whose body has not, by the runner's key. */
   private readonly held = new Map<unknown, TestRun>();
   /** There are none until a file or a test has the option `timeZone`. */
-  zones: zones.TimeZones | undefined = undefined;
+  zones: timeZones.TimeZones | undefined = undefined;
 
   constructor(
     private readonly services: TestServices & { running: RunningTests; seeding?: Seeding },
@@ -25,8 +25,8 @@ export class Lifecycle implements Endings {
     private readonly mainSwitch: MainSwitch,
   ) {}
 
-  loadZones(): zones.TimeZones {
-    const { TimeZones } = require('./time-zones') as typeof zones;
+  loadZones(): timeZones.TimeZones {
+    const { TimeZones } = require('./time-zones') as typeof timeZones;
     return (this.zones ??= new TimeZones(this.services.host, this.services.running));
   }
 
@@ -35,7 +35,8 @@ export class Lifecycle implements Endings {
     const earlier = this.claim(call);
     const caller = this.services.running.contexts.get()?.test;
     const outer = caller?.isActive ? caller : undefined;
-    const timeZone = (zoneOf(call) ? this.loadZones() : this.zones)?.enter(call, outer);
+    const zones = zoneOf(call) ? this.loadZones() : this.zones;
+    const timeZone = zones?.enter(call, outer, earlier?.continuation.call);
     const test = earlier ?? new TestRun(this.services, call, outer);
     test.timeZone = timeZone;
     const mode = modeOf(call, earlier?.policy, this.mainSwitch);

@@ -15,6 +15,8 @@ export class TimeZones {
   private loading: string | undefined = undefined;
   /** The zone that we have set. It is undefined while the process has its own. */
   private applied: string | undefined = undefined;
+  private lastTest: Call | undefined = undefined;
+  private hasWarned = false;
 
   constructor(
     private readonly host: Host,
@@ -37,11 +39,14 @@ export class TimeZones {
   }
 
   /** Sets the zone of a callback that is about to begin. Returns it, if it needs one. */
-  enter(call: Call, outer: TestRun | undefined): string | undefined {
+  enter(call: Call, outer: TestRun | undefined, lastHook: Call | undefined): string | undefined {
+    const { hook } = call.declaration;
     this.loading = undefined;
+    if (!hook) this.checkHook(lastHook, (this.lastTest = call));
+    else if (hook === 'afterEach') this.checkHook(call, this.lastTest);
     let zone = zoneOf(call) ?? outer?.timeZone;
     // A hook that has no zone of its own, as from a set-up file, takes what there is.
-    const isIndifferent = call.declaration.hook && (zone ?? this.project) === this.project;
+    const isIndifferent = hook && (zone ?? this.project) === this.project;
     if (isIndifferent) zone = undefined;
     else this.checkOthers(call, zone, outer);
     this.apply(zone ?? this.wanted());
@@ -69,6 +74,21 @@ export class TimeZones {
       this.running.active.findLast((test) => test.timeZone)?.timeZone ??
       this.loading ??
       this.project
+    );
+  }
+
+  /** Some runners do not say which test a hook runs for, so the hook misses that test's own zone. */
+  private checkHook(hook: Call | undefined, test: Call | undefined): void {
+    const zone = test && zoneOf(test);
+    if (!hook || !zone || hook.file !== test.file || this.hasWarned) return;
+    if (hook.link.key?.() !== test.link.key?.()) return;
+    const its = resolveZone(zoneOf(hook));
+    if (its === resolveZone(zone)) return;
+    this.hasWarned = true;
+    this.host.warn(
+      `virtual-time: "${titleOf(test)}" runs in ${zone}, but its hook at line ` +
+        `${hook.declaration.line} runs in ${its}. To give both one zone, put the comment above ` +
+        'a block that includes the hook, or at the top of the file.',
     );
   }
 
