@@ -24,12 +24,8 @@ export interface WorkStatus {
   cause?: string;
 }
 
-/** A place in the running code, before source maps. Unlike an error, it keeps no object alive. */
-export interface Origin {
-  readonly file: string;
-  readonly line: number;
-  readonly column: number;
-}
+/** Where some code ran, in a form that only the host can read. Unlike an error, it keeps no object alive. */
+export type Origin = object;
 
 export interface PendingWork {
   name: string;

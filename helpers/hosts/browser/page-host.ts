@@ -1,4 +1,4 @@
-import type { Host, Origin } from '../../contract/host';
+import type { Host } from '../../contract/host';
 import type { VirtualTime } from '../../run/virtual-time';
 import { Installer, type Kit } from '../shared/integration';
 import { createPageVariable } from './async-variable';
@@ -12,7 +12,7 @@ import { realTimeout } from './real-timers';
 import { createLinker } from './runners';
 import { readEnv } from './server';
 import type { SourceMaps } from './source-maps';
-import { StackOrigin } from './stack';
+import { captureOrigin } from './stack';
 
 export class PageHost implements Host {
   readonly work: PageWork;
@@ -24,8 +24,8 @@ export class PageHost implements Host {
   readonly warn = native.warn;
   readonly createVariable = createPageVariable;
   readonly createAbortController = (): AbortController => new native.AbortController();
-  readonly captureOrigin = (): Origin => new StackOrigin();
-  readonly locate: Host['locate'] = (origin) => this.files.locate(origin);
+  readonly captureOrigin = captureOrigin;
+  readonly locate: SourceMaps['locate'] = (origin) => this.files.locate(origin);
   linkRunner: Host['linkRunner'] = () => ({ serial: true });
 
   constructor(

@@ -3,7 +3,7 @@ import { GONE, WorkList, type Work } from '../shared/work-list';
 import { BACKDROP_MS } from './limits';
 import { realNow } from './natives';
 import { takeUnseenTimer } from './real-timers';
-import { StackOrigin } from './stack';
+import { captureOrigin } from './stack';
 
 const UNSEEN_TIMER = 'a timer set through a setTimeout that was saved before the clock started';
 
@@ -22,7 +22,7 @@ export class PageWork extends WorkList implements RealWork {
   private runnerCalls = 0;
 
   constructor(private readonly loop: { readonly isQuiet: boolean }) {
-    super({ realNow, captureOrigin: () => new StackOrigin() });
+    super({ realNow, captureOrigin });
   }
 
   startTest(isShared: boolean): void {

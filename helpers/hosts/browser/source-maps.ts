@@ -1,8 +1,8 @@
 /** Finds the user's source behind the scripts that the page was served. */
 import { decode, type SourceMapMappings } from '@jridgewell/sourcemap-codec';
-import type { Files, Origin } from '../../contract/host';
+import type { Files } from '../../contract/host';
 import { createFile } from './server';
-import { isLibrary, StackOrigin } from './stack';
+import { captureOrigin } from './stack';
 
 interface SourceMap {
   sources: string[];
@@ -16,8 +16,11 @@ interface Script {
   lines: SourceMapMappings;
 }
 
+type Origin = ReturnType<typeof captureOrigin>;
 type Place = [path: string, line: number];
 
+const FRAME = /([a-z][\w+.-]*:\/\/\S+?):(\d+):(\d+)\)?$/gm;
+const LIBRARY = /\/node_modules\/|\/__vitest_browser__\//;
 const INLINE_MAP = '# sourceMappingURL=data:application/json;';
 const Request = globalThis.XMLHttpRequest;
 const { open, send } = Object.create(Request?.prototype ?? null) as {
@@ -58,32 +61,33 @@ export class SourceMaps implements Files {
 
   /** Call from the script that holds `file`. Its source map has the file's text. */
   noteLoading(file: string): void {
-    this.loadings.set(file, new StackOrigin());
+    this.loadings.set(file, captureOrigin());
   }
 
   /** A source map knows a file by its path within the project. */
-  readonly display = (file: string): string => {
+  display(file: string): string {
     const path = this.shorten(file);
     this.locate(this.loadings.get(file));
     const known = [...this.texts.keys()].filter((each) => `/${path}`.endsWith(`/${each}`));
     return known.sort((a, b) => b.length - a.length)[0] ?? path;
-  };
+  }
 
-  readonly read = (file: string): string | undefined => this.texts.get(this.display(file));
+  read(file: string): string | undefined {
+    return this.texts.get(this.display(file));
+  }
 
-  readonly locate = (origin: Origin | undefined): string | undefined => {
-    if (!(origin instanceof StackOrigin)) return undefined;
-    const [ours, ...frames] = origin.frames;
+  locate(origin: Origin | undefined): string | undefined {
+    const [ours, ...frames] = origin?.stack.matchAll(FRAME) ?? [];
     const ownPath = ours && this.inSource(ours)[0];
     let fallback: Place | undefined;
     for (const frame of frames) {
       const place = this.inSource(frame);
       if (place[0] === ownPath) continue;
-      if (!isLibrary(`/${place[0]}`)) return place.join(':');
+      if (!LIBRARY.test(`/${place[0]}`)) return place.join(':');
       fallback ??= place;
     }
     return fallback?.join(':');
-  };
+  }
 
   private shorten(file: string): string {
     const path = file
@@ -95,9 +99,10 @@ export class SourceMaps implements Files {
     return /^https?:\/\/[^/]+\/(?!@fs|absolute)/.test(file) ? path.replace(/^\//, '') : path;
   }
 
-  private inSource({ file, line, column }: Origin): Place {
+  private inSource(frame: RegExpExecArray): Place {
+    const [file, line, column] = [frame[1] ?? '', Number(frame[2]), Number(frame[3])];
     if (!this.scripts.has(file))
-      this.scripts.set(file, isLibrary(file) ? undefined : this.load(file));
+      this.scripts.set(file, LIBRARY.test(file) ? undefined : this.load(file));
     const script = this.scripts.get(file);
     const segments = script?.lines[line - 1];
     const [, source, sourceLine] = segments?.findLast(([at]) => at < column) ?? segments?.[0] ?? [];

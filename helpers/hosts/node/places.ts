@@ -1,10 +1,9 @@
 /** Finds the user's line behind a call, also where Node makes it on the user's behalf, later on. */
-import type { Origin } from '../../contract/host';
 import type { Place } from '../../explore/disturbed-run';
 import { STACK_FRAMES } from './limits';
 import { builtin } from './natives';
 import { isOwnFile } from './node-files';
-import { callSites } from './stack';
+import { callSites, type Origin } from './stack';
 
 const SLEEPER = /^_?(?:sleep|delay|wait|pause|timeout|tick|snooze|nap|later|rest)(?:ms|for)?$/i;
 const MODULE =

@@ -1,10 +1,16 @@
 /** Reads the stack as data, whatever a test has done to its own `Error`. */
-import type { Origin } from '../../contract/host';
 import { sourceOf } from '../shared/native-code';
 import { STACK_FRAMES } from './limits';
 import { builtin, mainRealm } from './natives';
 import { displayPath, isOwnFile, sourceFile } from './node-files';
 import { RoutineTimers } from './routine-timers';
+
+/** A place in the running code, before source maps. */
+export interface Origin {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
 
 const FRAME = /^\s*at (?:async )?(?:.*? \()?(.+?):(\d+):\d+\)?$/m;
 

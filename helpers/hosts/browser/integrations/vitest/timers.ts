@@ -6,7 +6,7 @@ import { Activity, type RunnerLink } from '../../../../contract/host';
 import { LOCATOR_CLOCK } from '../../../../contract/wire/page';
 import type { Method } from '../../../shared/patches';
 import type { PageKit } from '../../kit';
-import { stackText } from '../../stack';
+import { captureOrigin } from '../../stack';
 import type { PageTimers } from '../timers';
 
 const SETS_DEADLINE = /runWithTimeout/;
@@ -22,7 +22,7 @@ export function shareTimers(
   let locatorsReadOurClock = false;
 
   function setTimeout(callback: Method, ...rest: unknown[]): number {
-    const stack = time.isBetweenTests() ? undefined : stackText();
+    const stack = time.isBetweenTests() ? undefined : captureOrigin().stack;
     // Under a running callback, the frame that has set its deadline is on the stack too.
     if (stack === undefined || (SETS_DEADLINE.test(stack) && !time.context()?.test.isActive)) {
       const deadline: typeof lastDeadline = (lastDeadline = {});
