@@ -95,7 +95,7 @@ describeWith(['cc', 'redis-server', 'postgres'], 'serverClocks', () => {
 
   test.each([
     ['redis', 29],
-    ['postgres', 14],
+    ['postgres', 15],
   ])('%s follows the clock', (name, count) => {
     expect(succeeded(mocha.shell(`${MOCHA} db/${name}.cjs`, env))).toContain(`${count} passing`);
   });

@@ -109,6 +109,16 @@ it('lets a slow query beat a long deadline, and lose to a short one', async () =
   await assert.rejects(within(50, client.query('select pg_sleep(0.2)')), /too late/);
 });
 
+it('lets a cancellation reach its query, however much has been skipped', async () => {
+  const sql = postgresJs();
+  await sql`select 1`;
+  await sleep(2000);
+  const query = sql`select pg_sleep(1.5)`.execute();
+  await sleep(100);
+  query.cancel();
+  await assert.rejects(query, /canceling statement/);
+});
+
 it('leaves a transaction as it is, failed or not', async () => {
   const client = await openPostgres({ application_name: 'mine' });
   const now = async () => (await client.query('select now()')).rows;

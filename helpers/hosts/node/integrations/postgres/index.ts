@@ -8,6 +8,7 @@ import { PostgresSession } from './session';
 const MARK = Buffer.from('application_name\0\0'.repeat(2));
 /** A first message is its length, then one of these, and for a start-up a minor version. */
 const START_UP = 3;
+const CANCEL_REQUEST = 80877102;
 const TLS_REQUEST = 80877103;
 
 export const postgres: NodeIntegration = {
@@ -15,6 +16,7 @@ export const postgres: NodeIntegration = {
   install({ use }) {
     use(servers)?.speak({
       hasOneClock: false,
+      isSignal: (first) => first.length >= 8 && first.readUInt32BE(4) === CANCEL_REQUEST,
       open(first) {
         if (first.length < 8 || first.readUInt32BE(0) !== first.length) return undefined;
         if (first.readUInt32BE(4) === TLS_REQUEST) return SERVER_OBSTACLES.encrypted;

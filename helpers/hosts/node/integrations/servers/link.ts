@@ -73,7 +73,9 @@ export class Link implements Claim, TapListener {
       this.probing.held = [bytes, done];
       return this.tap.write(session.probe);
     }
-    this.stepAside();
+    // To wait for the true date would make a signal late.
+    if (this.protocols.some((protocol) => protocol.isSignal?.(bytes))) this.tap.remove();
+    else this.stepAside();
     this.tap.write(bytes, done);
   }
 

@@ -31,4 +31,6 @@ export interface Protocol {
   readonly hasOneClock: boolean;
   /** Given a client's first write: a session, why there can be none, or nothing if it is not ours. */
   open(first: Buffer): Session | string | undefined;
+  /** Whether that write is all that the connection is for, and the server needs no date for it. */
+  isSignal?(first: Buffer): boolean;
 }
