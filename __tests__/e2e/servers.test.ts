@@ -94,7 +94,7 @@ describeWith(['cc', 'redis-server', 'postgres'], 'serverClocks', () => {
   }
 
   test.each([
-    ['redis', 29],
+    ['redis', 30],
     ['postgres', 15],
   ])('%s follows the clock', (name, count) => {
     expect(succeeded(mocha.shell(`${MOCHA} db/${name}.cjs`, env))).toContain(`${count} passing`);

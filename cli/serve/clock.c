@@ -50,6 +50,11 @@ static pthread_t serving_thread;
 static int is_threaded;
 
 static volatile int64_t lead;
+/*
+ * Added to Redis's monotonic clock, so that chores such as the sweep of expired keys run right after
+ * a jump. They are never more than a second apart, so a jump counts for that much at most.
+ */
+static int64_t skipped;
 /* The clock has jumped since the server last read it. Some keep a reading for a turn of their loop. */
 static int is_stale;
 /* The timeline that moves the clock. The first to try has it, until its last connection closes. */
@@ -76,8 +81,11 @@ __attribute__((constructor)) static void find_faster_clock(void) {
 int clock_gettime(clockid_t id, struct timespec *now) {
   int64_t micros = lead;
   int result = true_clock(id, now);
-  if (result != 0 || (id != CLOCK_REALTIME && id != CLOCK_REALTIME_COARSE)) return result;
-  if (is_stale && pthread_self() == serving_thread) is_stale = 0;
+  if (result != 0) return result;
+  if (id == CLOCK_REALTIME || id == CLOCK_REALTIME_COARSE) {
+    if (is_stale && pthread_self() == serving_thread) is_stale = 0;
+  } else if (id == CLOCK_MONOTONIC && skipped && pthread_self() == serving_thread) micros = skipped;
+  else return 0;
   /* A second is borrowed, so that the sum is positive with a negative lead too. */
   int64_t nanos = now->tv_nsec + (micros % MICROS + MICROS) * 1000;
   now->tv_sec += micros / MICROS - 1 + nanos / 1000000000;
@@ -166,6 +174,8 @@ static void on_frame(struct stream *stream, struct frame frame) {
     holder = frame.timeline;
     /* The lead wavers by a few microseconds. PostgreSQL reads the clock for each statement. */
     is_stale |= !stream->is_postgres && frame.lead / 100 != lead / 100;
+    int64_t jump_ms = frame.lead / 1000 - lead / 1000;
+    if (!stream->is_postgres && jump_ms > 1) skipped += (jump_ms < 1000 ? jump_ms : 1000) * 1000;
     lead = frame.lead;
   }
   if (frame.flags & RINGS) ring_alarm();

@@ -149,6 +149,16 @@ it('counts no expired key', async () => {
   assert.equal(await redis.dbsize(), 0);
 });
 
+it('has done its chores after a skip', async () => {
+  const redis = openRedis();
+  for (let round = 0; round < 3; round++) {
+    await redis.pipeline().set('key', 'here', 'PX', 200).set('old', 'here').exec();
+    await sleep(2100);
+    assert.match(await redis.info('keyspace'), /keys=1,expires=0/);
+    assert.ok((await redis.object('IDLETIME', 'old')) >= 1);
+  }
+});
+
 it('lets a key expire while the test computes', async () => {
   const redis = openRedis();
   await redis.set('key', 'here', 'PX', 5);
