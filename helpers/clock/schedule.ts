@@ -52,9 +52,15 @@ export class Schedule<T extends Timer> {
    * delay, and fires all that is overdue in one list before it looks at the next.
    */
   regroup(from: number, to: number): void {
-    const overdue = this.queue.all
-      .filter((timer) => timer.due > from && timer.due <= to && !timer.lane?.holdsBack(timer))
-      .sort((a, b) => (firesBefore(a, b) ? -1 : 1));
+    const overdue = this.queue.all.filter(
+      (timer) => timer.due > from && timer.due <= to && !timer.lane?.holdsBack(timer),
+    );
+    // Most stalls pass no I/O and no two timers of one delay, and so change no order.
+    const delays = new Set<number>();
+    for (const { order, delay } of overdue) if (order < LAST) delays.add(delay);
+    if (delays.size === overdue.length) return;
+
+    overdue.sort((a, b) => (firesBefore(a, b) ? -1 : 1));
     const lists = new Map<number, T[]>();
     for (const timer of overdue) {
       if (timer.order >= LAST) timer.due = to;
@@ -66,7 +72,7 @@ export class Schedule<T extends Timer> {
       .filter(({ order }) => order < LAST)
       .map(({ due, order }) => ({ due, order }));
     for (const [index, timer] of inNodesOrder.entries()) Object.assign(timer, places[index]);
-    if (overdue.length > 0) this.queue.reorder();
+    this.queue.reorder();
   }
 
   remove(timer: T): void {

@@ -109,10 +109,10 @@ function styled(seed: number, style: Style, longestMs: number): Choose {
       return sequence === undefined ? 0 : 1 + Math.floor(sequence * SEQUENCES);
     // For a longer timer to come first, it takes a stall.
     if (!kinds.has(point === 'swap' && limit > 1 ? 'stalls' : POINTS[point])) return 0;
-    const draw = share(`${key} size`);
-    if (point === 'zone') return 1 + Math.floor(draw * ZONES.length);
+    if (point === 'zone') return 1 + Math.floor(share(`${key} size`) * ZONES.length);
     if (placeOf(key) >= (point === 'tick' && startsAtOnce ? 0.5 : density)) return 0;
     if (point === 'tick') return 1;
+    const draw = share(`${key} size`);
     if (point === 'split') return 1 + Math.floor(draw * limit);
     const ms = logScale(draw, leastMs, most);
     return point === 'swap' ? (ms >= limit ? limit : 0) : ms;

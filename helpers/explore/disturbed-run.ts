@@ -45,7 +45,7 @@ export interface RunServices {
   time: VirtualTime;
   held: HeldWork;
   place(): Place | undefined;
-  locate(this: void, origin: Origin | undefined): string | undefined;
+  locate(origin: Origin | undefined): string | undefined;
   /** Returns what puts the zone back, or nothing if the project has chosen one. */
   setZone(test: TestRun, zone: string): (() => void) | undefined;
 }
@@ -61,7 +61,7 @@ export interface Subject {
 /** One run of a test, or of a body of `explore`, and all that is done to it. */
 export class DisturbedRun {
   isOver = false;
-  private readonly counts = new Map<string, number>();
+  private readonly counts: Partial<Record<Point, Map<Subject['label'], number>>> = {};
   private readonly met: PointCounts = {};
   private readonly cleanUps = new Set<() => void>();
   private sequence: { seed: number; drawn: number } | undefined = undefined;
@@ -100,14 +100,15 @@ export class DisturbedRun {
     if (!mayDraw) return 0;
     // For a longer timer to come first, it takes a stall, which its other points count already.
     if (point !== 'swap' || limit === 1) this.met[kind] = (this.met[kind] ?? 0) + 1;
-    const series = `${point}.${label}`;
-    const nth = this.counts.get(series) ?? 0;
-    this.counts.set(series, nth + 1);
-    const key = `${series}.${nth}`;
+    const counts = (this.counts[point] ??= new Map<Subject['label'], number>());
+    const nth = counts.get(label) ?? 0;
+    counts.set(label, nth + 1);
+    const key = `${point}.${label}.${nth}`;
     const size = this.script.choose(point, key, limit);
     if (size === 0) return 0;
     this.isLocating = true;
-    const [location, caller] = [place?.origin, place?.caller].map(this.services.locate);
+    const location = place && this.services.locate(place.origin);
+    const caller = place && this.services.locate(place.caller);
     this.isLocating = false;
     this.script.onStep?.([key, size], { point, size, limit, subject: name, location, caller });
     return size;
@@ -239,7 +240,7 @@ export class DisturbedRun {
     this.isOver = true;
     for (const cleanUp of this.cleanUps) cleanUp();
     this.cleanUps.clear();
-    this.services.held.release(this.context);
+    if (!this.script.onlyTimers) this.services.held.release(this.context);
   }
 
   private hold(ms: number): Held {

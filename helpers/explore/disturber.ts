@@ -26,7 +26,7 @@ export class Disturber implements Interference {
 
   constructor(
     readonly host: Platform,
-    timeline: Timeline<Context>,
+    readonly timeline: Timeline<Context>,
     private readonly running: RunningTests,
     time: VirtualTime,
   ) {

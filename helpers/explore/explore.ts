@@ -51,13 +51,15 @@ export function explore(
     );
   }
   const kinds = kindsOf(options.disturb ?? test.settings.disturb);
-  const { host } = disturber;
+  const { host, timeline } = disturber;
 
   async function attempt(choose: Choose, isTraced = false): Promise<Result> {
     const result: Result = { errors: [], plan: [], causes: [], ioKeys: [] };
-    // Each run starts in the same phase of the loop, wherever the last one ended.
     test.divertStuck(() => undefined);
-    await new Promise<void>((resolve) => host.loop.nextTurn(() => resolve()));
+    // Each run starts in a turn of the loop. For timers alone, the one that fired the last will do.
+    if (kinds || !timeline.driver.isFiring) {
+      await new Promise<void>((resolve) => host.loop.nextTurn(() => resolve()));
+    }
     if (test.hasEnded) return result;
     result.errors = await attemptOnce(test, body, disturber, {
       isTraced,
