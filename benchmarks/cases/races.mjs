@@ -40,39 +40,68 @@ export async function* races({ rounds, isSmall }) {
   yield row('speed', MEASURES.speed, 'runs/s');
 }
 
-const SOUND_TESTS = `const { readFile, stat } = require('node:fs/promises');
+const SOUND_TESTS = `const assert = require('node:assert/strict');
+const { readFile, stat } = require('node:fs/promises');
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-test.each([1, 2, 3, 4])('doubles %i', (n) => expect(n + n).toBe(2 * n));
-test.each([1, 2, 3])('loads %i', async () => expect(await readFile(__filename)).toBeTruthy());
-test.each([1, 2, 3])('waits %i', async (ms) => {
-  const start = Date.now();
-  await sleep(10 * ms);
-  expect(Date.now()).toBeGreaterThan(start);
+for (const n of [1, 2, 3, 4]) it('doubles ' + n, () => assert.equal(n + n, 2 * n));
+for (const n of [1, 2, 3]) {
+  it('loads ' + n, async () => assert.ok(await readFile(__filename)));
+  it('waits ' + n, async () => {
+    const start = Date.now();
+    await sleep(10 * n);
+    assert.ok(Date.now() > start);
+  });
+}
+`;
+
+const FLAKY_TEST = `it('beats a timer', async () => {
+  assert.ok(await Promise.race([stat(__filename), sleep(25)]));
 });
 `;
 
-const FLAKY_TEST = `test('beats a timer', async () => {
-  expect(await Promise.race([stat(__filename), sleep(25)])).toBeDefined();
-});
-`;
+const REGISTER = path.join(WORK, 'node_modules', PLUGIN, 'dist/adapters/register/index.js');
+
+/** Each runs one file at a time, so that the ratio does not depend on the number of cores. */
+const RUNNERS = {
+  Jest: {
+    args: [tool('jest/bin/jest.js'), '--runInBand'],
+    config: ['babel.config.json', JSON.stringify({ plugins: [PLUGIN] })],
+  },
+  Vitest: {
+    args: [tool('vitest/vitest.mjs'), 'run', '--globals', '--no-file-parallelism'],
+    config: [
+      'vitest.config.mjs',
+      `import virtualTime from '${PLUGIN}/vite'; export default { plugins: [virtualTime()] };`,
+    ],
+  },
+  Mocha: { args: [tool('mocha/bin/mocha.js'), '--require', REGISTER, '*.test.js'] },
+  'node:test': {
+    args: ['--require', REGISTER, '--test', '--test-concurrency=1'],
+    header: "const { it } = require('node:test');\n",
+  },
+};
 
 /** The command's default search, shrinking included, against one run of the same suite. */
 export async function* search({ rounds, isSmall }) {
   const files = isSmall ? 2 : 20;
-  for (let n = 0; n < files; n++) write(`search/${n}.test.js`, SOUND_TESTS + (n ? '' : FLAKY_TEST));
-  write('search/package.json', '{}');
-  write('search/babel.config.json', JSON.stringify({ plugins: [PLUGIN] }));
-  const cwd = path.join(WORK, 'search');
-  const jest = [tool('jest/bin/jest.js'), '--runInBand'];
-  const command = [`../node_modules/${PLUGIN}/dist/cli/main.js`, 'races', '--', process.execPath];
-  const contenders = {
-    plain: () => ({ value: node(jest, { cwd }).ms, work: true }),
-    ours() {
-      const { ms, stdout } = node([...command, ...jest], { cwd, mayFail: true });
-      return { value: ms, work: /^1 flaky test[^]*beats a timer/m.test(stdout) };
-    },
-  };
-  contenders.plain();
-  const { ours, plain } = await contest({ rounds, expectedWork: true, contenders });
-  yield costs(`the races command, ${files} files in Jest`, ours, 'one plain run', plain);
+  const races = [path.join(WORK, 'node_modules', PLUGIN, 'dist/cli/main.js'), 'races', '--'];
+  for (const [name, { args, config, header = '' }] of Object.entries(RUNNERS)) {
+    const folder = `search-${name.replace(':', '-')}`;
+    for (let n = 0; n < files; n++) {
+      write(`${folder}/${n}.test.js`, header + SOUND_TESTS + (n ? '' : FLAKY_TEST));
+    }
+    write(`${folder}/package.json`, '{}');
+    if (config) write(`${folder}/${config[0]}`, config[1]);
+    const cwd = path.join(WORK, folder);
+    const contenders = {
+      plain: () => ({ value: node(args, { cwd }).ms, work: true }),
+      ours() {
+        const { ms, stdout } = node([...races, process.execPath, ...args], { cwd, mayFail: true });
+        return { value: ms, work: /^1 flaky test[^]*beats a timer/m.test(stdout) };
+      },
+    };
+    contenders.plain();
+    const { ours, plain } = await contest({ rounds, expectedWork: true, contenders });
+    yield costs(`the races command, ${files} files in ${name}`, ours, 'one plain run', plain);
+  }
 }
