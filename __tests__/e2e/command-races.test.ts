@@ -34,13 +34,13 @@ const RUNNERS = [
     name: 'AVA',
     example: 'ava',
     script: 'ava --serial',
-    header: "import test from 'ava';",
+    header: "import test from 'ava'; const describe = (_, body) => body(), { beforeEach } = test;",
     settings: { ava: { nodeArguments: [`--import=${REGISTER}`], failWithoutAssertions: false } },
   },
   {
     name: 'node:test',
     example: 'node-test',
-    script: `node --import ${REGISTER} --test test/races.test.js`,
+    script: `node --import ${REGISTER} --test test/*.test.js`,
     header: "import { beforeEach, describe, test } from 'node:test';",
   },
 ];
@@ -50,47 +50,44 @@ import fs from 'node:fs';
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 `;
 
-/** Nearly any seed breaks the first test, and one step is enough, which keeps the runs few. */
-const suiteFor = (name) => `
-let count;
-${name === 'AVA' ? 'test.' : ''}beforeEach(() => {
-  count = 0;
-});
+/** For a file that Mocha can load twice, and so without a new start. */
+const COMMON_JS = PRELUDE.replaceAll(/import (\w+) from (.*);/g, 'const $1 = require($2);');
 
-${name === 'AVA' ? '{' : "describe('a store', () => {"}
-  test('answers at once', async () => {
-    const start = Date.now();
-    for (let step = 0; step < 8; step++) {
-      await fs.promises.stat('.');
-      assert.equal(Date.now(), start, 'it took time');
-    }
-  });
-${name === 'AVA' ? '}' : '});'}
-
-test('has fresh state', async () => {
-  await sleep(10);
-  assert.equal(++count, 1);
-});
-
-test('is broken', async () => assert.fail());
-`;
-
-/** Each of these passes as it is written, in UTC. */
-const SURROUNDINGS = `
-let mode = 'calm';
-let store;
-
-describe('first', () => {
-  test('expects calm', () => assert.equal(mode, 'calm'));
-  test('opens the store', () => void (store = []));
-});
-
-describe('second', () => {
-  test('reads a date', () => assert.equal(new Date('2031-07-09').getDate(), 9));
-  test('makes noise', () => void (mode = 'loud'));
-  test('uses the store', () => assert.ok(store));
-});
-`;
+/** Each finding has a file of its own, so that one start of the runner serves to shrink them all. */
+const SUITE = {
+  // Nearly any seed breaks the first test, and one step is enough, which keeps the runs few.
+  races: `let count;
+    beforeEach(() => {
+      count = 0;
+    });
+    describe('a store', () => {
+      test('answers at once', async () => {
+        const start = Date.now();
+        for (let step = 0; step < 8; step++) {
+          await fs.promises.stat('.');
+          assert.equal(Date.now(), start, 'it took time');
+        }
+      });
+    });
+    test('has fresh state', async () => {
+      await sleep(10);
+      assert.equal(++count, 1);
+    });
+    test('is broken', async () => assert.fail());`,
+  pollutes: `let mode = 'calm';
+    describe('first', () => {
+      test('expects calm', () => assert.equal(mode, 'calm'));
+    });
+    describe('second', () => {
+      test('reads a date', () => assert.equal(new Date('2031-07-09').getDate(), 9));
+      test('makes noise', () => void (mode = 'loud'));
+    });`,
+  needs: `let store;
+    describe('third', () => {
+      test('opens the store', () => void (store = []));
+      test('uses the store', () => assert.ok(store));
+    });`,
+};
 
 const UNPINNED = { ...WITH_CACHES, TZ: undefined };
 
@@ -120,50 +117,71 @@ describe.each(RUNNERS)('$name', ({ name, example, script, header = '', settings 
   const project = useExample(example);
   const races = searchIn(project, script, settings);
 
-  test('finds the flaky test, names the culprit, and replays it', () => {
-    const code = `${PRELUDE}${header}\n${suiteFor(name)}`;
-    const found = races('--runs 1 --max-delay 1 --disturb io', code);
+  test('names a late call, a test that pollutes or is needed, and a zone, and replays', () => {
+    const files = Object.fromEntries(
+      Object.entries(SUITE).map(([file, code]) => [
+        `test/${file}.test.js`,
+        PRELUDE + header + code,
+      ]),
+    );
+    const placeOf = (title) => {
+      const [file, code] = Object.entries(files).find(([, each]) => each.includes(title));
+      return { file, line: lineOf(code, title) };
+    };
+    const mention = (block, title) =>
+      `"${name === 'AVA' ? '' : `${block} › `}${title}" at ${Object.values(placeOf(title)).join(':')}`;
+
+    // The second seed changes the zone, which is hard only in a process that is kept.
+    const isKept = name === 'Jest' || name === 'Vitest';
+    const found = races(`--runs ${isKept ? 2 : 1} --max-delay 1 --disturb io,order,zones`, files);
+    expect(causesByTitle(found.flaky)).toEqual({
+      'answers at once': [expect.stringMatching(/^fs.promises.stat at test\/races.test.js:\d+/)],
+      'reads a date': isKept ? ['the time zone was America/St_Johns'] : undefined,
+      'expects calm': [`it ran after ${mention('second', 'makes noise')}`],
+      'uses the store': [`it ran without ${mention('third', 'opens the store')}, which it needs`],
+    });
     expect(found).toMatchObject({
       status: 1,
-      output: expect.stringContaining('1 flaky test'),
+      output: expect.stringContaining(`${found.flaky.length} flaky tests`),
       version: 1,
       runners: [name],
-      tried: 2,
-      flaky: [
-        {
-          file: 'test/races.test.js',
-          line: lineOf(code, 'answers at once'),
-          delayMs: 1,
-          causes: [expect.stringMatching(/^fs.promises.stat at test\/races.test.js:\d+/)],
-          message: expect.stringContaining('it took time'),
-        },
-      ],
+      tried: 7,
       unrepeated: [],
       failUndisturbed: [{ titles: ['is broken'] }],
     });
-    const replayed = project.shell(found.flaky[0].replay, UNPINNED).output;
-    expect(replayed).toContain(`on purpose, ${found.flaky[0].causes[0]}.`);
-    expect(replayed).toContain('it took time');
+    expect(found.cost.launches < found.cost.runs).toBe(isKept);
+
+    const [late, polluted] = ['answers at once', 'expects calm'].map((title) =>
+      found.flaky.find(({ titles }) => titles.includes(title)),
+    );
+    const message = expect.stringContaining('it took time');
+    expect(late).toMatchObject({ ...placeOf('answers at once'), delayMs: 1, message });
+    const replay = (finding) =>
+      project.shell(finding.replay.replace('npx virtual-time', BIN), UNPINNED);
+    const { output } = replay(late);
+    expect(output).toContain(`on purpose, ${late.causes[0]}.`);
+    expect(output).toEqual(message);
+    expect(replay(polluted)).toEqual({ status: 1, output: expect.stringContaining('loud') });
   });
 
-  if (name === 'AVA' || name === 'node:test') return;
+  if (name !== 'node:test') return;
 
-  test('names the test that pollutes, the one that is needed, and the zone', () => {
-    const code = `${PRELUDE}${header}\n${SURROUNDINGS}`;
-    // The second seed changes the zone, which is hard only in a process that is kept.
-    const isKept = name === 'Jest' || name === 'Vitest';
-    const { flaky, cost } = races(`--runs ${isKept ? 2 : 1} --disturb order,zones`, code);
-    const at = (title) => `${title}" at test/races.test.js:${lineOf(code, title)}`;
-    expect(causesByTitle(flaky)).toEqual({
-      'reads a date': isKept ? ['the time zone was America/St_Johns'] : undefined,
-      'expects calm': [`it ran after "second › ${at('makes noise')}`],
-      'uses the store': [`it ran without "first › ${at('opens the store')}, which it needs`],
-    });
-    expect(cost.launches < cost.runs).toBe(isKept);
-
-    const { replay } = flaky.find(({ titles }) => titles.includes('expects calm'));
-    const replayed = project.shell(replay.replace('npx virtual-time', BIN), UNPINNED);
-    expect(replayed).toEqual({ status: 1, output: expect.stringContaining('loud') });
+  test('leaves subtests in their order, and names a test that fails after its end', () => {
+    const { flaky } = races(
+      '--runs 1 --disturb order',
+      `${PRELUDE}${header}
+      test('has steps', async (t) => {
+        const steps = [];
+        t.test('first', () => void steps.push(1));
+        await t.test('second', () => assert.deepEqual(steps, [1]));
+      });
+      test('ends too soon', () => {
+        fs.appendFileSync('runs', '.');
+        setTimeout(() => assert.notEqual(fs.statSync('runs').size, 1), 10);
+      });`,
+    );
+    const message = expect.stringMatching(/"ends too soon".* after the test ended/);
+    expect(flaky).toMatchObject([{ titles: [], message }]);
   });
 });
 
@@ -243,7 +261,22 @@ describe('in a runner that is kept', () => {
 describe('the list', () => {
   const project = useExample('mocha-esm');
   const script = `mocha --require ${REGISTER}`;
-  const races = (flags, code, env = {}) => searchIn(project, script)(flags, PRELUDE + code, env);
+  const races = (flags, code, env = {}) =>
+    searchIn(project, script)(flags, { 'test/races.test.cjs': COMMON_JS + code }, env);
+
+  test('has a test that needs a global, which a process that is kept still has', () => {
+    const { flaky, cost } = races(
+      '--runs 1 --disturb order',
+      `let loads = 0;
+      it('has a fresh module', () => assert.equal(++loads, 1));
+      it('signs in', () => void (globalThis.user = 'ann'));
+      it('greets', () => assert.ok(globalThis.user));`,
+    );
+    expect(causesByTitle(flaky)).toEqual({
+      greets: [expect.stringMatching(/^it ran without "signs in"/)],
+    });
+    expect(cost.launches).toBeLessThan(cost.runs);
+  });
 
   test('is ranked by likelihood, and leaves out what is no race or needs too much', () => {
     const found = races(
@@ -286,14 +319,14 @@ describe('the list', () => {
   });
 
   test('has a test that is broken by what another left running', () => {
-    const code = `let isSaving = false;
+    const code = `let isSaving = false, isDirty = false;
       it('saves', async () => {
         isSaving = true;
         fs.promises.stat('.').then(() => (isSaving = false));
         await sleep(2);
-        if (isSaving) process.env.DIRTY = 'yes';
+        isDirty = isSaving;
       });
-      it('loads', () => assert.ok(!process.env.DIRTY));`;
+      it('loads', () => assert.ok(!isDirty));`;
     const { flaky } = races('--runs 1 --max-delay 3 --disturb io', code);
     expect(causesByTitle(flaky)).toEqual({
       loads: [expect.stringMatching(/^in "saves" at \S+, fs.promises.stat at .* 2 ms late$/)],

@@ -69,71 +69,72 @@ function causeOf({ tests }: Search, { test }: History, inquiry: Inquiry, run: Re
   };
 }
 
-class Case {
+const isSteady = (found: Explanation | undefined): found is Cause & { isSteady?: true } =>
+  typeof found === 'object' && found.doubt !== DOUBTS.unsteady;
+
+export class Case {
   private distrustsReuse = false;
 
   constructor(
     private readonly search: Search,
     private readonly history: History,
-    private readonly mildest: Sighting,
   ) {}
 
   /** Shrinks the mildest failure. If that comes to nothing that counts, one more. */
   async explain(): Promise<Explanation> {
     const { sightings, test } = this.history;
-    const first = await this.inquire(this.mildest);
-    if (typeof first === 'object' && first.ms <= this.search.maxDelayMs) return first;
+    const [mildest, ...others] = sightings as [Sighting, ...Sighting[]];
+    const first = await this.inquire(mildest);
+    if (isSteady(first) && first.ms <= this.search.maxDelayMs) return first;
 
     const isTame = ({ trial }: Sighting): boolean =>
       !trial.zone &&
       !trial.plans?.[test.trace?.id ?? '']?.some(([key]) => /^date\.(?!second)/.test(key));
-    const others = sightings.slice(1);
-    const next = first === 'jump' ? others.find(isTame) : others[0];
-    const isAgain = next || first === 'unsteady';
-    const second = isAgain ? await this.inquire(next ?? this.mildest) : first;
-    const [best] = [first, second]
-      .filter((each) => typeof each === 'object')
-      .sort((a, b) => a.ms - b.ms);
+    const isSettled = isSteady(first) || first === 'unrepeated';
+    const next = first === 'jump' ? others.find(isTame) : (others[0] ?? (!isSettled && mildest));
+    const second = next ? await this.inquire(next) : first;
+    const causes = [first, second].filter((each) => typeof each === 'object');
+    const [best] = causes.filter(isSteady).sort((a, b) => a.ms - b.ms);
     if (best) return best;
-    if (second === 'jump' || second === 'unrepeated') return second;
-    return this.unexplained([first, second].includes('unsteady'));
+    if (typeof second === 'string') return second;
+
+    // No cause holds each time. It is flaky all the same, unless the search may be to blame.
+    if (await this.failsUndisturbed()) return this.unreplayable;
+    if (await this.mindsJumps()) return 'jump';
+    const guess = causes.find((cause) => cause.causes.length > 0);
+    return (
+      guess ?? (sightings.some(({ isCertain }) => isCertain) ? this.unreplayable : 'unrepeated')
+    );
   }
 
-  private async inquire({ trial }: Sighting): Promise<Explanation | 'gone' | 'unsteady'> {
+  private get unreplayable(): Cause {
+    const message = this.history.sightings[0]?.message;
+    return { ms: 0, causes: [], message, doubt: DOUBTS.unreplayable };
+  }
+
+  /** Gives nothing if the failure does not come back. */
+  private async inquire({ trial, message }: Sighting): Promise<Explanation | undefined> {
     const { search, history } = this;
     const inquiry = new Inquiry(search, history.test, trial, this.distrustsReuse);
-    if (!(await inquiry.reproduce())) return 'gone';
+    // What an earlier run left in the process may hide the failure, or bring it about.
+    this.distrustsReuse = !(await inquiry.reproduce());
+    if (this.distrustsReuse) return undefined;
     if (!(await inquiry.shrink(ioKeysOf(history)))) return 'jump';
     if (inquiry.trial.zone && history.test.trace?.hasZone) return 'jump';
-    const run = await inquiry.confirm();
-    // If it came to fail with nothing done to it, its first failure may have spoilt the process.
-    this.distrustsReuse = !run && stepsOf(inquiry.trial).length === 0 && !inquiry.trial.order;
-    if (!run) return 'unsteady';
-
+    const { run, isConfirmed } = await inquiry.confirm();
+    const steps = stepsOf(inquiry.trial);
     const cause = causeOf(search, history, inquiry, run);
-    const isOnlyStart = stepsOf(inquiry.trial).every(([key]) => key === dateKey('second'));
+    this.distrustsReuse = !isConfirmed && steps.length === 0;
+    if (!isConfirmed) return { ...cause, message, doubt: DOUBTS.unsteady };
+
     const isPlanned = Object.keys(inquiry.trial.plans ?? {}).length > 0;
+    const isOnlyStart = steps.every(([key]) => key === dateKey('second'));
     if (isPlanned && isOnlyStart && (await this.mindsJumps())) return 'jump';
     if (cause.causes.length > 0) return cause;
     // An empty plan still holds I/O back and sets the date, which no real run would notice.
-    if (isPlanned) return (await this.failsUndisturbed()) ? this.unexplained(false) : 'unrepeated';
+    if (isPlanned) return (await this.failsUndisturbed()) ? this.unreplayable : 'unrepeated';
     const isAlways = history.test.status === 'failed';
-    return isAlways ? { ...cause, doubt: DOUBTS.undisturbed } : this.unexplained(false);
-  }
-
-  /** No cause holds each time. It is flaky all the same, unless the search may be to blame. */
-  private async unexplained(hasRecurred: boolean): Promise<Explanation> {
-    const { sightings } = this.history;
-    const { message, ms, trial } = this.mildest;
-    const unreplayable = { ms: 0, causes: [], message, doubt: DOUBTS.unreplayable };
-    if (await this.failsUndisturbed()) return unreplayable;
-    if (await this.mindsJumps()) return 'jump';
-    if (hasRecurred && ms > 0) {
-      const id = this.history.test.trace?.id ?? '';
-      const own = { zone: trial.zone, plans: { [id]: trial.plans?.[id] ?? [] } };
-      return { trial: own, ms, causes: [], message, doubt: DOUBTS.unsteady };
-    }
-    return sightings.some(({ isCertain }) => isCertain) ? unreplayable : 'unrepeated';
+    return isAlways ? { ...cause, doubt: DOUBTS.undisturbed } : this.unreplayable;
   }
 
   private async failsUndisturbed(): Promise<boolean> {
@@ -167,8 +168,4 @@ class Case {
     const trial = { files: test.file ? [test.file] : undefined, plans };
     return (await this.search.rounds.ask(test, trial)).hasFailed(test) === true;
   }
-}
-
-export function explain(search: Search, history: History): Promise<Explanation> {
-  return new Case(search, history, history.sightings[0] as Sighting).explain();
 }

@@ -98,13 +98,12 @@ export class Inquiry {
    * It must fail again, also with no other trial beside it, and after a new start of the user's
    * command. Returns that last run, which is traced.
    */
-  async confirm(): Promise<Results | undefined> {
+  async confirm(): Promise<{ run: Results; isConfirmed: boolean }> {
     const { search, test, trial } = this;
-    for (let seen = 1; seen < CONFIRMATIONS; seen++) {
-      if (!(await this.fails(trial, seen === 1))) return undefined;
-    }
-    const results = await search.rounds.ask(test, { ...trial, isTraced: true }, { isFresh: true });
-    return results.hasFailed(test) ? results : undefined;
+    let inRow = 0;
+    while (inRow < CONFIRMATIONS - 1 && (await this.fails(trial, inRow === 0))) inRow++;
+    const run = await search.rounds.ask(test, { ...trial, isTraced: true }, { isFresh: true });
+    return { run, isConfirmed: inRow === CONFIRMATIONS - 1 && run.hasFailed(test) === true };
   }
 
   private async fails(trial: Trial, isAlone = false): Promise<boolean> {

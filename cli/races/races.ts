@@ -1,14 +1,13 @@
 import type { Disturbance } from '../../helpers/contract/api/types';
 import { CommandError } from '../errors';
 import { CONFIRMATIONS, OVERSHOOT } from '../limits';
-import { runnerNamed } from '../runners';
 import { describeEnd } from '../session/output';
 import { testRecordsIn } from '../session/records';
 import type { Session } from '../session/session';
 import { setUpAdvice } from '../suite/advice';
-import { runnersOf, type SuiteRun } from '../suite/suite';
+import { hasOneRunner, runnersOf, type SuiteRun } from '../suite/suite';
 import { count, number } from '../terminal/text';
-import { explain, type Cause, type Explanation } from './explain';
+import { Case, type Cause, type Explanation } from './explain';
 import { chanceOf } from './rank';
 import type { Results, Test } from './results';
 import { Rounds } from './rounds';
@@ -87,17 +86,8 @@ export class RaceSearch {
     const broken = failed.filter(({ passes }) => passes === 0).map(({ test }) => test);
     const working = this.tests.filter((test) => !broken.includes(test));
     const tried = working.filter(isDisturbable).length;
-    const all = [...this.explanations].flatMap(([history, cause]) =>
-      typeof cause === 'object' ? [{ ...history, ...cause }] : [],
-    );
-    // A file or a block that fails is most likely the doing of a test in it.
-    const explainedFiles = new Set(
-      all.flatMap(({ test }) => (test.level === 'test' ? test.file : [])),
-    );
-    const isItsOwn = ({ level, file }: Test): boolean =>
-      level === 'test' || !explainedFiles.has(file);
-    const found = all
-      .filter(({ test }) => isItsOwn(test))
+    const found = [...this.explanations]
+      .flatMap(([history, cause]) => (typeof cause === 'object' ? [{ ...history, ...cause }] : []))
       .sort((a, b) => chanceOf(b, b) - chanceOf(a, a) || b.failures - a.failures);
     const suspectsThatAre = (state: Explanation | undefined): Test[] =>
       suspects.filter((each) => this.explanations.get(each) === state).map(({ test }) => test);
@@ -110,7 +100,7 @@ export class RaceSearch {
       cost: this.runs.counts,
       flaky: found.filter(({ ms }) => ms <= maxDelayMs),
       beyondLimit: found.filter(({ ms }) => ms > maxDelayMs),
-      unrepeated: [...suspectsThatAre('unrepeated'), ...(strays?.values() ?? [])].filter(isItsOwn),
+      unrepeated: [...suspectsThatAre('unrepeated'), ...(strays?.values() ?? [])],
       failUndisturbed: broken,
       unexplained: suspectsThatAre(undefined),
     };
@@ -126,9 +116,8 @@ export class RaceSearch {
     ));
     rejectUnusable(run, first, tests, this.session.testCommand);
 
-    const [launch, ...others] = run.launches;
     const applies: Partial<Record<Disturbance, boolean>> = {
-      order: others.length === 0 && runnerNamed(launch?.runner ?? '')?.canReorder === true,
+      order: hasOneRunner(run),
       zones: tests.some(({ trace }) => trace?.hasZone === false),
     };
     const kinds = options.kinds.filter((kind) => applies[kind] ?? true);
@@ -144,10 +133,10 @@ export class RaceSearch {
       );
     }
 
-    const rounds = new Rounds(runs);
+    const rounds = new Rounds(runs, tests);
     const search = { ...options, rounds, tests, canReorder: kinds.includes('order') };
     const explaining = sightings.suspects.map(async (history) =>
-      this.explanations.set(history, await explain(search, history)),
+      this.explanations.set(history, await new Case(search, history).explain()),
     );
     await Promise.all([rounds.answerAll(), ...explaining]);
   }

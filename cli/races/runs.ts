@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { RECORDS_VARIABLE } from '../../helpers/contract/wire/records';
 import {
   filesOfRun,
   REPLAY_VARIABLE,
@@ -65,7 +66,7 @@ export class DisturbedRuns {
 
   /** With `isFresh`, it starts the user's command anew, as a replay would. */
   async run(label: string, trial: Trial, isFresh = false): Promise<Results> {
-    const { files, order, zone, ...request } = trial;
+    const { files, order, zone, ...request } = { ...trial, run: ++this.counts.runs };
     if (isFresh || !this.mayReuse) await this.close();
     const { kept } = this;
     const only = order ? [...new Set(order.map(([file]) => file))] : files;
@@ -74,7 +75,6 @@ export class DisturbedRuns {
       writeFileSync(kept.search.request, JSON.stringify(request));
       this.resume(kept, { only, order, zone });
     }
-    this.counts.runs++;
     this.kept = undefined;
     const stopProgress = launch.showProgress(label);
     const run = await this.endOf(launch).finally(stopProgress);
@@ -111,7 +111,13 @@ export class DisturbedRuns {
     const repeats = this.mayReuse && first?.launches.length === 1 && !wanted.zone;
     this.counts.launches++;
     const started = this.suite.start({
-      env: { ...UNSET, [SEARCH_VARIABLE]: folder, ...(wanted.zone && { TZ: wanted.zone }) },
+      // Only the first run's records are read.
+      env: {
+        ...UNSET,
+        ...(first && { [RECORDS_VARIABLE]: undefined }),
+        [SEARCH_VARIABLE]: folder,
+        ...(wanted.zone && { TZ: wanted.zone }),
+      },
       only: wanted.only,
       order: wanted.order,
       repeatsFor: repeats ? process.pid : undefined,

@@ -45,25 +45,21 @@ export class Sightings {
     const traces = [...results.traces.values()];
     const plans = given.plans ?? Object.fromEntries(traces.map(({ id, plan }) => [id, plan]));
     const trial = { ...given, plans };
-    // A file or a block that fails beside a test that failed or hung is most likely its doing.
-    const isDueToTest = ({ file }: Test): boolean =>
-      [...this.histories.values()].some(
-        ({ test }) =>
-          test.level === 'test' &&
-          test.file === file &&
-          results.hasFailed(test) &&
-          (results.isCutShort || results.tests.has(test.key)),
-      );
     for (const test of results.failures) {
       if (this.histories.has(test.key)) continue;
       if (test.level === 'test') this.strays.set(test.key, test);
-      else if (!isDueToTest(test)) this.follow(test, this.first.hasFailed(test) === false ? 1 : 0);
+      else this.follow(test, this.first.hasFailed(test) === false ? 1 : 0);
     }
+    // A file or a block that fails just as a test in it does is most likely that test's doing.
+    const accountedFor = [...this.histories.values()]
+      .filter(({ test, passes }) => test.level === 'test' && (passes > 0 || results === this.first))
+      .flatMap(({ test }) => (results.hasFailed(test) ? test.file : []));
 
     for (const history of this.histories.values()) {
       const { test, sightings } = history;
       const hasFailed = results.hasFailed(test);
       if (hasFailed === undefined) continue;
+      if (hasFailed && test.level !== 'test' && accountedFor.includes(test.file)) continue;
       if (seed) history.seeds++;
       if (!hasFailed) {
         history.passes++;

@@ -1,8 +1,10 @@
 import childProcess from 'node:child_process';
 import type { EventEmitter } from 'node:events';
 import { syncBuiltinESMExports } from 'node:module';
+import path from 'node:path';
 import threads from 'node:worker_threads';
-import type { Status } from './protocol';
+import { reorder } from './order';
+import type { Status, TestPath } from './protocol';
 import type { Recorder } from './recorder';
 import { REGISTER, type Runner } from './runner';
 
@@ -12,6 +14,22 @@ interface Failure {
   formattedDetails?: { label: string; formatted: string }[];
 }
 
+interface Options {
+  file?: string;
+  require?: unknown[];
+}
+
+interface Task {
+  title?: string;
+  metadata?: { skipped?: boolean };
+  tasks?: Record<'serial' | 'concurrent', Task[]>;
+}
+
+interface FileRunner extends Task {
+  file: string;
+  start: (this: FileRunner) => unknown;
+}
+
 interface Message {
   ava?: {
     type: string;
@@ -19,7 +37,7 @@ interface Message {
     skip?: boolean;
     todo?: boolean;
     err?: Failure;
-    options?: { file?: string };
+    options?: Options;
   };
 }
 
@@ -68,6 +86,20 @@ function listen(recorder: Recorder, worker: EventEmitter, fileOf: () => string |
   });
 }
 
+/** Runs in a worker, before its file loads. */
+export function reorderAva({ prototype }: { prototype: FileRunner }, order: TestPath[]): void {
+  const { start } = prototype;
+  prototype.start = function () {
+    reorder<Task>(order, this, {
+      listsOf: ({ tasks }) => tasks && [tasks.serial, tasks.concurrent],
+      titleOf: ({ title = '' }) => title,
+      fileOf: () => this.file,
+      skip: ({ metadata = {} }) => (metadata.skipped = true),
+    });
+    return start.call(this);
+  };
+}
+
 /** AVA takes no reporters, so this listens to what its workers tell it. */
 function watch(recorder: Recorder, entry: string): void {
   if (!/[\\/]ava[\\/]entrypoints[\\/]cli\.m?js$/.test(entry)) return;
@@ -75,11 +107,21 @@ function watch(recorder: Recorder, entry: string): void {
   const { argv } = process;
   argv.splice(argv.includes('--') ? argv.indexOf('--') : argv.length, 0, '--no-fail-fast');
   process.on('exit', () => recorder.finish());
+  const setUp = recorder.reordering(
+    'reorderAva',
+    'default',
+    path.join(entry, '../../lib/runner.js'),
+  );
+  /** Adds the order to what a worker is told, and returns the worker's file. */
+  const prepare = (options: Options | undefined): string | undefined => {
+    if (setUp && options?.file) options.require = [[setUp], ...(options.require ?? [])];
+    return options?.file;
+  };
 
   threads.Worker = class extends threads.Worker {
     constructor(script: string | URL, options?: threads.WorkerOptions) {
+      const file = prepare((options?.workerData as Message['ava'])?.options);
       super(script, options);
-      const file = (options?.workerData as Message['ava'])?.options?.file;
       if (file) listen(recorder, this, () => file);
     }
   };
@@ -90,7 +132,7 @@ function watch(recorder: Recorder, entry: string): void {
       let file: string | undefined;
       child.send = new Proxy(child.send.bind(child), {
         apply(send, _self, sent: [Message | undefined]) {
-          file ??= sent[0]?.ava?.options?.file;
+          file ??= prepare(sent[0]?.ava?.options);
           return Reflect.apply(send, child, sent) as boolean;
         },
       });

@@ -148,7 +148,6 @@ export const jasmineRunner: Runner = {
   name: 'Jasmine',
   inCommand: /\bjasmine\b/,
   dependency: 'jasmine',
-  canReorder: true,
   watch,
   configs: (project) => project.withBabelConfig(project.config('spec/support/jasmine')),
   advise: () => [['For Jasmine, add this flag to its command:', `jasmine --require=${REGISTER}`]],

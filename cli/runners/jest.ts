@@ -225,7 +225,6 @@ export const jestRunner: Runner = {
   inCommand: /\b(?:jest|(?:react-scripts|craco) test)\b/,
   dependency: 'jest',
   canNarrow: true,
-  canReorder: true,
   watch,
   configs: (project) => [
     configOf(project),

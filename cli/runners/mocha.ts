@@ -1,4 +1,6 @@
+import { createRequire } from 'node:module';
 import path from 'node:path';
+import { types } from 'node:util';
 import type { Status } from './protocol';
 import { spellings } from '../session/project';
 import { watchLoading } from './loading';
@@ -24,12 +26,15 @@ interface Events {
 }
 
 interface Mocha {
+  constructor: new (options: object) => Mocha;
+  files: string[];
   suite: Runnable & {
     on(event: 'pre-require', listener: (context: unknown, file: string) => void): void;
   };
   options: { bail?: boolean; isWorker?: boolean };
   _runnerClass?: { name: string };
   bail(bail: boolean): void;
+  dispose?(): void;
   loadFilesAsync: (this: Mocha, ...args: unknown[]) => Promise<void>;
   run: (this: Mocha, done?: (failures: number) => void) => Events;
   _reporter: new (runner: Events, options: unknown) => object;
@@ -47,7 +52,11 @@ function follow(recorder: Recorder, runner: Events): void {
   runner.on('suite', (block) => block.bail?.(false));
 }
 
-function arrange({ request: { order } }: Recorder, root: Runnable): void {
+function arrange(recorder: Recorder, root: Runnable): void {
+  const { order } = recorder.request;
+  // Any file may hold a hook for all tests, so each is loaded, wanted or not.
+  root.tests &&= root.tests.filter((test) => recorder.wants(fileOf(test)));
+  root.suites &&= root.suites.filter((block) => recorder.wants(fileOf(block)));
   if (!order) return;
   reorder(order, root, {
     listsOf: ({ tests, suites }) => tests && suites && [tests, suites],
@@ -83,7 +92,32 @@ function listen(recorder: Recorder, runner: Events): void {
   });
 }
 
-function watch(recorder: Recorder): void {
+/**
+ * Runs again when the process would have ended, with the project's modules loaded afresh as under
+ * `mocha --watch`. Call it before the test files load. An ES module cannot be loaded twice.
+ */
+function offerRepeats(recorder: Recorder, mocha: Mocha): void {
+  const { cache } = createRequire(__filename);
+  const older = new Set(Object.keys(cache));
+  const files = mocha.files.map((file) => path.resolve(file));
+  const canReload = (file: string): boolean =>
+    file in cache &&
+    !file.endsWith('.node') &&
+    !types.isModuleNamespaceObject(cache[file]?.exports);
+  process.on('beforeExit', () => {
+    const own = Object.keys(cache).filter(
+      (file) => !older.has(file) && !file.includes('node_modules'),
+    );
+    if (recorder.hasStarted || ![...files, ...own].every(canReload) || !recorder.waitForRepeat())
+      return;
+    for (const file of own) Reflect.deleteProperty(cache, file);
+    mocha.dispose?.();
+    mocha = Object.assign(new mocha.constructor(mocha.options), { files });
+    mocha.run();
+  });
+}
+
+function watch(recorder: Recorder, entry: string): void {
   // A test may make a Mocha of its own.
   let outermost: Mocha | undefined;
   let isWorker = false;
@@ -107,6 +141,8 @@ function watch(recorder: Recorder): void {
     prototype.loadFilesAsync = function (...args) {
       const load = (): Promise<void> => loadFilesAsync.apply(this, args);
       if (!isOutermost(this) || isWorker) return load();
+      // A script that starts Mocha may set it up in ways that its options do not show.
+      if (/[\\/]mocha[\\/](?:bin|lib)[\\/]/.test(entry)) offerRepeats(recorder, this);
       return watchLoading(recorder, () => loading, load);
     };
     prototype.run = function (done) {
@@ -139,7 +175,6 @@ export const mochaRunner: Runner = {
   name: 'Mocha',
   inCommand: /\b_?mocha\b/,
   dependency: 'mocha',
-  canReorder: true,
   watch,
   configs: (project) =>
     project.withBabelConfig(project.config(), ...spellings('.mocharc'), 'package.json#mocha'),

@@ -1,5 +1,6 @@
 import { createHook } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
+import { existsSync, realpathSync } from 'node:fs';
 import type { Recorder } from './recorder';
 import { REGISTER, type Runner } from './runner';
 
@@ -12,27 +13,80 @@ interface TestEvent {
   details?: { type?: string; error?: { failureType?: string; cause?: unknown } };
 }
 
+/** Node's own record of a test or a block. Under `node --test`, each file is a test too. */
+interface Test {
+  name: string;
+  parent: Test | null;
+  root: Test;
+  reporter: EventEmitter;
+  reportedType?: string;
+  hooks: Record<'before' | 'after', unknown[]>;
+  start: (this: Test) => unknown;
+}
+
+const nextTick = process.nextTick.bind(process);
+
+const titlesOf = ({ parent, name }: Test): string[] => (parent ? [...titlesOf(parent), name] : []);
+
+function skip(test: Test): void {
+  if (test.reportedType === 'suite') Object.assign(test.hooks, { before: [], after: [] });
+  else Object.assign(test, { fn: () => undefined, skipped: true, expectedAssertions: undefined });
+}
+
+/**
+ * Node starts all the tests of a file or a block in one go, and runs them in that order. This sorts
+ * them first, and skips those whose rank is below 0.
+ */
+function reorder(root: Test, rankOf: (titles: string[]) => number): void {
+  const prototype = Object.getPrototypeOf(root) as Test;
+  const { start } = prototype;
+  const waiting: { test: Test; rank: number; resolve: (result: unknown) => void }[] = [];
+  const started = new Map<Test | null, number>();
+  const startAll = (): void => {
+    for (const { test, rank, resolve } of waiting.splice(0).sort((a, b) => a.rank - b.rank)) {
+      if (rank < 0) skip(test);
+      // Node reports by these numbers, and would hold a verdict back for a test that is yet to run.
+      const number = (started.get(test.parent) ?? 0) + 1;
+      started.set(test.parent, number);
+      Reflect.set(test, 'childNumber' in test ? 'childNumber' : 'testNumber', number);
+      resolve(start.call(test));
+    }
+  };
+  prototype.start = function () {
+    // A subtest is a step of its parent, whose code gives the order.
+    if (this.parent !== root && this.parent?.reportedType !== 'suite') return start.call(this);
+    const rank = rankOf(titlesOf(this));
+    if (waiting.length === 0) nextTick(startAll);
+    return new Promise((resolve) => waiting.push({ test: this, rank, resolve }));
+  };
+}
+
 /**
  * A reporter cannot be added by a flag without knowing the user's own. But each test is an async
- * resource, the first is the root, and by the second the root has the stream that reporters read.
+ * resource, and by the second, the first knows the root and the stream that reporters read.
  */
-function whenTestsBegin(recorder: Recorder, listener: (events: EventEmitter) => void): void {
-  let root: { reporter?: EventEmitter } | undefined;
+function whenTestsBegin(recorder: Recorder, listener: (root: Test) => void): void {
+  let first: Test | undefined;
   const hook = createHook({
     init(_id, type, _trigger, resource: object) {
       if (type !== 'Test') return;
-      if (root?.reporter) {
+      if (first?.reporter) {
         hook.disable();
-        listener(root.reporter);
+        listener(first.root);
       }
-      root ??= resource;
+      first ??= resource as Test;
     },
   }).enable();
   recorder.onWithdraw = () => hook.disable();
 }
 
 /** Returns whether any test has failed. */
-function listen(recorder: Recorder, events: EventEmitter, ownFile?: string): () => boolean {
+function listen(recorder: Recorder, root: Test, ownFile?: string): () => boolean {
+  const order = recorder.request.order?.filter(([file]) => file === (ownFile ?? file));
+  const rankOf = (titles: string[]): number =>
+    order?.findIndex((path) => titles.every((title, depth) => title === path[depth + 1])) ?? 0;
+  if (order) reorder(root, rankOf);
+  const { reporter: events } = root;
   const open: string[] = [];
   let hasFailure = false;
   const judge = ({ name, nesting, skip, todo, details, ...event }: TestEvent): void => {
@@ -73,12 +127,17 @@ function watchFile(recorder: Recorder, file: string): void {
   recorder.start(nodeTestRunner.name);
   recorder.finish();
   recorder.recordFailure(file, [], 'Its process was killed.');
-
   recorder.step(file, []);
 
   let hasFailure = (): boolean => false;
   let uncaught: unknown;
-  whenTestsBegin(recorder, (events) => (hasFailure = listen(recorder, events, file)));
+  whenTestsBegin(recorder, (root) => {
+    hasFailure = listen(recorder, root, file);
+    // This is all that Node says of an error that a test causes after its end.
+    root.reporter.on('test:diagnostic', ({ message }: { message: string }) => {
+      if (message.includes('after the test ended')) uncaught = message;
+    });
+  });
   process.on('uncaughtExceptionMonitor', (error) => (uncaught ??= error));
   atVeryEnd((code) => {
     recorder.step(file, [], true);
@@ -91,10 +150,13 @@ function watch(recorder: Recorder, entry: string): void {
   if (process.env.NODE_TEST_CONTEXT) return watchFile(recorder, entry);
   const flags = process.execArgv.join(' ');
   const startsChildren = process.execArgv.includes('--test') && !/-isolation[= ]none/.test(flags);
-  if (startsChildren) return;
-  whenTestsBegin(recorder, (events) => {
+  // A file that is skipped here costs no process.
+  const rankOf = ([file = '']: string[]): number =>
+    existsSync(file) && !recorder.wants(realpathSync(file)) ? -1 : 0;
+  whenTestsBegin(recorder, (root) => {
+    if (startsChildren) return recorder.request.only && reorder(root, rankOf);
     recorder.start(nodeTestRunner.name);
-    listen(recorder, events);
+    listen(recorder, root);
     atVeryEnd(() => recorder.finish());
   });
 }

@@ -8,6 +8,7 @@ import { RUNNERS } from '.';
 import { RUN_VARIABLE } from './protocol';
 import { Recorder } from './recorder';
 
+export { reorderAva } from './ava';
 export { reorderVitest } from './vitest';
 
 function entryFile(): string {

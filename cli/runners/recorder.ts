@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import { getHeapStatistics } from 'node:v8';
 import { RECORDS_VERSION } from '../../helpers/contract/wire/records';
@@ -19,7 +20,7 @@ import {
 // Tests in this process may stub these.
 const { closeSync, existsSync, openSync, readFileSync, writeSync } = fs;
 const { stringify } = JSON;
-const { setTimeout } = globalThis;
+const { clearTimeout, setTimeout } = globalThis;
 
 const MESSAGE_LIMIT = 500;
 const REPORTER = 'virtual-time.reporter';
@@ -43,6 +44,7 @@ export class Recorder {
   private readonly files: ReturnType<typeof filesOfRun>;
   private only: Set<string> | undefined;
   private modules = 0;
+  private lingering: NodeJS.Timeout | undefined;
   private readonly backlog: [file: string, text: string][] = [];
 
   constructor(private readonly folder: string) {
@@ -90,6 +92,7 @@ export class Recorder {
     const heap = getHeapStatistics();
     // Many suites leak memory with each file.
     if (!repeatsFor || heap.used_heap_size > heap.heap_size_limit / 2) return false;
+    clearTimeout(this.lingering);
     closeSync(openSync(this.files.waiting, 'w'));
     while (existsSync(this.files.waiting)) {
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, REPEAT_POLL_MS);
@@ -104,7 +107,8 @@ export class Recorder {
 
   /** Call when the runner has nothing left to do but exit. */
   expectExit(): void {
-    if (this.request.endsLingering) setTimeout(() => process.exit(), LINGER_MS).unref();
+    if (this.request.endsLingering)
+      this.lingering = setTimeout(() => process.exit(), LINGER_MS).unref();
   }
 
   /** Runners take a reporter by its path. This returns that of a module that exports its class. */
@@ -116,11 +120,20 @@ export class Recorder {
     return this.writeModule(`${exporting} globalThis[Symbol.for('${REPORTER}')];`, format);
   }
 
-  /** Returns the path of a new module. It lies beside the recorder, where no runner transforms it. */
-  writeModule(code: string, format: 'cjs' | 'mjs'): string {
-    const name = `${path.basename(this.folder)}-${process.pid}-${++this.modules}.${format}`;
-    fs.writeFileSync(path.join(__dirname, name), `${code}\n`);
-    return path.join(__dirname, name);
+  /**
+   * Workers have no recorder. If an order is asked for, this returns a module for them to load. It
+   * calls an export of preload.ts with that order, and with an export of the runner's `file`.
+   */
+  reordering(
+    ours: 'reorderAva' | 'reorderVitest',
+    theirs: string,
+    file: string,
+  ): string | undefined {
+    const { order } = this.request;
+    const code = `import { ${theirs} as theirs } from ${stringify(pathToFileURL(file))};
+import recorder from ${stringify(pathToFileURL(__filename))};
+recorder.${ours}(theirs, ${stringify(order)});`;
+    return order && this.writeModule(code, 'mjs');
   }
 
   /** Runs can be compared only if chance and the runner's caches choose alike in each. */
@@ -175,6 +188,13 @@ export class Recorder {
   /** Takes back a failure that was written in case the process should not live to tell. */
   acquit(file: string): void {
     this.record({ level: 'file', file, titles: [], status: 'passed', amends: true });
+  }
+
+  /** Returns the path of a new module. It lies beside the recorder, where no runner transforms it. */
+  private writeModule(code: string, format: 'cjs' | 'mjs'): string {
+    const name = `${path.basename(this.folder)}-${process.pid}-${++this.modules}.${format}`;
+    fs.writeFileSync(path.join(__dirname, name), `${code}\n`);
+    return path.join(__dirname, name);
   }
 
   private readRequest(): RunRequest {

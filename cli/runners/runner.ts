@@ -15,9 +15,10 @@ export interface Runner {
   readonly dependency?: string;
   /** Whether it obeys `Recorder.wants`. */
   readonly canNarrow?: boolean;
-  /** Whether it obeys the request's `order`. */
-  readonly canReorder?: boolean;
-  /** Called in each Node process, with its entry file. If that is this runner, records its verdicts. */
+  /**
+   * Called in each Node process, with its entry file. If that is this runner, records its verdicts
+   * and obeys the request's `order`.
+   */
   watch(recorder: Recorder, entry: string): void;
   /** The files, and keys of package.json, from which it would take our set-up. */
   configs(project: Project): (string | undefined)[];

@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { reorder } from './order';
 import type { TestPath } from './protocol';
 import type { Recorder } from './recorder';
@@ -82,16 +81,6 @@ export function reorderVitest(beforeAll: (hook: () => void) => void, order: Test
   });
 }
 
-function setUpFileFor(recorder: Recorder, folder: string, order: TestPath[]): string {
-  const urlOf = (file: string): string => JSON.stringify(pathToFileURL(file));
-  return recorder.writeModule(
-    `import { beforeAll } from ${urlOf(path.join(folder, 'dist', 'index.js'))};
-import recorder from ${urlOf(__filename)};
-recorder.reorderVitest(beforeAll, ${JSON.stringify(order)});`,
-    'mjs',
-  );
-}
-
 /** Gives each run its zone and order, and makes as many as the command asks for. */
 function runAsRequested(recorder: Recorder, vitest: Vitest, folder: string): void {
   const runFiles = vitest.runFiles.bind(vitest);
@@ -101,11 +90,12 @@ function runAsRequested(recorder: Recorder, vitest: Vitest, folder: string): voi
       [config, ...Object.values(config.poolOptions ?? {})].every((each) => each?.isolate !== false),
     );
     for (; ; recorder.start(vitestRunner.name)) {
-      const { zone, order } = recorder.request;
-      const setUp = order ? [setUpFileFor(recorder, folder, order)] : [];
+      const { zone } = recorder.request;
+      const setUp = recorder.reordering('reorderVitest', 'beforeAll', `${folder}/dist/index.js`);
       for (const { config, own } of configs) {
         config.env = zone ? { TZ: zone, ...own.env } : own.env;
-        if (!config.browser?.enabled) config.setupFiles = [...setUp, ...own.setupFiles];
+        config.setupFiles =
+          setUp && !config.browser?.enabled ? [setUp, ...own.setupFiles] : own.setupFiles;
       }
       const result = await runFiles(...args);
       if (!isIsolated || !recorder.waitForRepeat()) return result;
@@ -195,7 +185,6 @@ export const vitestRunner: Runner = {
   inCommand: /\bvitest\b/,
   dependency: 'vitest',
   canNarrow: true,
-  canReorder: true,
   watch,
   configs: (project) => [project.config('vitest.config', 'vite.config')],
   advise(project) {

@@ -60,11 +60,11 @@ export const runnersOf = ({ launches }: SuiteRun): string[] => [
 ];
 
 /** In `jest a && jest b`, a first runner that is left with no files would keep the next from running. */
-const canNarrow = ({ launches }: SuiteRun): boolean =>
-  launches.every(
-    ({ runner }) =>
-      runnerNamed(runner)?.canNarrow && (launches.length === 1 || runner === 'node:test'),
-  );
+export const hasOneRunner = ({ launches }: SuiteRun): boolean =>
+  launches.length === 1 || launches.every(({ runner }) => runner === 'node:test');
+
+const canNarrow = (run: SuiteRun): boolean =>
+  hasOneRunner(run) && run.launches.every(({ runner }) => runnerNamed(runner)?.canNarrow);
 
 /** Runs the user's command with the recorder in it, to get the runner's own verdicts. */
 export class Suite {
@@ -95,9 +95,9 @@ export class Suite {
     const pathEntry = folder + path.delimiter;
     const request: RunRequest = { ...options, only, cache, nodeOption, pathEntry, choices };
     const variables = {
+      [RECORDS_VARIABLE]: records,
       ...env,
       ...(cache && { [CACHE_VARIABLE]: cache, BABEL_CACHE_PATH: path.join(cache, 'babel') }),
-      [RECORDS_VARIABLE]: records,
       [RUN_VARIABLE]: folder,
     };
     const files = filesOfRun(folder);

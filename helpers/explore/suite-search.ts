@@ -82,14 +82,24 @@ export function suiteScripts(
     });
   }
   const folder = host.env(SEARCH_VARIABLE);
-  const text = folder && host.files.read(filesOfRun(folder).request);
-  if (!folder || !text || !createSink) return undefined;
-  const sink = createSink(filesOfRun(folder).notes);
-  return scriptsFor(host, JSON.parse(text) as SearchRequest, (note) => {
+  if (!folder || !createSink) return undefined;
+  const files = filesOfRun(folder);
+  const sink = createSink(files.notes);
+  const note = (each: Note): void => {
     try {
-      sink.append(`${JSON.stringify(note)}\n`);
+      sink.append(`${JSON.stringify(each)}\n`);
     } catch {
       // A test has mocked the file system. Its failure then shows as one that does not replay.
     }
-  });
+  };
+  let request: string | undefined;
+  let scriptFor: ScriptSource | undefined;
+  const refresh = (): ScriptSource | undefined => {
+    const text = host.files.read(files.request);
+    if (!text || text === request) return scriptFor;
+    request = text;
+    return (scriptFor = scriptsFor(host, JSON.parse(text) as SearchRequest, note));
+  };
+  // Under Mocha, one runtime serves many runs.
+  return refresh() && ((test) => refresh()?.(test));
 }

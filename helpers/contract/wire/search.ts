@@ -30,6 +30,8 @@ export interface SuiteSeed {
 
 /** With neither a seed nor plans, every test runs under an empty plan, which counts its points. */
 export interface SearchRequest {
+  /** Tells a runtime that outlives a run that the next has begun. */
+  run?: number;
   seed?: SuiteSeed;
   plans?: Plans;
   /** Steps are noted with their cause, in words. */
