@@ -7,7 +7,6 @@ import type { TestPath } from '../runners/protocol';
 import { mention, type Results, type Test } from './results';
 import type { Rounds } from './rounds';
 import type { Trial } from './runs';
-import { pathOf } from './seeds';
 
 export interface Search {
   rounds: Rounds;
@@ -16,8 +15,6 @@ export interface Search {
   canReorder: boolean;
   maxDelayMs: number;
 }
-
-const isSame = (a: TestPath, b: TestPath): boolean => JSON.stringify(a) === JSON.stringify(b);
 
 export class Inquiry {
   /** What the order of the tests has to do with it. */
@@ -137,51 +134,44 @@ export class Inquiry {
     const { search, test } = this;
     if (!this.trial.files || search.tests.every(({ file }) => file === test.file)) return;
     if (await this.fails({ plans: {} })) return;
-    if (search.canReorder) await this.blameOrder([pathOf(test)]);
+    if (search.canReorder) await this.blameOrder([test.path]);
     else this.orderCauses.push('its file ran without the other test files');
   }
 
   /** If it passes alone, another test pollutes it. If not, it needs one. */
   private async blameOrder(order: TestPath[]): Promise<void> {
-    const own = pathOf(this.test);
-    const inOrder = (paths: TestPath[]): Trial => ({ ...this.trial, order: paths });
-    const isTest = this.test.level === 'test';
+    const { tests } = this.search;
+    const { path: own, level } = this.test;
+    const isTest = level === 'test';
     const before = (paths: TestPath[]): TestPath[] =>
-      isTest
-        ? paths.slice(
-            0,
-            paths.findIndex((path) => isSame(path, own)),
-          )
-        : paths;
-    const withOwn = (paths: TestPath[]): TestPath[] => (isTest ? [...paths, own] : paths);
-    const named = (paths: TestPath[]): string =>
-      this.isUnfinished || paths.length === 0
-        ? 'other tests'
-        : paths.map((path) => this.describe(path)).join(' and ');
+      isTest ? paths.slice(0, paths.indexOf(own)) : paths;
+    const after = (paths: TestPath[]): Trial => ({
+      ...this.trial,
+      order: isTest ? [...paths, own] : paths,
+    });
+    const named = (paths: TestPath[]): string => {
+      const names = tests.filter(({ path }) => paths.includes(path)).map(mention);
+      return this.isUnfinished || names.length === 0 ? 'other tests' : names.join(' and ');
+    };
 
-    if (!isTest || !(await this.fails(inOrder([own])))) {
+    if (!isTest || !(await this.fails(after([])))) {
       const fails = async (paths: TestPath[]): Promise<boolean> =>
-        paths.length > 0 && this.failsInTime(inOrder(withOwn(paths)));
+        paths.length > 0 && this.failsInTime(after(paths));
       // Mocha runs a block's own tests before its inner blocks, wherever the list has them.
       const isAhead = await fails(before(order));
-      const others = isAhead ? before(order) : order.filter((path) => !isSame(path, own));
+      const others = isAhead ? before(order) : order.filter((path) => path !== own);
       const polluters = await shrink(others, fails);
-      this.trial = inOrder(withOwn(polluters));
+      this.trial = after(polluters);
       this.orderCauses.push(`it ran after ${named(polluters)}`);
       return;
     }
     const passes = async (paths: TestPath[]): Promise<boolean> =>
-      paths.length > 0 && !(await this.failsInTime(inOrder(withOwn(paths)))) && !this.isUnfinished;
-    const usual = before(this.search.tests.map(pathOf));
+      paths.length > 0 && !(await this.failsInTime(after(paths))) && !this.isUnfinished;
+    const usual = before(tests.map(({ path }) => path));
     const near = usual.filter(([file]) => file === own[0]);
     const enough = (await passes(near)) ? near : (await passes(usual)) ? usual : [];
     const needed = await shrink(enough, passes);
-    this.trial = inOrder([own]);
+    this.trial = after([]);
     this.orderCauses.push(`it ran without ${named(needed)}, which it needs`);
-  }
-
-  private describe(path: TestPath): string {
-    const test = this.search.tests.find((each) => isSame(pathOf(each), path));
-    return test ? mention(test) : path.join(' › ');
   }
 }

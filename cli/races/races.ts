@@ -1,4 +1,5 @@
 import type { Disturbance } from '../../helpers/contract/api/types';
+import { policyOf } from '../../helpers/contract/policy';
 import { CommandError } from '../errors';
 import { CONFIRMATIONS, OVERSHOOT } from '../limits';
 import { describeEnd } from '../session/output';
@@ -44,7 +45,8 @@ export interface Findings {
   unexplained: Test[];
 }
 
-const isDisturbable = ({ trace }: Test): boolean => trace?.usesScope === false;
+const isDisturbable = ({ trace }: Test): boolean =>
+  trace !== undefined && policyOf(trace).isSearched;
 
 function rejectUnusable(run: SuiteRun, first: Results, tests: Test[], command: string[]): void {
   if (tests.length === 0) throw new CommandError(`No test ran. ${describeEnd(run)}`);

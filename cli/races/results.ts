@@ -1,7 +1,7 @@
 /** Joins what the runtime did to each test with what the runner said of it. */
 import type { Plan, PointCounts } from '../../helpers/contract/wire/plan';
 import type { EntryNote, Note } from '../../helpers/contract/wire/search';
-import type { Verdict } from '../runners/protocol';
+import type { TestPath, Verdict } from '../runners/protocol';
 import { indexByTitle } from '../suite/titles';
 import type { Entry } from '../suite/verdicts';
 import { location } from '../terminal/text';
@@ -17,6 +17,7 @@ export interface Trace extends Omit<EntryNote, 'version'> {
 export interface Test extends Verdict {
   /** The same in every run. */
   key: string;
+  path: TestPath;
   /** Absent if it does not run on the virtual clock. */
   trace?: Trace;
 }
@@ -68,7 +69,7 @@ export class Results {
       const unjudged = found.find((each) => !this.judged.has(each));
       const trace = status === 'skipped' && found.length > 1 ? undefined : (unjudged ?? found[0]);
       const key = JSON.stringify([level, file, project, titles, repeat]);
-      this.tests.set(key, { ...verdict, key, trace });
+      this.tests.set(key, { ...verdict, key, path: [file, ...titles], trace });
       this.judged.add(trace);
       if (level === 'test') this.judgedFiles.add(file);
     }

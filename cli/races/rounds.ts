@@ -3,7 +3,6 @@ import type { TestPath } from '../runners/protocol';
 import { count } from '../terminal/text';
 import type { Results, Test } from './results';
 import type { DisturbedRuns, Trial } from './runs';
-import { pathOf } from './seeds';
 
 /** A run to be shared with no other trial of its files, and one in a process of its own. */
 export interface Care {
@@ -32,7 +31,7 @@ function canShare(a: Question, b: Question): boolean {
 
 function merge(a: Trial, b: Trial, tests: Test[]): Trial {
   const orderOf = ({ order, files }: Trial): TestPath[] =>
-    order ?? tests.filter(({ file }) => files?.includes(file)).map(pathOf);
+    order ?? tests.filter(({ file }) => files?.includes(file)).map(({ path }) => path);
   return {
     zone: a.zone,
     files: [...new Set([a, b].flatMap((trial) => filesOf(trial) ?? []))],

@@ -7,8 +7,6 @@ import type { TestPath } from '../runners/protocol';
 import type { Test } from './results';
 import type { Trial } from './runs';
 
-export const pathOf = ({ file, titles }: Test): TestPath => [file, ...titles];
-
 /** Files and blocks stay whole, as no runner can leave one and come back. */
 function shuffled(paths: TestPath[], seed: number): TestPath[] {
   const ranksOf = (path: TestPath): number[] =>
@@ -58,7 +56,7 @@ export class Seeds {
       takesAll && (value <= SEEDS.least || this.busy.length === 0) ? undefined : this.busy;
     if (files?.length === 0) return undefined;
 
-    const paths = tests.filter(({ file }) => files?.includes(file) ?? true).map(pathOf);
+    const paths = tests.filter(({ file }) => files?.includes(file) ?? true).map(({ path }) => path);
     const met = tests.flatMap(({ trace }) => (trace?.met ? [[trace.id, trace.met] as const] : []));
     const longestMs = this.maxDelayMs * OVERSHOOT;
     return {
