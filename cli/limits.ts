@@ -47,9 +47,10 @@ export const CONFIRMATIONS = 3;
 
 /**
  * The seeds that `races` tries by default: as many as fit in so many runs of a test file, within
- * these two bounds. With fewer, it misses races. With more, it is too dear for each pull request.
+ * these bounds. The least is higher for a file whose tests meet many kinds of disturbance. With
+ * fewer, it misses races. With more, it is too dear for each pull request.
  */
-export const SEEDS = { least: 6, most: 20, fileRuns: 120 };
+export const SEEDS = { least: 5, ifVaried: 6, most: 20, fileRuns: 100 };
 
 /**
  * The default of `--max-delay`. A busy CI machine stalls for 50 ms, and real flaky tests need that

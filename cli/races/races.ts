@@ -123,7 +123,7 @@ export class RaceSearch {
       zones: tests.some(({ trace }) => trace?.hasZone === false),
     };
     const kinds = options.kinds.filter((kind) => applies[kind] ?? true);
-    const seeds = new Seeds(tests, kinds, options.maxDelayMs);
+    const seeds = new Seeds(tests, kinds, options.maxDelayMs, options.runs);
     let sightings = await this.trySeeds(first, seeds);
     if (await this.isSpoiltByReuse(first, sightings)) {
       runs.mayReuse = false;
@@ -145,12 +145,11 @@ export class RaceSearch {
 
   private async trySeeds(first: Results, seeds: Seeds): Promise<Sightings> {
     const sightings = (this.sightings = new Sightings(first));
-    const total = seeds.countFor(this.options.runs);
-    for (let value = 1; value <= total; this.seedsTried = value++) {
+    for (let value = 1; value <= seeds.count; this.seedsTried = value++) {
       const trial = seeds.trial(value);
       const { length } = sightings.suspects;
       const found = length > 0 ? ` (${count(length, 'suspect')})` : '';
-      const label = `Seed ${number(value)} of ${number(total)}${found}`;
+      const label = `Seed ${number(value)} of ${number(seeds.count)}${found}`;
       if (trial) sightings.add(trial, await this.runs.run(label, trial));
     }
     return sightings;

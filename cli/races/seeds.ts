@@ -20,27 +20,30 @@ function shuffled(paths: TestPath[], seed: number): TestPath[] {
 }
 
 export class Seeds {
-  /** The files in which a test met anything that a plan can disturb. */
-  private readonly busy: string[];
+  readonly count: number;
+  /** How many seeds each file gets. One whose tests met nothing that a plan can disturb has none. */
+  private readonly shares = new Map<string, number>();
   private readonly salt = Date.now();
 
+  /** By default a small suite gets many seeds, and a large one only the few that its tests can use. */
   constructor(
     private readonly tests: Test[],
     private readonly kinds: Disturbance[],
     private readonly maxDelayMs: number,
+    wanted: number | undefined,
   ) {
+    const { least, ifVaried, most, fileRuns } = SEEDS;
     // A reading of the clock is where a date would show.
-    const isBusy = ({ trace }: Test): boolean =>
-      kinds.some((kind) => trace?.met?.[kind === 'dates' ? 'clock' : kind]);
-    this.busy = [...new Set(tests.filter(isBusy).map(({ file }) => file))];
-  }
-
-  /** A small suite gets many seeds, and a large one few. With nothing busy, more would add little. */
-  countFor(wanted: number | undefined): number {
-    const { least, most, fileRuns } = SEEDS;
-    if (wanted) return wanted;
-    const affordable = this.busy.length > 0 ? Math.floor(fileRuns / this.busy.length) : least;
-    return Math.min(most, Math.max(least, affordable));
+    const busy = tests.filter(({ trace }) =>
+      kinds.some((kind) => trace?.met?.[kind === 'dates' ? 'clock' : kind]),
+    );
+    const affordable = Math.min(most, fileRuns / new Set(busy.map(({ file }) => file)).size);
+    for (const { file, trace: { met = {} } = {} } of busy) {
+      // The first seeds take each kind twice, and each of them draws other random numbers.
+      const needed = met.random || 2 * Object.keys(met).length > least ? ifVaried : least;
+      this.shares.set(file, wanted ?? Math.max(needed, affordable, this.shares.get(file) ?? 0));
+    }
+    this.count = wanted ?? Math.floor(Math.max(least, ...this.shares.values()));
   }
 
   /**
@@ -52,8 +55,8 @@ export class Seeds {
     const isZoned = kinds.includes('zones') && value % 2 === 0;
     const isReordered = kinds.includes('order') && value % 4 === 1;
     const takesAll = (isZoned || isReordered) && value <= SEEDS.most;
-    const files =
-      takesAll && (value <= SEEDS.least || this.busy.length === 0) ? undefined : this.busy;
+    const busy = [...this.shares].flatMap(([file, share]) => (value <= share ? file : []));
+    const files = takesAll && (value <= SEEDS.least || busy.length === 0) ? undefined : busy;
     if (files?.length === 0) return undefined;
 
     const paths = tests.filter(({ file }) => files?.includes(file) ?? true).map(({ path }) => path);
