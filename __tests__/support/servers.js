@@ -78,4 +78,4 @@ async function startPostgres(library, method = 'scram-sha-256') {
   return start(['postgres', ...flags, folder], place, /ready to accept/);
 }
 
-module.exports = { hasPrograms, startPostgres, startRedis };
+module.exports = { freePort, hasPrograms, startPostgres, startRedis };

@@ -7,6 +7,7 @@ import { buffer, text } from 'node:stream/consumers';
 import zlib from 'node:zlib';
 import { DAY, scratchDirectory, sleep, trueNow, withDeadline } from '../../support';
 import { expectElapsed, inBothModes } from '../../support/modes';
+import { freePort } from '../../support/servers';
 
 const directory = scratchDirectory();
 const onLinux = process.platform === 'linux' ? describe : describe.skip;
@@ -25,14 +26,6 @@ inBothModes(() => {
     },
   );
 });
-
-async function freePort() {
-  const server = net.createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 onLinux('connecting after a skip', () => {
   // The timeout leaves room to wait out each skip, which is what must not happen.

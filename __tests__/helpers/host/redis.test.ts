@@ -3,19 +3,12 @@ import { once } from 'node:events';
 import net from 'node:net';
 import path from 'node:path';
 import { DAY, scratchDirectory, sleep, trueNow, withDeadline } from '../../support';
+import { freePort } from '../../support/servers';
 
 const hasRedis = spawnSync('redis-server', ['--version']).status === 0;
 if (!hasRedis) console.warn('Skipping the Redis tests: redis-server is not installed.');
 
 const socketPath = path.join(scratchDirectory(), 'redis.sock');
-
-async function freePort() {
-  const probe = net.createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await once(probe.close(), 'close');
-  return port;
-}
 
 (hasRedis ? describe : describe.skip)('with a Redis server', () => {
   let server;
