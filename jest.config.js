@@ -13,6 +13,7 @@ const project = (displayName, folders, config) => ({
 module.exports = {
   // Jest's default keeps one core free, which on a small machine is half of them.
   maxWorkers: '100%',
+  globalSetup: '<rootDir>/__tests__/support/temporary-directory.js',
   testSequencer: '<rootDir>/__tests__/support/sequencer.js',
   projects: [
     // From the source, so they need no build.

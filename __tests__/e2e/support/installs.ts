@@ -1,14 +1,13 @@
 // Test files, Node versions, later runs and other checkouts all share these installs.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { trueNow } from '../../support';
 import { PINNED_AT, shell, succeeded, writeFiles } from './shell';
 
 export const NODE_MAJOR = parseInt(process.versions.node);
 
-const STORE = path.join(fs.realpathSync(tmpdir()), 'virtual-time-e2e');
+const STORE = process.env.SHARED_INSTALLS;
 
 /** npm prefers versions that suit the Node it runs on, so only an install by a newer Node may not do. */
 function findInstall(key) {

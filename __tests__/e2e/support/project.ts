@@ -2,6 +2,7 @@
 
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
+import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { NODE_MAJOR, sharedInstall } from './installs';
 import { shell, writeFiles } from './shell';
@@ -97,7 +98,7 @@ export function useExample(example, extraDependencies = {}) {
 
   beforeAll(() => {
     const tools = sharedInstall(toolsOf(example, manifest, extraDependencies));
-    project.directory = fs.mkdtempSync(path.join(tools, 'run-'));
+    project.directory = fs.mkdtempSync(path.join(tools, `${path.basename(tmpdir())}-`));
     const filter = (file) => path.basename(file) !== 'node_modules';
     fs.cpSync(source, project.directory, { recursive: true, filter });
     unpackInto(project.directory);
