@@ -1,8 +1,8 @@
 // @real-time
 
 import path from 'node:path';
-import { NODE_MAJOR, sharedInstall } from './support/installs';
-import { succeeded, useExample } from './support/project';
+import { sharedInstall } from './support/installs';
+import { NODE_MAJOR, succeeded, useExample } from './support/project';
 
 const ADDONS = {
   '@lydell/node-pty': '1.1.0',

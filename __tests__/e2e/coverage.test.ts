@@ -3,7 +3,7 @@
 // Each tool has to report the same counts with this package as without it.
 import fs from 'node:fs';
 import path from 'node:path';
-import { NAME, NODE_MAJOR, succeeded, useExample } from './support/project';
+import { NAME, succeeded, useExample } from './support/project';
 
 /** Hooks, shared tests and hints, in a file that counts towards coverage. Some of it never runs. */
 const SUPPORT = `/* istanbul ignore next -- @preserve */
@@ -78,10 +78,9 @@ function countsIn(project) {
   );
 }
 
-const VITEST = NODE_MAJOR >= 22 ? '5' : '4';
 const TOOLS = {
-  '@vitest/coverage-istanbul': VITEST,
-  '@vitest/coverage-v8': VITEST,
+  '@vitest/coverage-istanbul': '4',
+  '@vitest/coverage-v8': '4',
   c8: '10',
   nyc: '17',
 };

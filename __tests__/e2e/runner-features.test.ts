@@ -261,7 +261,7 @@ describe('node:test', () => {
 });
 
 describe("register with the project's Babel config", () => {
-  const project = useExample('mocha-esm', { '@babel/preset-typescript': '7' });
+  const project = useExample('mocha-esm', { '@babel/preset-typescript': '^7.29.17' });
   const write = (plugins, check) =>
     project.write({
       'babel.config.js': `export default { presets: ['@babel/preset-typescript'], plugins: ${plugins} };`,

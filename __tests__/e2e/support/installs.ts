@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { trueNow } from '../../support';
+import { linkPackages } from './link-packages';
+import { GROUPS, NODE_MAJOR } from './packages';
 import { PINNED_AT, shell, succeeded, writeFiles } from './shell';
-
-export const NODE_MAJOR = parseInt(process.versions.node);
 
 const STORE = process.env.SHARED_INSTALLS;
 
@@ -19,11 +19,11 @@ function findInstall(key) {
 }
 
 /** The folder appears whole or not at all, so it does no harm if two processes get here. */
-function install(key, manifest) {
+function install(key, manifest, fill) {
   const staging = fs.mkdtempSync(path.join(STORE, 'staging-'));
   try {
     writeFiles(staging, { 'package.json': manifest });
-    succeeded(shell('npm install --ignore-scripts --prefer-offline --force', staging));
+    fill(staging);
     fs.renameSync(staging, path.join(STORE, `${key}-node${NODE_MAJOR}`));
   } catch (error) {
     fs.rmSync(staging, { recursive: true });
@@ -55,8 +55,8 @@ function tryLock(lock) {
   }
 }
 
-/** Returns a folder in which these packages are installed. Its `node_modules` must not be changed. */
-export function sharedInstall(packages) {
+/** Returns the folder for these packages. The first to ask for it calls `fill`. */
+function folderFor(packages, fill) {
   const dependencies = Object.fromEntries(Object.entries(packages).sort());
   const manifest = JSON.stringify({ private: true, dependencies });
   const key = createHash('sha256')
@@ -71,10 +71,21 @@ export function sharedInstall(packages) {
       continue;
     }
     try {
-      if (!findInstall(key)) install(key, manifest);
+      if (!findInstall(key)) install(key, manifest, fill);
     } finally {
       fs.rmSync(lock, { force: true });
     }
   }
   return findInstall(key);
+}
+
+const runNpm = (folder) =>
+  succeeded(shell('npm install --ignore-scripts --prefer-offline --force', folder));
+
+/** Returns a folder in which these packages are installed. Its `node_modules` must not be changed. */
+export function sharedInstall(packages) {
+  const names = Object.keys(packages);
+  const group = GROUPS.find((each) => names.every((name) => each[name] === packages[name]));
+  if (!group || names.length === Object.keys(group).length) return folderFor(packages, runNpm);
+  return folderFor(packages, (folder) => linkPackages(names, folderFor(group, runNpm), folder));
 }

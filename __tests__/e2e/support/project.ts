@@ -4,36 +4,17 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { NODE_MAJOR, sharedInstall } from './installs';
+import { sharedInstall } from './installs';
+import { manifestOf, NAME, packagesOf, ROOT } from './packages';
 import { shell, writeFiles } from './shell';
 
-export { NODE_MAJOR } from './installs';
+export { BABEL_MAJOR, NAME, NODE_MAJOR, ROOT } from './packages';
 export { PINNED_AT, shell, succeeded, writeFiles } from './shell';
 
 // These tests install and start real runners.
 jest.setTimeout(300_000);
 
-export const ROOT = path.resolve(__dirname, '../../..');
-export const NAME = 'babel-plugin-virtual-time';
-export const BABEL_MAJOR = Number(process.env.BABEL_MAJOR ?? 7);
-
-const STAY_ON_BABEL_7 = ['jest-29', 'react-native'];
-const NEWEST_RUNNERS =
-  NODE_MAJOR >= 22 ? { vitest: '5', '@vitest/browser-playwright': '5', ava: '8' } : {};
-
 const readJson = (file) => JSON.parse(fs.readFileSync(file, 'utf8'));
-
-/** What the example needs besides this package, in the versions that this run is to test. */
-function toolsOf(example, { devDependencies }, extra) {
-  const dependencies = { ...devDependencies, ...extra };
-  delete dependencies[NAME];
-  for (const name of Object.keys(dependencies)) {
-    const isBabel = name.startsWith('@babel/') && !STAY_ON_BABEL_7.includes(example);
-    if (isBabel && BABEL_MAJOR === 8) dependencies[name] = '8';
-    dependencies[name] = NEWEST_RUNNERS[name] ?? dependencies[name];
-  }
-  return dependencies;
-}
 
 /** Each project unpacks this run's tarball for itself, so no shared folder holds an old build. */
 function unpackInto(directory) {
@@ -83,11 +64,11 @@ function restoreAfterEach(project) {
 
 /**
  * A fresh copy of an example, with the packed package in it, for the tests of this block. Each test
- * finds the files as `beforeAll` left them.
+ * finds the files as `beforeAll` left them. List extra dependencies in `GROUPS` too.
  */
 export function useExample(example, extraDependencies = {}) {
   const source = path.join(ROOT, 'examples', example);
-  const manifest = readJson(path.join(source, 'package.json'));
+  const manifest = manifestOf(example);
   const project = {
     directory: '',
     write: (files) => writeFiles(project.directory, files),
@@ -97,7 +78,7 @@ export function useExample(example, extraDependencies = {}) {
   };
 
   beforeAll(() => {
-    const tools = sharedInstall(toolsOf(example, manifest, extraDependencies));
+    const tools = sharedInstall(packagesOf(example, extraDependencies));
     project.directory = fs.mkdtempSync(path.join(tools, `${path.basename(tmpdir())}-`));
     const filter = (file) => path.basename(file) !== 'node_modules';
     fs.cpSync(source, project.directory, { recursive: true, filter });
