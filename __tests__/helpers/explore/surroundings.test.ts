@@ -7,8 +7,6 @@ import { runTest } from 'babel-plugin-virtual-time/helpers';
 import { errorOf, scratchDirectory, sleep } from '../../support';
 
 jest.setTimeout(60_000);
-// A process is late in real time, so a stall of this machine can pass for the seed's doing.
-jest.retryTimes(2);
 
 const folder = scratchDirectory();
 
@@ -41,18 +39,36 @@ describe('zones', () => {
 
 describe('processes', () => {
   const testOnPosix = process.platform === 'win32' ? test.skip : test;
+  const testOnLinux = process.platform === 'linux' ? test : test.skip;
 
+  // A stall of this machine can hide a delay in one run, so any of the runs may show it.
   testOnPosix('a child starts late, in all that it does', async () => {
-    let count = 0;
+    let [count, wasLate] = [0, false];
     const body = async () => {
+      if (wasLate) return;
       const file = path.join(folder, `made-${count++}`);
       const exit = once(spawn('sh', ['-c', 'sleep 0.05; touch "$0"', file]), 'exit');
       await Promise.race([exit, sleep(400)]);
-      const isMade = fs.existsSync(file);
+      wasLate = !fs.existsSync(file);
       await exit;
-      expect(isMade).toBe(true);
+      expect(fs.existsSync(file)).toBe(true);
     };
-    expect(await causesOf(body, ['processes'], 1000)).toEqual([
+    await explore(50, body, ['processes'], 1000);
+    expect(wasLate).toBe(true);
+  });
+
+  // A cause is named only if the failure replays, so the body asks the kernel and races no clock.
+  testOnLinux('a late child is named', async () => {
+    const body = async () => {
+      const child = spawn('sleep', ['60']);
+      const status = () => fs.readFileSync(`/proc/${child.pid}/status`, 'utf8');
+      // The signal that stops it is pending, or else has stopped it.
+      const isHeld = /^ShdPnd:\s+0*[1-9a-f]/m.test(status()) || /^State:\s+T/m.test(status());
+      child.kill();
+      await once(child, 'exit');
+      expect(isHeld).toBe(false);
+    };
+    expect(await causesOf(body, ['processes'])).toEqual([
       expect.stringMatching(
         /^the child process at \S+surroundings.test.ts:\d+ started \d+ ms late$/,
       ),
@@ -80,6 +96,7 @@ describe('processes', () => {
       setTimeout(() => {}, 40);`;
     const gaps = [];
     const body = async () => {
+      if (gaps.length >= 12 && Math.max(...gaps) > 10) return;
       const heard = [];
       const worker = new Worker(code, { eval: true });
       worker.on('message', (n) => heard.push([n, Date.now()]));
@@ -87,7 +104,7 @@ describe('processes', () => {
       expect(heard.map(([n]) => n)).toEqual([1, 2, 3]);
       gaps.push(heard[2][1] - heard[0][1]);
     };
-    await explore(12, body, ['processes'], 100);
+    await explore(50, body, ['processes'], 100);
     expect(Math.max(...gaps)).toBeGreaterThan(10);
   });
 
