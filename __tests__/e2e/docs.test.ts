@@ -9,17 +9,26 @@ const project = useExample('jest');
 const blocks = PAGES.flatMap(blocksOf);
 const named = (pattern) => blocks.filter(({ file }) => pattern.test(file));
 
-test.each(named(/\.test\.js$/))('$page: $file', ({ file, code, failure }) => {
-  project.write({ [file]: code });
-  const result = project.test(`--runTestsByPath ${file}`);
-  const unindented = (text) => text.replace(/^ +/gm, '').replace(/\n+/g, '\n');
-  if (failure)
-    expect([result.status, unindented(result.output)]).toEqual([
-      1,
-      expect.stringContaining(unindented(failure)),
-    ]);
-  else expect(succeeded(result)).toMatch(/Tests: +\d+ passed/);
+const examples = named(/\.test\.js$/);
+
+test('the examples of tests pass, each under a file name of its own', () => {
+  const passing = examples.filter(({ failure }) => !failure);
+  const files = Object.fromEntries(passing.map(({ file, code }) => [file, code]));
+  project.write(files);
+  expect(succeeded(project.test(`-i --runTestsByPath ${Object.keys(files).join(' ')}`))).toContain(
+    `Test Suites: ${passing.length} passed, ${passing.length} total`,
+  );
 });
+
+test.each(examples.filter(({ failure }) => failure))(
+  '$page: $file fails with the text that follows it',
+  ({ file, code, failure }) => {
+    project.write({ [file]: code });
+    const { status, output } = project.test(`--runTestsByPath ${file}`);
+    const unindented = (text) => text.replace(/^ +/gm, '').replace(/\n+/g, '\n');
+    expect([status, unindented(output)]).toEqual([1, expect.stringContaining(unindented(failure))]);
+  },
+);
 
 test.each(named(/^babel\.config\.js$/))('$page: $file', ({ file, code }) => {
   project.write({ [file]: code, 'config.test.js': "test('t', () => scope.advanceTimeBy(1));" });

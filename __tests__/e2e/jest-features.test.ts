@@ -51,8 +51,7 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
 
   test.each([
     '--automock',
-    '--resetModules --restoreMocks',
-    '--detectOpenHandles',
+    '--resetModules --restoreMocks --detectOpenHandles',
     '--detectLeaks',
     '--setupFiles=babel-plugin-virtual-time/helpers --',
   ])('%s', (flags) => {
@@ -97,8 +96,8 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
     passesInBothModes(source, 3, `--config='${config}'`);
   });
 
-  test('retries, after a failure and after a timeout', () => {
-    const source = `jest.retryTimes(2);
+  test('retries after a failure and a timeout, concurrent tests, and inline snapshots', () => {
+    const retried = `jest.retryTimes(2);
     let tries = 0;
     // @virtual-time deadlockGrace=false
     test('third time lucky', async () => {
@@ -108,16 +107,19 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
       if (++tries === 1) throw new Error('once');
       if (tries === 2) await sleep(1);
     }, 500);`;
-    expect(passes(source)).toContain('1 passed');
-  });
-
-  test('concurrent tests', () => {
-    const source = `test.concurrent.each([1, 2, 3])('%i days', async (days) => {
+    const concurrent = `test.concurrent.each([1, 2, 3])('%i days', async (days) => {
       scope.setSystemTime(days);
       await sleep(days * 86_400_000);
       expect([scope.currentTime, Date.now()]).toEqual([days * 86_400_000, days * 86_400_001]);
     });`;
-    expect(passes(source)).toContain('3 passed');
+    const snapshot =
+      "test('snapshot', async () => {\n  await sleep(5);\n  expect(await scope.currentTime).toMatchInlineSnapshot();\n});";
+    project.write({ 'test/b.test.js': SLEEP + retried, 'test/c.test.js': SLEEP + concurrent });
+    expect(passes(snapshot, 'test/b.test test/c.test --runInBand --ci=false')).toContain(
+      '5 passed',
+    );
+    const saved = fs.readFileSync(path.join(project.directory, 'test/a.test.js'), 'utf8');
+    expect(saved).toContain('expect(await scope.currentTime).toMatchInlineSnapshot(`5`);');
   });
 
   test.each(['babel', 'v8'])('coverage by %s, of a file that declares tests too', (provider) => {
@@ -129,15 +131,6 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
       `--coverage --coverageProvider=${provider}`,
     );
     expect(output).toMatch(/shared\.js .*\| 10(?:-11)? *$/m);
-  });
-
-  test('inline snapshots are written at their own lines', () => {
-    passes(
-      "test('snapshot', async () => {\n  await sleep(5);\n  expect(await scope.currentTime).toMatchInlineSnapshot();\n});",
-      '--ci=false',
-    );
-    const saved = fs.readFileSync(path.join(project.directory, 'test/a.test.js'), 'utf8');
-    expect(saved).toContain('expect(await scope.currentTime).toMatchInlineSnapshot(`5`);');
   });
 
   test('VIRTUAL_TIME=off is read at run time, and spares the tests that use scope', () => {
@@ -157,7 +150,7 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
         "test('native', async () => expect(setTimeout === require('timers').setTimeout).toBe(process.env.VIRTUAL_TIME === 'off'));",
     });
     const run = (value) =>
-      project.test('--cacheDirectory=cache test/a.test.js test/plain', { VIRTUAL_TIME: value });
+      project.test('-i --cacheDirectory=cache test/a.test.js test/plain', { VIRTUAL_TIME: value });
     expect(succeeded(run(''))).toContain('4 passed');
     expect(succeeded(run('off'))).toContain('4 passed');
     expect(run('no').output).toContain('VIRTUAL_TIME must be "on" or "off", not "no".');
@@ -190,7 +183,7 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
       ['--runInBand', 12],
       ['--maxWorkers=2', 12],
       ['--maxWorkers=2 --workerThreads', 12],
-      ['--shard=2/2', 6],
+      ['--runInBand --shard=2/2', 6],
     ])('%s', (flags, count) => {
       const output = succeeded(project.test(`--no-cache many/ ${flags}`));
       expect(output).toContain(`${count} passed`);
@@ -224,10 +217,6 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
 
 describe('jest', () => {
   const project = useExample('jest');
-
-  test('the planted races are found, replayed and fixed', () => {
-    expect(succeeded(project.test('races'))).toContain('9 passed');
-  });
 
   test('files saved with a BOM, CRLF, a shebang, a docblock or a non-ASCII path', () => {
     const source = `${SLEEP}${SKIPS}// @real-time

@@ -11,7 +11,7 @@ const HOOKS = 'beforeEach, afterEach';
 const trailingLimit = (body) => `test('times out', async () => {${body}}, 700);`;
 
 const JEST = {
-  flags: '--no-cache --verbose',
+  flags: '--no-cache --verbose --runInBand',
   counts: /Tests: +(?:(?<failed>\d+) failed, )?(?:(?<passed>\d+) passed)?/,
   timesOut: 'Exceeded timeout of 700 ms',
 };
@@ -20,6 +20,7 @@ const MOCHA = {
   counts: /(?<passed>\d+) passing.*(?:\s+(?<failed>\d+) failing)?/,
   limited: (body) => `test('times out', async function () { this.timeout(700);${body}});`,
   timesOut: 'Timeout of 700ms exceeded',
+  mixesFiles: true,
 };
 const VITEST = {
   header: `import { test, ${HOOKS}, beforeAll, afterAll } from 'vitest';`,
@@ -29,7 +30,8 @@ const VITEST = {
 };
 
 const RUNNERS = [
-  { name: 'Jest 30', example: 'jest', ...JEST },
+  // Nine of its tests find, replay and fix planted races.
+  { name: 'Jest 30', example: 'jest', ...JEST, testsInExample: 12 },
   { name: 'Jest 29', example: 'jest-29', ...JEST },
   { name: 'Jest with ES modules', example: 'jest-esm', ...JEST },
   { name: "Jest with React Native's preset", example: 'react-native', ...JEST, lacksImport: true },
@@ -42,6 +44,7 @@ const RUNNERS = [
     flags: '--random=false',
     counts: /(?<total>\d+) specs?, (?<failed>\d+) failure/,
     timesOut: 'did not complete within 700ms',
+    mixesFiles: true,
   },
   { name: 'Vitest with forks', example: 'vitest', ...VITEST },
   {
@@ -82,101 +85,118 @@ const RUNNERS = [
 const VIRTUAL_DURATION =
   /(?<![\w.])(?:1728|864|72|36)\d{2}(?:\d{3})?(?:\.\d+)? ?(?:ms|s|seconds)\b|\b\d+[hd]\b/;
 
-const madeAt = (timer, line) =>
-  new RegExp(`${timer.replace(/[()]/g, '\\$&')} from test/scenario.test.js:${line}\\b`);
+const madeAt = (timer, place) => new RegExp(`${timer.replace(/[()]/g, '\\$&')} from ${place}\\b`);
+
+const CAPTURING = `import assert from 'node:assert/strict';
+import { alarm, clocks } from './captured.js';
+test("an imported module's clocks and timers are virtual", async () => {
+  const before = clocks.map((read) => read());
+  await alarm;
+  const days = clocks.map((read, index) => Math.round((read() - before[index]) / 86_400_000));
+  assert.equal(days.join(), '1,1,1,1');
+});`;
+
+const IN_DOUBT = `
+  const server = createServer().listen(0, '127.0.0.1');
+  scope.signal.addEventListener('abort', () => server.close());
+  await new Promise((resolve) => setTimeout(resolve, 5000));
+  await new Promise((resolve) => server.on('connection', resolve));`;
 
 describe.each(RUNNERS)('$name', (runner) => {
   const project = useExample(runner.example);
+  const fileOf = (name) => `test/${name}.test.js`;
 
-  function run(source) {
-    const code = `${runner.header ?? ''}\n${source}`;
-    project.write({
-      ...runner.files,
-      'test/scenario.test.js': code,
-      'test/lazy.js': "export const value = 'loaded';",
-    });
-    const { status, output } = project.test(`${runner.flags ?? ''} test/scenario.test.js`);
+  function launch(files) {
+    const { status, output } = project.test(`${runner.flags ?? ''} ${files.join(' ')}`);
     const { total, passed, failed, marks } = runner.counts.exec(output)?.groups ?? {};
     const count = (mark) => marks.match(mark)?.length ?? 0;
-    const verdicts = marks
-      ? { passed: count(/✔/g), failed: count(/✘/g) }
-      : {
-          passed: Number(passed ?? (total ? total - failed : 0)),
-          failed: Number(failed ?? (total ? total - passed : 0)),
-        };
-    const lineOf = (text) => code.split('\n').findIndex((line) => line.includes(text)) + 1;
-    return { status, output, lineOf, summary: { ...verdicts, output } };
+    if (marks) return { status, output, passed: count(/✔/g), failed: count(/✘/g) };
+    return {
+      status,
+      output,
+      passed: Number(passed ?? (total ? total - failed : 0)),
+      failed: Number(failed ?? (total ? total - passed : 0)),
+    };
+  }
+
+  /** Each source is a test file. They share a launch, unless they would then share their hooks. */
+  function run(sources) {
+    const codeOf = (name) => `${runner.header ?? ''}\n${sources[name]}`;
+    const names = Object.keys(sources);
+    project.write({
+      ...runner.files,
+      ...Object.fromEntries(names.map((name) => [fileOf(name), codeOf(name)])),
+    });
+    const files = names.map(fileOf);
+    const results = runner.mixesFiles ? files.map((file) => launch([file])) : [launch(files)];
+    const sum = (key) => results.reduce((total, result) => total + result[key], 0);
+    const output = results.map((result) => result.output).join('\n');
+    const lineOf = (name, text) =>
+      codeOf(name)
+        .split('\n')
+        .findIndex((line) => line.includes(text)) + 1;
+    return {
+      output,
+      statuses: results.map(({ status }) => status),
+      summary: { passed: sum('passed'), failed: sum('failed'), output },
+      lineOf,
+      placeOf: (name, text) => `${fileOf(name)}:${lineOf(name, text)}`,
+    };
   }
 
   test('the example passes', () => {
-    expect(succeeded(project.test(runner.flags))).toMatch(runner.counts);
+    const result = launch([]);
+    succeeded(result);
+    expect(result.passed).toBeGreaterThanOrEqual(runner.testsInExample ?? 1);
   });
 
-  test('a long sleep, the controls, real I/O and an opt-out pass, in real durations', () => {
-    const source = scenario('passing');
-    const result = run(runner.lacksImport ? source.replace('await import(', 'require(') : source);
-    const output = succeeded(result);
-    expect(result.summary).toEqual({ passed: 4, failed: 0, output });
+  test('sleeps, controls, real I/O, an opt-out, saved clocks and hooks pass, in real durations', () => {
+    project.write({
+      'test/captured.js': scenario('captured'),
+      'test/lazy.js': "export const value = 'loaded';",
+    });
+    const passing = scenario('passing');
+    // What `afterEach` clears is no leak.
+    const noLeaks = runner.judgesLeaksEarly ? '' : '// @virtual-time leaks=error\n';
+    const { statuses, output, summary } = run({
+      passing: runner.lacksImport ? passing.replace('await import(', 'require(') : passing,
+      capturing: CAPTURING,
+      hooks: scenario('hooks').replace('test(', `${noLeaks}test(`),
+      unedited: scenario('file-hooks'),
+    });
+    expect(summary).toEqual({ passed: 7, failed: 0, output });
+    expect(new Set(statuses)).toEqual(new Set([0]));
+    expect(output).toContain('afterAll slept 3600000');
+    expect(output).toContain('afterAll slept 24 hours');
     expect(output).not.toMatch(VIRTUAL_DURATION);
     expect(output).not.toMatch(/Warning: (?!VM Modules)|did not exit/);
   });
 
-  test('an imported module captures virtual clocks, and its timers are on the timeline', () => {
-    project.write({ 'test/captured.js': scenario('captured') });
-    const { output, summary } = run(`import assert from 'node:assert/strict';
-      import { alarm, clocks } from './captured.js';
-      test('a day passes on each', async () => {
-        const before = clocks.map((read) => read());
-        await alarm;
-        const days = clocks.map((read, index) => Math.round((read() - before[index]) / 86_400_000));
-        assert.equal(days.join(), '1,1,1,1');
-      });`);
-    expect(summary).toEqual({ passed: 1, failed: 0, output });
-  });
-
-  test('hooks share the clock, and what afterEach clears is no leak', () => {
-    const option = runner.judgesLeaksEarly ? '' : '// @virtual-time leaks=error\ntest(';
-    const { status, output, summary } = run(scenario('hooks').replace('test(', option || 'test('));
-    expect([status, summary]).toEqual([0, { passed: 1, failed: 0, output }]);
-    expect(output).toContain('afterAll slept 3600000');
-  });
-
-  test("an unedited file's hooks skip too, and their timers reach the tests", () => {
-    const { status, output, summary } = run(scenario('file-hooks'));
-    expect([status, summary]).toEqual([0, { passed: 1, failed: 0, output }]);
-    expect(output).toContain('afterAll slept 24 hours');
-  });
-
-  test('failures say where and why, and the next test passes', () => {
-    const { status, output, summary, lineOf } = run(scenario('failing'));
-    expect(summary).toEqual({ passed: 1, failed: 3, output });
-    expect(status).not.toBe(0);
-    expect(output).toContain(`scenario.test.js:${lineOf('actual text')}`);
+  test("failures say where and why, the next test passes, and in doubt the runner's timeout decides", () => {
+    const { statuses, output, summary, lineOf, placeOf } = run({
+      failing: scenario('failing'),
+      doubt: `import { createServer } from 'node:net';\n${(runner.limited ?? trailingLimit)(IN_DOUBT)}`,
+    });
+    expect(summary).toEqual({ passed: 1, failed: 4, output });
+    expect(statuses).not.toContain(0);
+    expect(output).toContain(`failing.test.js:${lineOf('failing', 'actual text')}`);
     expect(output).toContain('failed after 100 ms of virtual time');
-    expect(output).toMatch(new RegExp(`> ${lineOf('stuck here')} \\| +await new Promise`));
-    expect(output).toMatch(madeAt('delay(250)', lineOf('delay(250)')));
-    expect(output).toMatch(madeAt('× setInterval(10)', lineOf('setInterval')));
+    expect(output).toMatch(
+      new RegExp(`> ${lineOf('failing', 'stuck here')} \\| +await new Promise`),
+    );
+    expect(output).toMatch(madeAt('delay(250)', placeOf('failing', 'delay(250)')));
+    expect(output).toMatch(madeAt('× setInterval(10)', placeOf('failing', 'setInterval')));
+
+    expect(output).toContain(runner.timesOut);
+    expect(output).toContain(`It is suspended at ${placeOf('doubt', 'connection')}`);
+    expect(output).toContain('- a listening server');
   });
 
   test('a leak fails the run', () => {
-    const { status, output, lineOf } = run(
-      "// @virtual-time leaks=error\ntest('leaks', async () => {\n  setTimeout(() => {}, 86_400_000);\n});",
-    );
-    expect(output).toMatch(madeAt('setTimeout(86400000)', lineOf('setTimeout')));
-    expect(status).not.toBe(0);
-  });
-
-  test("in doubt it leaves the verdict to the runner's real timeout, and explains that", () => {
-    const body = `
-      const server = createServer().listen(0, '127.0.0.1');
-      scope.signal.addEventListener('abort', () => server.close());
-      await new Promise((resolve) => setTimeout(resolve, 5000));
-      await new Promise((resolve) => server.on('connection', resolve));`;
-    const { output, lineOf } = run(
-      `import { createServer } from 'node:net';\n${(runner.limited ?? trailingLimit)(body)}`,
-    );
-    expect(output).toContain(runner.timesOut);
-    expect(output).toContain(`It is suspended at test/scenario.test.js:${lineOf('connection')}`);
-    expect(output).toContain('- a listening server');
+    const { statuses, output, placeOf } = run({
+      leak: "// @virtual-time leaks=error\ntest('leaks', async () => {\n  setTimeout(() => {}, 86_400_000);\n});",
+    });
+    expect(output).toMatch(madeAt('setTimeout(86400000)', placeOf('leak', 'setTimeout')));
+    expect(statuses).not.toContain(0);
   });
 });
