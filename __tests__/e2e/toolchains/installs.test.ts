@@ -3,6 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import PACKAGE from '../../../package.json';
 import { scratchDirectory } from '../../support';
 import { blocksOf } from '../support/docs';
 import { NAME, PINNED_AT, ROOT, shell, succeeded, writeFiles } from '../support/project';
@@ -14,6 +15,8 @@ const manifest = (fields) => JSON.stringify({ private: true, ...fields });
 const sleeper = (runner) => `import { test } from '${runner}';
 test('sleeps', () => new Promise((resolve) => setTimeout(resolve, 3_600_000)));`;
 
+const WITH_REGISTER = `node --import ${NAME}/register --test --test-reporter=tap node.test.mjs`;
+
 /** The main job through each adapter, and through the plugin alone. */
 const projectWith = (source) => ({
   'package.json': manifest({
@@ -22,7 +25,7 @@ const projectWith = (source) => ({
       'with-jest': 'jest retry',
       'with-babel': 'jest --config babel-line.json retry',
       'with-vitest': 'vitest run vite',
-      'with-register': `node --import ${NAME}/register --test --test-reporter=tap node.test.mjs`,
+      'with-register': WITH_REGISTER,
     },
     devDependencies: { [NAME]: source, '@babel/core': '7', jest: '30', vitest: '4', vite: '7' },
   }),
@@ -63,7 +66,7 @@ describe('installed outside the checkout, each adapter runs a test that sleeps a
     check('workspace', files, NPM_INSTALL, 'npm run --workspace app');
   });
 
-  test('from a git URL', () => {
+  test('from a git URL, it builds each of its entries', () => {
     const repository = path.join(scratch, 'repository');
     const listing = ['ls-files', '-z', '--cached', '--others', '--exclude-standard'];
     const sources = execFileSync('git', listing, { cwd: ROOT, encoding: 'utf8' }).split('\0');
@@ -72,7 +75,18 @@ describe('installed outside the checkout, each adapter runs a test that sleeps a
     }
     const commit = 'git -c user.name=test -c user.email=test@example.invalid commit -qm copy';
     succeeded(shell(`git init -q && git add -A && ${commit}`, repository));
-    check('git', projectWith(`git+file://${repository}`), NPM_INSTALL, 'npm run');
+
+    const directory = path.join(scratch, 'git');
+    const devDependencies = { [NAME]: `git+file://${repository}`, '@babel/core': '7' };
+    writeFiles(directory, {
+      'package.json': manifest({ devDependencies }),
+      'node.test.mjs': sleeper('node:test'),
+    });
+    succeeded(shell(NPM_INSTALL, directory));
+    expect(succeeded(shell(WITH_REGISTER, directory))).toContain('# pass 1');
+    const entries = JSON.stringify([PACKAGE.exports, PACKAGE.bin]).match(/dist\/[^"]+/g);
+    const isBuilt = (file) => fs.existsSync(path.join(directory, 'node_modules', NAME, file));
+    expect(entries.filter(isBuilt)).toEqual(entries);
   });
 
   test("in a workspace, under pnpm's strict layout", () => {
