@@ -1,17 +1,16 @@
-// node scripts/check-integrations.mjs [--page] [name...]
+// node scripts/check-integrations.mjs [name...]
 //
 // Builds without each of the Node host's integrations in turn, and demands that a test then fails.
 // An integration's tests are those that a comment such as `// @integration zlib: a title` names, by
 // a pattern for the title in the comment's file, or else all in the files that are named after it.
-// `--page` checks the page's integrations instead. Each starts a browser, so CI leaves that out.
+// __tests__/e2e/browser/integrations.test.ts does the same for the page's integrations.
 import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 
-const isPage = process.argv.includes('--page');
 const INTEGRATIONS = fs
-  .readdirSync(`helpers/hosts/${isPage ? 'browser' : 'node'}/integrations`)
+  .readdirSync('helpers/hosts/node/integrations')
   .map((entry) => path.basename(entry, '.ts'))
   .filter((name) => name !== 'index');
 
@@ -20,15 +19,7 @@ const TEST_FILES = ['__tests__/helpers', '__tests__/e2e']
   .flatMap((top) => fs.readdirSync(top, { recursive: true }).map((file) => path.join(top, file)))
   .filter((file) => file.endsWith('.test.ts'));
 
-/** The page's tests run together, in one start of a browser. */
-const PAGE_TESTS = {
-  mocha: { file: '__tests__/e2e/browser/karma.test.ts', title: 'under Mocha' },
-  jasmine: { file: '__tests__/e2e/browser/karma.test.ts', title: 'under Jasmine 4' },
-  others: { file: '__tests__/e2e/browser/vitest.test.ts', title: 'all of the pages pass' },
-};
-
 function testsOf(name) {
-  if (isPage) return [PAGE_TESTS[name] ?? PAGE_TESTS.others];
   const comment = new RegExp(`^ *// @integration ${name}: (.+)`, 'gm');
   const marked = TEST_FILES.flatMap((file) =>
     [...fs.readFileSync(file, 'utf8').matchAll(comment)].map(([, title]) => ({ file, title })),
@@ -62,7 +53,9 @@ function runWithout(cwd, name, { file, title }) {
   execFileSync(process.execPath, ['scripts/build.mjs', '--no-types'], { cwd, env });
   const jest = ['node_modules/jest/bin/jest.js', '--runInBand', '--runTestsByPath', file];
   const reporter = '--reporters=./__tests__/support/first-failure.js';
-  const { pid, stdout, stderr } = spawnSync(process.execPath, [...jest, '-t', title, reporter], {
+  // The plugin is the same in every build, so its output can be kept.
+  const flags = ['-t', title, reporter, '--cache', '--cacheDirectory=jest-cache'];
+  const { pid, stdout, stderr } = spawnSync(process.execPath, [...jest, ...flags], {
     cwd,
     encoding: 'utf8',
     timeout: 300_000,
@@ -89,7 +82,7 @@ function check(copy, name) {
   return `has no test that ran in ${files}. Check the title, and what it needs of this machine.`;
 }
 
-const given = process.argv.slice(2).filter((argument) => argument !== '--page');
+const given = process.argv.slice(2);
 const names = given.length > 0 ? given : INTEGRATIONS;
 const unknown = names.find((name) => !INTEGRATIONS.includes(name));
 if (unknown) throw new Error(`No integration "${unknown}". There are: ${INTEGRATIONS.join(', ')}.`);
@@ -97,13 +90,8 @@ if (unknown) throw new Error(`No integration "${unknown}". There are: ${INTEGRAT
 const copy = copyProject();
 
 // If tests failed in the copy for another reason, every integration would seem to be needed.
-const controls = isPage
-  ? new Set(names.flatMap(testsOf))
-  : [{ file: '__tests__/helpers/host/clocks.test.ts', title: '' }];
-for (const test of controls) {
-  const outcome = runWithout(copy, '', test);
-  if (!outcome.passed) throw new Error(`With nothing left out: ${JSON.stringify(outcome)}`);
-}
+const control = runWithout(copy, '', { file: '__tests__/helpers/host/clocks.test.ts', title: '' });
+if (!control.passed) throw new Error(`With nothing left out: ${JSON.stringify(control)}`);
 
 for (const name of names) {
   const problem = check(copy, name);

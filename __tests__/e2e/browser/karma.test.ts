@@ -1,7 +1,7 @@
 // @real-time
 
 import { NAME, succeeded } from '../support/project';
-import { inChromium, inFirefox, useBrowserExample } from './support';
+import { inChromium, inFirefox, useKarma } from './support';
 
 const ALL = 'pages/*.test.js';
 const JASMINE = 'pages/karma/jasmine.test.js';
@@ -14,14 +14,7 @@ function expectAllPassed(result, least) {
   return result.output;
 }
 
-const project = useBrowserExample('karma', {
-  'jasmine-core-4': 'npm:jasmine-core@4',
-  'jasmine-core-6': 'npm:jasmine-core@6',
-  'karma-firefox-launcher': '2',
-  'karma-mocha': '2',
-  mocha: '10',
-  'zone.js': '0',
-});
+const project = useKarma();
 const run = (FILES, env = {}) =>
   project.shell('karma start pages/karma.cjs --single-run', { FILES, ...env });
 
@@ -93,17 +86,7 @@ inChromium('Karma in Chromium', () => {
   });
 
   test('under Mocha, its own timeouts hold no clock', () => {
-    project.write({
-      'mocha.test.js': `${SLEEP}
-        it('skips', async function () {
-          this.timeout(60_000);
-          const start = Date.now();
-          await new Promise((resolve) => requestIdleCallback(resolve));
-          await sleep(9e6);
-          if (Date.now() - start !== 9e6) throw new Error('Time has flowed.');
-        });`,
-    });
-    expectAllPassed(run('mocha.test.js', { FRAMEWORK: 'mocha' }), 1);
+    expectAllPassed(run('pages/karma/mocha.test.js', { FRAMEWORK: 'mocha' }), 1);
   });
 
   test('after zone.js, tests run on real timers, with one warning', () => {

@@ -43,3 +43,13 @@ export function useBrowserExample(example, extraDependencies?) {
     shell: (command, env?) => project.shell(command, { ...browsers(), ...env }),
   };
 }
+
+export const useKarma = () =>
+  useBrowserExample('karma', {
+    'jasmine-core-4': 'npm:jasmine-core@4',
+    'jasmine-core-6': 'npm:jasmine-core@6',
+    'karma-firefox-launcher': '2',
+    'karma-mocha': '2',
+    mocha: '10',
+    'zone.js': '0',
+  });
