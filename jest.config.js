@@ -1,3 +1,5 @@
+const { availableParallelism } = require('node:os');
+
 const project = (displayName, folders, config) => ({
   displayName,
   roots: ['<rootDir>/__tests__'],
@@ -11,8 +13,8 @@ const project = (displayName, folders, config) => ({
 });
 
 module.exports = {
-  // Jest's default keeps one core free, which on a small machine is half of them.
-  maxWorkers: '100%',
+  // Many tests wait for a real timeout, a browser or the network, so one more keeps the cores busy.
+  maxWorkers: availableParallelism() + 1,
   globalSetup: '<rootDir>/__tests__/support/temporary-directory.js',
   testSequencer: '<rootDir>/__tests__/support/sequencer.js',
   projects: [

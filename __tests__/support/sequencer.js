@@ -2,7 +2,12 @@
 // longest come next, or the run would end with one core working on one of them.
 const { default: Sequencer } = require('@jest/test-sequencer');
 
-const ORDER = [/^(?!e2e\/)/, /toolchains\/installs/, /^e2e\/(?:runners|command|browser)/, /./];
+const ORDER = [
+  /^(?!e2e\/)/,
+  /toolchains\/(?:installs|frameworks)/,
+  /^e2e\/(?:command|browser|runners|jest-features)/,
+  /./,
+];
 
 const rankOf = ({ path }) => {
   const name = path.replaceAll('\\', '/').split('/__tests__/').at(-1);
