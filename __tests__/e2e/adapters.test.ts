@@ -49,6 +49,18 @@ describe('register', () => {
     expect(run(`${node} a.cjs`)).toContain('word true');
   });
 
+  test('an entry of format 1 is replaced', () => {
+    project.write({ 'a.cjs': probe('word') });
+    run(`${node} a.cjs`);
+    const [file] = entries();
+    const { inputs, value } = JSON.parse(fs.readFileSync(file, 'utf8'));
+    fs.writeFileSync(file, JSON.stringify({ version: 1, inputs, checksum: '1x2y3z', value }));
+    expect([run(`${node} a.cjs`), run(`${node} a.cjs`)]).toEqual([
+      expect.stringContaining('word true'),
+      expect.stringContaining('word false'),
+    ]);
+  });
+
   test('processes that fill the cache at once leave one sound entry', () => {
     project.write({ 'a.cjs': probe('word') });
     const all = run(`(${`${node} a.cjs & `.repeat(4)} wait)`);
