@@ -80,4 +80,6 @@ test("the real timer behind a paused one of jsdom's does not hide a deadlock", a
     return sleep(5);
   };
   await expect(runTest(paused, { deadlockGrace: 30 })).rejects.toThrow(DeadlockError);
+  // Left pending, that timer could come due in the next test, and move its clock.
+  await sleep(5);
 });
