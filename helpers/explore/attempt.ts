@@ -29,12 +29,6 @@ export async function attemptOnce(
   test.divertStuck((error) => attempt.fail(error));
   const context = { test, jobs, attempt };
   const run = disturber.begin(context, script);
-  // If the test times out, the body may go on like any other, but it must not disturb the next test.
-  const stop = (): void => {
-    jobs.abort();
-    disturber.end(run);
-  };
-  test.signal.addEventListener('abort', stop);
   new Promise((resolve) => resolve(test.run(body, context))).then(join, (error: unknown) => {
     if (!attempt.isOver) jobs.fail(error);
     join();
@@ -42,7 +36,6 @@ export async function attemptOnce(
   await ended;
 
   attempt.isOver = true;
-  test.signal.removeEventListener('abort', stop);
   disturber.end(run);
   test.steering.withdrawControl();
   test.clearTimers(({ owner }) => owner?.attempt === attempt);

@@ -13,7 +13,7 @@ import {
 } from '../contract/wire/plan';
 import { skips } from '../driver/pace';
 import { nameTimer } from '../reports/format';
-import type { Incident } from '../reports/race';
+import { describeIncident } from '../reports/race';
 import type { Context, OwnedTimer, TestRun } from '../run/test-run';
 import type { Timeline } from '../run/steering';
 import type { VirtualTime } from '../run/virtual-time';
@@ -32,9 +32,9 @@ export interface Place {
 export interface Script {
   choose: Choose;
   /** Hears of each step as it is taken. */
-  onStep?: (step: Step, incident: Incident) => void;
+  onStep?: (step: Step, cause: string | undefined) => void;
   onEnd?: (met: PointCounts) => void;
-  /** Incidents say where they were. That costs a stack for everything asynchronous. */
+  /** Each step comes with its cause and its place. That costs a stack for everything asynchronous. */
   isTraced?: boolean;
   /** Without the option `disturb`, the loop stalls only as a timer is about to fire. */
   onlyTimers?: boolean;
@@ -93,7 +93,8 @@ export class DisturbedRun {
   }
 
   /** How much to disturb the next such point, or 0. */
-  draw(point: Point, { label, name, place }: Subject, limit?: number): number {
+  draw(point: Point, subject: Subject, limit?: number): number {
+    const { label } = subject;
     const kind = POINTS[point];
     // Time flows while a process runs, so one is late in real time.
     const mayDraw = kind === 'random' || (kind === 'processes' ? this.isAutomatic : this.isOpen);
@@ -105,12 +106,7 @@ export class DisturbedRun {
     counts.set(label, nth + 1);
     const key = `${point}.${label}.${nth}`;
     const size = this.script.choose(point, key, limit);
-    if (size === 0) return 0;
-    this.isLocating = true;
-    const location = place && this.services.locate(place.origin);
-    const caller = place && this.services.locate(place.caller);
-    this.isLocating = false;
-    this.script.onStep?.([key, size], { point, size, limit, subject: name, location, caller });
+    if (size > 0) this.take([key, size], subject, limit);
     return size;
   }
 
@@ -138,6 +134,15 @@ export class DisturbedRun {
     return () => void this.cleanUps.delete(cleanUp);
   }
 
+  private take(step: Step, { name, place }: Omit<Subject, 'label'>, limit?: number): void {
+    if (!this.script.isTraced) return this.script.onStep?.(step, undefined);
+    this.isLocating = true;
+    const location = place && this.services.locate(place.origin);
+    const caller = place && this.services.locate(place.caller);
+    this.isLocating = false;
+    this.script.onStep?.(step, describeIncident({ step, limit, subject: name, location, caller }));
+  }
+
   private setZone(): void {
     const key = 'zone.process.0';
     const size = this.script.choose('zone', key);
@@ -145,7 +150,7 @@ export class DisturbedRun {
     const restore = zone && this.services.setZone(this.context.test, zone);
     if (!restore) return;
     this.onEnd(restore);
-    this.script.onStep?.([key, size], { point: 'zone', size, subject: zone, location: undefined });
+    this.take([key, size], { name: zone });
   }
 
   /** With no step for the date, it starts on a whole second, so that a replay does too. */
@@ -162,12 +167,7 @@ export class DisturbedRun {
       const subject = boundary === undefined ? 'second' : wanted;
       const size = boundary === undefined ? lead % SECOND || SECOND : lead;
       start = (boundary ?? wholeSecond(now + size)) - size;
-      this.script.onStep?.([dateKey(subject), size], {
-        point: 'date',
-        size,
-        subject,
-        location: undefined,
-      });
+      this.take([dateKey(subject), size], { name: subject });
     }
     time.calendar.set(test, start);
   }
@@ -176,11 +176,7 @@ export class DisturbedRun {
     if (!this.isOpen) return from;
     const { time, timeline } = this.services;
     const { delay } = timer;
-    const here = isNew && this.script.isTraced ? this.services.place() : undefined;
-    timer.origin = here?.origin ?? timer.origin;
-    const place =
-      here ?? (this.script.isTraced ? timer.origin && { origin: timer.origin } : undefined);
-    const subject = { label: delay, name: nameTimer(timer), place };
+    const subject = this.script.isTraced ? this.trace(timer, isNew) : { label: delay, name: '' };
     let start = from;
     if (isNew && !this.script.onlyTimers) {
       this.stall(this.draw('set', subject));
@@ -188,7 +184,7 @@ export class DisturbedRun {
       if (!timeline.driver.isFiring) this.stallUntilTimerPhase(this.draw('swap', subject, delay));
     }
     const stallMs = this.draw('fire', subject);
-    if (stallMs > 0) timer.beforeFiring = () => this.stall(stallMs);
+    if (stallMs > 0) timer.beforeFiring = this.stall.bind(this, stallMs);
     return start;
   }
 
@@ -241,6 +237,13 @@ export class DisturbedRun {
     for (const cleanUp of this.cleanUps) cleanUp();
     this.cleanUps.clear();
     if (!this.script.onlyTimers) this.services.held.release(this.context);
+  }
+
+  /** A timer that is set again keeps the place at which it was made. */
+  private trace(timer: OwnedTimer, isNew: boolean): Subject {
+    const here = isNew ? this.services.place() : undefined;
+    const origin = (timer.origin = here?.origin ?? timer.origin);
+    return { label: timer.delay, name: nameTimer(timer), place: here ?? (origin && { origin }) };
   }
 
   private hold(ms: number): Held {

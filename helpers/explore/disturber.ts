@@ -62,6 +62,13 @@ export class Disturber implements Interference {
     this.setRuns(this.runs.filter((other) => other !== run));
   }
 
+  /** If a test times out in `explore`, the body may go on, but must not disturb the next test. */
+  abandonAttemptOf(test: TestRun): void {
+    const run = this.runs.find(({ context }) => context.test === test && context.attempt);
+    run?.context.jobs.abort();
+    if (run) this.end(run);
+  }
+
   /** Code that descends from no test may be the runner's, and is left alone. */
   current(context = this.running.contexts.get()): DisturbedRun | undefined {
     return context && !context.attempt?.isOver ? this.serving(context) : undefined;

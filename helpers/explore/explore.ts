@@ -6,7 +6,7 @@ import { DISTURB_RULE, kindsOf } from '../contract/api/options';
 import type { ExploreOptions } from '../contract/api/types';
 import { checkFunction, findProblem, isCount, show } from '../contract/api/validation';
 import { POINTS, type Plan } from '../contract/wire/plan';
-import { describeIncident, describeRace, FIRST_RUN_FAILED } from '../reports/race';
+import { describeRace, FIRST_RUN_FAILED } from '../reports/race';
 import { noteRace } from '../run/notes';
 import type { TestRun } from '../run/test-run';
 import { attemptOnce } from './attempt';
@@ -68,9 +68,9 @@ export function explore(
         if (POINTS[point] === 'io' && kinds?.includes('io')) result.ioKeys.push(key);
         return choose(point, key, limit);
       },
-      onStep(step, incident) {
+      onStep(step, cause) {
         result.plan.push(step);
-        if (isTraced) result.causes.push(describeIncident(incident));
+        if (cause) result.causes.push(cause);
       },
     });
     return result;
@@ -106,5 +106,10 @@ export function explore(
     }
   }
 
-  return search(options.seed ?? seedOfRun ?? 1).finally(() => test.divertStuck(undefined));
+  const abandon = (): void => disturber.abandonAttemptOf(test);
+  test.signal.addEventListener('abort', abandon);
+  return search(options.seed ?? seedOfRun ?? 1).finally(() => {
+    test.signal.removeEventListener('abort', abandon);
+    test.divertStuck(undefined);
+  });
 }

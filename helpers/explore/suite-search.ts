@@ -11,7 +11,6 @@ import {
   type Note,
   type SearchRequest,
 } from '../contract/wire/search';
-import { describeIncident } from '../reports/race';
 import type { RecordSink } from '../reports/records';
 import type { TestRun } from '../run/test-run';
 import { aimed, planned, type Choose } from './choices';
@@ -63,8 +62,7 @@ function scriptsFor(host: Host, request: SearchRequest, note: (note: Note) => vo
     return {
       choose,
       isTraced,
-      onStep: (step, incident) =>
-        note({ version, id, step, cause: isTraced ? describeIncident(incident) : undefined }),
+      onStep: (step, cause) => note({ version, id, step, cause }),
       onEnd: seed || plans ? undefined : (met) => note({ version, id, met }),
     };
   };

@@ -1,10 +1,9 @@
-import { DAY, HOUR, SECOND, type Boundary, type Point } from '../contract/wire/plan';
+import { DAY, HOUR, SECOND, pointOf, type Boundary, type Step } from '../contract/wire/plan';
 import { formatCount, formatList, formatMs } from './format';
 
 /** One thing that a seed did. */
-export interface Incident {
-  point: Point;
-  size: number;
+interface Incident {
+  step: Step;
   /** For a swap, the timer's delay. */
   limit?: number;
   /** What it was done to, such as `fs.stat`. For a date, the boundary. */
@@ -39,18 +38,12 @@ function describeStart(boundary: Boundary, lead: number): string {
   return `the test started ${formatMs(lead)} before ${name}`;
 }
 
-export function describeIncident({
-  point,
-  size,
-  limit,
-  subject,
-  location,
-  caller,
-}: Incident): string {
+export function describeIncident({ step, limit, subject, location, caller }: Incident): string {
+  const [key, size] = step;
   const what =
     (location ? `${subject} at ${location}` : subject) + (caller ? ` (from ${caller})` : '');
   const ms = formatMs(size);
-  switch (point) {
+  switch (pointOf(key)) {
     case 'fire':
       return `${what} fired ${ms} late, as the loop stalled`;
     case 'set':
