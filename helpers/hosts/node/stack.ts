@@ -1,5 +1,5 @@
 /** Reads the stack as data, whatever a test has done to its own `Error`. */
-import { sourceOf } from '../shared/native-code';
+import { ownSourceOf } from '../shared/native-code';
 import { STACK_FRAMES } from './limits';
 import { builtin, mainRealm } from './natives';
 import { displayPath, isOwnFile, sourceFile } from './node-files';
@@ -36,7 +36,8 @@ export function callSites(frames = STACK_FRAMES.usual): NodeJS.CallSite[] {
 const routine = new RoutineTimers<{ origin: Origin | undefined }>();
 
 export function captureOrigin({ callback }: { callback?: unknown } = {}): Origin | undefined {
-  const known = routine.answerFor(callback);
+  const source = ownSourceOf(callback);
+  const known = source && routine.answerFor(source);
   if (known) return known.origin;
   let chosen: NodeJS.CallSite | undefined;
   let isUsers = false;
@@ -52,9 +53,7 @@ export function captureOrigin({ callback }: { callback?: unknown } = {}): Origin
     line: chosen.getLineNumber() ?? 1,
     column: chosen.getColumnNumber() ?? 1,
   };
-  // All native and bound functions have the same text, whoever sets them.
-  const hasOwnText = typeof callback === 'function' && !sourceOf(callback).endsWith('code] }');
-  if (hasOwnText) routine.note(callback, isUsers ? undefined : { origin });
+  if (source) routine.note(source, isUsers ? undefined : { origin });
   return origin;
 }
 

@@ -3,7 +3,7 @@
  * promises, `AbortSignal.timeout`, sockets, child processes, jsdom and references captured before we
  * loaded, with no patch of a core module, which Jest shares between files and runners read too.
  */
-import { sourceOf } from '../../../shared/native-code';
+import { ownSourceOf, sourceOf } from '../../../shared/native-code';
 import { findCaller, type Caller } from '../../caller';
 import type { NodeKit } from '../../kit';
 import type { NativeTimeout } from '../../native-timeout';
@@ -11,15 +11,10 @@ import { RoutineTimers } from '../../routine-timers';
 import { AdoptedTimer } from './adopted-timer';
 import { PLACEHOLDER } from './callback-timer';
 
-/** Tells a timer by its delay and its callback's text. All native functions have the same text. */
-function fingerprintOf({ _idleTimeout, _onTimeout }: NativeTimeout): string | undefined {
-  const source = typeof _onTimeout === 'function' ? sourceOf(_onTimeout) : undefined;
-  return source && !source.endsWith('[native code] }') ? _idleTimeout + source : undefined;
-}
-
 export class Adoption {
   private runners: NativeTimeout[] = [];
   private deadline: NativeTimeout | undefined = undefined;
+  /** The delay and the callback's text of each timer that was a runner's. */
   private readonly runnersFingerprints = new Set<string>();
   /** The last timer, if no test started it and it was adopted. */
   private unowned: { timer: AdoptedTimer; timeout: NativeTimeout } | undefined = undefined;
@@ -46,18 +41,20 @@ export class Adoption {
   onCreated(id: number, timeout: NativeTimeout): void {
     // Node announces a cleared timer again when it is refreshed, and any object that is enrolled.
     const { _onTimeout: callback } = timeout;
-    if (!callback || callback === PLACEHOLDER || typeof timeout.refresh !== 'function') return;
+    const isLive = typeof callback === 'function' && typeof timeout.refresh === 'function';
+    if (!isLive || callback === PLACEHOLDER) return;
     const { time, work } = this.kit;
     const inTest = time.inTest();
     this.unowned = undefined;
     // A stack costs more than the rest of a short test, and each test brings such a timer.
-    const print = inTest ? undefined : fingerprintOf(timeout);
+    const source = inTest ? undefined : ownSourceOf(callback);
+    const print = source && timeout._idleTimeout + source;
     if (print && this.runnersFingerprints.has(print)) return this.noteDeadline(timeout);
 
     // Only Node itself makes a timer that keeps nothing alive from the start.
-    const routine = inTest && !timeout.hasRef() ? this.routine : undefined;
-    const caller = routine?.answerFor(callback) ?? findCaller(inTest);
-    routine?.note(callback, caller === 'housekeeping' ? caller : undefined);
+    const routine = inTest && !timeout.hasRef() && sourceOf(callback);
+    const caller = (routine && this.routine.answerFor(routine)) || findCaller(inTest);
+    if (routine) this.routine.note(routine, caller === 'housekeeping' ? caller : undefined);
     if (caller === 'runner') {
       if (print) this.runnersFingerprints.add(print);
       return this.noteDeadline(timeout);
