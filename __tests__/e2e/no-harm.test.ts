@@ -98,17 +98,29 @@ describe('Jasmine', () => {
 
   // @integration jasmine: its mock date
   test('its spies call through, and its mock date starts from ours and gives it back', () => {
-    const source = `const test = it; const spy = (target) => jasmine.createSpy().and.callFake(target);
+    const source = `import { pbkdf2Sync } from 'node:crypto';
+    const test = it; const spy = (target) => jasmine.createSpy().and.callFake(target);
     it('mocks the date', async () => {
       await sleep(HOUR);
       const before = Date.now();
+      // The process stalls just after Jasmine has read the true date.
+      spyOn(Date.prototype, 'getTime').and.callFake(function () {
+        pbkdf2Sync('a', 'b', 20_000, 32, 'sha512');
+        return this.valueOf();
+      });
       jasmine.clock().install().mockDate();
       jasmine.clock().tick(5);
       const mocked = Date.now();
       jasmine.clock().uninstall();
       assert.deepEqual([mocked, new Date().getTime(), scope.currentTime], [before + 5, before, HOUR]);
+    });
+    it('keeps a date that it is given', async () => {
+      jasmine.clock().install().mockDate(new Date(5));
+      const mocked = Date.now();
+      jasmine.clock().uninstall();
+      assert.equal(mocked, 5);
     });${spyTests('spy').replaceAll('async (t)', 'async ()')}`;
-    expect(succeeded(run(source))).toContain('3 specs, 0 failures');
+    expect(succeeded(run(source))).toContain('4 specs, 0 failures');
   });
 });
 

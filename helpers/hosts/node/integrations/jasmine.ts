@@ -5,7 +5,7 @@ import { hookIntoJasmine } from '../runners/jasmine';
 
 /**
  * Jasmine's mock date starts from the `Date` that it found as it loaded, and puts that one back.
- * Its clock is frozen against patches, so we listen to the global instead.
+ * Its clock is frozen against patches, so we watch what it does to `Date` instead.
  */
 export const jasmine: NodeIntegration = {
   name: 'jasmine',
@@ -13,14 +13,22 @@ export const jasmine: NodeIntegration = {
     const found = findJasmine();
     if (!found) return;
     hookIntoJasmine(found);
+
+    // `mockDate()` asks whether `undefined` is a date, reads the true one, and sets the global.
+    const isInstance = Function.prototype[Symbol.hasInstance];
+    let askedAt = Infinity;
+    patches.set(native.Date, Symbol.hasInstance, function (this: unknown, value: unknown) {
+      askedAt = value === undefined ? native.dateNow() : Infinity;
+      return isInstance.call(this, value);
+    });
+
     const ours = realm.Date;
     let current = ours;
     function set(value: DateConstructor): void {
       current = value === native.Date ? ours : value;
-      const mocked = current !== ours && current?.name === 'FakeDate' ? current.now() : NaN;
-      const startsAtTrueDate = Math.abs(mocked - native.dateNow()) <= 1;
-      if (startsAtTrueDate && Math.abs(mocked - time.peekWall()) > 1) {
-        findJasmine()?.clock?.().mockDate(new native.Date(time.peekWall()));
+      const mocked = current?.name === 'FakeDate' ? current.now() : NaN;
+      if (mocked >= askedAt && mocked <= native.dateNow()) {
+        findJasmine()?.clock().mockDate(new native.Date(time.peekWall()));
       }
     }
     patches.define(realm, 'Date', { get: () => current, set });
