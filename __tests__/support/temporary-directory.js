@@ -15,7 +15,9 @@ function remove(folder) {
 /** A project lies beside the packages that it uses, and stays there if its test file is cut short. */
 function projectsOf(run, store) {
   const inside = (folder) => fs.readdirSync(folder).map((name) => path.join(folder, name));
-  const installs = fs.existsSync(store) ? inside(store).filter((it) => /-node\d+$/.test(it)) : [];
+  const installs = fs.existsSync(store)
+    ? inside(store).filter((it) => /packages-\w+$/.test(it))
+    : [];
   return installs.flatMap(inside).filter((entry) => path.basename(entry).startsWith(run));
 }
 

@@ -4,30 +4,21 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { trueNow } from '../../support';
 import { linkPackages } from './link-packages';
-import { GROUPS, NODE_MAJOR } from './packages';
-import { PINNED_AT, shell, succeeded, writeFiles } from './shell';
+import { GROUPS } from './packages';
+import { PINNED_AT, PNPM_INSTALL, shell, succeeded, writeFiles } from './shell';
 
 const STORE = process.env.SHARED_INSTALLS;
 
-/** npm prefers versions that suit the Node it runs on, so only an install by a newer Node may not do. */
-function findInstall(key) {
-  return fs
-    .readdirSync(STORE)
-    .filter((name) => Number(name.match(`^${key}-node(\\d+)$`)?.[1]) <= NODE_MAJOR)
-    .map((name) => path.join(STORE, name))
-    .sort()[0];
-}
-
 /** The folder appears whole or not at all, so it does no harm if two processes get here. */
-function install(key, manifest, fill) {
+function install(folder, manifest, fill) {
   const staging = fs.mkdtempSync(path.join(STORE, 'staging-'));
   try {
     writeFiles(staging, { 'package.json': manifest });
     fill(staging);
-    fs.renameSync(staging, path.join(STORE, `${key}-node${NODE_MAJOR}`));
+    fs.renameSync(staging, folder);
   } catch (error) {
     fs.rmSync(staging, { recursive: true });
-    if (!findInstall(key)) throw error;
+    if (!fs.existsSync(folder)) throw error;
   }
 }
 
@@ -63,29 +54,30 @@ function folderFor(packages, fill) {
     .update(manifest + PINNED_AT)
     .digest('hex')
     .slice(0, 12);
-  const lock = path.join(STORE, `${key}.lock`);
+  const folder = path.join(STORE, `packages-${key}`);
+  const lock = `${folder}.lock`;
   fs.mkdirSync(STORE, { recursive: true });
-  while (!findInstall(key)) {
+  while (!fs.existsSync(folder)) {
     if (!tryLock(lock)) {
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
       continue;
     }
     try {
-      if (!findInstall(key)) install(key, manifest, fill);
+      if (!fs.existsSync(folder)) install(folder, manifest, fill);
     } finally {
       fs.rmSync(lock, { force: true });
     }
   }
-  return findInstall(key);
+  return folder;
 }
 
-const runNpm = (folder) =>
-  succeeded(shell('npm install --ignore-scripts --prefer-offline --force', folder));
+/** pnpm fetches and unpacks each package once for all installs. The layout is npm's. */
+const download = (folder) => succeeded(shell(`${PNPM_INSTALL} --node-linker=hoisted`, folder));
 
 /** Returns a folder in which these packages are installed. Its `node_modules` must not be changed. */
 export function sharedInstall(packages) {
   const names = Object.keys(packages);
   const group = GROUPS.find((each) => names.every((name) => each[name] === packages[name]));
-  if (!group || names.length === Object.keys(group).length) return folderFor(packages, runNpm);
-  return folderFor(packages, (folder) => linkPackages(names, folderFor(group, runNpm), folder));
+  if (!group || names.length === Object.keys(group).length) return folderFor(packages, download);
+  return folderFor(packages, (folder) => linkPackages(names, folderFor(group, download), folder));
 }

@@ -1,17 +1,19 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-/** The folders, as the lock file names them, of these packages and of all that they need. */
-function foldersNeededBy(names, locked) {
+/** The folders, from `source`, of these packages and of all that they need. */
+function foldersNeededBy(names, source) {
   const needed = new Set();
   function add(name, from) {
     const folder = path.posix.join(from, 'node_modules', name);
-    if (!locked[folder])
+    const manifest = path.join(source, folder, 'package.json');
+    // A package for another platform is nowhere.
+    if (!fs.existsSync(manifest))
       return from && add(name, from.replace(/\/?node_modules\/(?:@[^/]+\/)?[^/]+$/, ''));
     if (needed.has(folder)) return;
     needed.add(folder);
     const { dependencies, optionalDependencies, peerDependencies, peerDependenciesMeta } =
-      locked[folder];
+      JSON.parse(fs.readFileSync(manifest, 'utf8'));
     const peers = Object.keys(peerDependencies ?? {}).filter(
       (peer) => !peerDependenciesMeta?.[peer]?.optional,
     );
@@ -38,10 +40,9 @@ function linkTree(source, target) {
  * an example that lacks a dependency still fails.
  */
 export function linkPackages(names, source, target) {
-  const { packages } = JSON.parse(fs.readFileSync(path.join(source, 'package-lock.json'), 'utf8'));
-  for (const folder of foldersNeededBy(names, packages)) {
-    // A nested package comes with its parent, and one for another platform is not there.
-    if (folder.includes('/node_modules/') || !fs.existsSync(path.join(source, folder))) continue;
+  for (const folder of foldersNeededBy(names, source)) {
+    // A nested package comes with its parent.
+    if (folder.includes('/node_modules/')) continue;
     linkTree(path.join(source, folder), path.join(target, folder));
   }
   const bins = path.join(target, 'node_modules/.bin');

@@ -9,7 +9,7 @@ import { manifestOf, NAME, packagesOf, ROOT } from './packages';
 import { shell, writeFiles } from './shell';
 
 export { BABEL_MAJOR, NAME, NODE_MAJOR, ROOT } from './packages';
-export { PINNED_AT, shell, succeeded, writeFiles } from './shell';
+export { PINNED_AGE, PNPM_INSTALL, shell, succeeded, writeFiles } from './shell';
 
 // These tests install and start real runners.
 jest.setTimeout(300_000);

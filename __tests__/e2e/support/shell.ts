@@ -2,12 +2,22 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
+import { trueNow } from '../../support';
 
 /**
  * Every install sees the registry as it stood at this moment, so no later release of any package,
  * however deep in the tree, can change a result. To move on, move the date.
  */
 export const PINNED_AT = '2026-12-19T00:00:00Z';
+
+/** pnpm and Yarn take no date, but a least age in minutes. */
+export const PINNED_AGE = Math.max(0, Math.floor((trueNow() - Date.parse(PINNED_AT)) / 60_000));
+
+const PNPM = path.resolve(__dirname, '../../../node_modules/.bin/pnpm');
+const PNPM_FILES = path.join(process.env.SHARED_INSTALLS, 'pnpm');
+export const PNPM_INSTALL =
+  `"${PNPM}" install --ignore-scripts --prefer-offline --no-frozen-lockfile ` +
+  `--config.minimum-release-age=${PINNED_AGE} --store-dir="${PNPM_FILES}" --cache-dir="${PNPM_FILES}"`;
 
 /** A shell command, as a user would type it, with none of this test run's settings. */
 export function shell(command, cwd, env = {}) {

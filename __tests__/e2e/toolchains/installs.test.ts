@@ -6,7 +6,15 @@ import path from 'node:path';
 import PACKAGE from '../../../package.json';
 import { scratchDirectory } from '../../support';
 import { blocksOf } from '../support/docs';
-import { NAME, PINNED_AT, ROOT, shell, succeeded, writeFiles } from '../support/project';
+import {
+  NAME,
+  PINNED_AGE,
+  PNPM_INSTALL,
+  ROOT,
+  shell,
+  succeeded,
+  writeFiles,
+} from '../support/project';
 
 const TARBALL = `file:${process.env.PACKED_TARBALL}`;
 const firstBlock = (page, name) => blocksOf(page).find(({ file }) => name.test(file)).code;
@@ -41,9 +49,6 @@ const projectWith = (source) => ({
 
 const inMember = (files) =>
   Object.fromEntries(Object.entries(files).map(([file, code]) => [`packages/app/${file}`, code]));
-
-/** pnpm and Yarn take no date, but a least age in minutes. */
-const PINNED_AGE = Math.max(0, Math.floor((Date.now() - Date.parse(PINNED_AT)) / 60_000));
 
 describe('installed outside the checkout, each adapter runs a test that sleeps an hour', () => {
   const scratch = scratchDirectory();
@@ -93,11 +98,9 @@ describe('installed outside the checkout, each adapter runs a test that sleeps a
     const files = {
       ...inMember(projectWith(TARBALL)),
       'package.json': manifest({}),
-      'pnpm-workspace.yaml': `packages: ['packages/*']\nhoist: false\nminimumReleaseAge: ${PINNED_AGE}\n`,
+      'pnpm-workspace.yaml': "packages: ['packages/*']\nhoist: false\n",
     };
-    const install =
-      'npx --yes --prefer-offline pnpm@10 install --ignore-scripts --no-frozen-lockfile';
-    check('pnpm', files, install, 'cd packages/app && npm run');
+    check('pnpm', files, PNPM_INSTALL, 'cd packages/app && npm run');
   });
 
   test("under Yarn's Plug'n'Play", () => {
