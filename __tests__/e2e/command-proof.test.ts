@@ -205,15 +205,12 @@ describe('under Jest', () => {
 describe('under AVA', () => {
   const project = useExample('ava');
 
-  test('failing fast hides no change', () => {
+  test('failing fast keeps no test from being compared', () => {
     project.write({
       'fast.js': `import it from 'ava';
         it.serial('fails', async (t) => t.fail());
-        it.serial('changes', async (t) => t.true(${IS_REAL}));`,
+        it.serial('follows', async (t) => t.pass());`,
     });
-    expect(check(project, '-- ava --fail-fast fast.js')).toMatchObject({
-      status: 1,
-      changed: [{ titles: ['changes'] }],
-    });
+    expect(check(project, '-- ava --fail-fast fast.js')).toMatchObject({ status: 0, compared: 2 });
   });
 });

@@ -118,11 +118,12 @@ describe.each(RUNNERS)('$name', ({ name, example, script, header = '', settings 
   const races = searchIn(project, script, settings);
 
   test('names a late call, a test that pollutes or is needed, and a zone, and replays', () => {
+    // Another zone, and a test that needs another, are hard only in a process that is kept.
+    const isKept = name === 'Jest' || name === 'Vitest';
     const files = Object.fromEntries(
-      Object.entries(SUITE).map(([file, code]) => [
-        `test/${file}.test.js`,
-        PRELUDE + header + code,
-      ]),
+      Object.entries(SUITE)
+        .filter(([file]) => isKept || file !== 'needs')
+        .map(([file, code]) => [`test/${file}.test.js`, PRELUDE + header + code]),
     );
     const placeOf = (title) => {
       const [file, code] = Object.entries(files).find(([, each]) => each.includes(title));
@@ -131,21 +132,21 @@ describe.each(RUNNERS)('$name', ({ name, example, script, header = '', settings 
     const mention = (block, title) =>
       `"${name === 'AVA' ? '' : `${block} › `}${title}" at ${Object.values(placeOf(title)).join(':')}`;
 
-    // The second seed changes the zone, which is hard only in a process that is kept.
-    const isKept = name === 'Jest' || name === 'Vitest';
     const found = races(`--runs ${isKept ? 2 : 1} --max-delay 1 --disturb io,order,zones`, files);
     expect(causesByTitle(found.flaky)).toEqual({
       'answers at once': [expect.stringMatching(/^fs.promises.stat at test\/races.test.js:\d+/)],
-      'reads a date': isKept ? ['the time zone was America/St_Johns'] : undefined,
       'expects calm': [`it ran after ${mention('second', 'makes noise')}`],
-      'uses the store': [`it ran without ${mention('third', 'opens the store')}, which it needs`],
+      ...(isKept && {
+        'reads a date': ['the time zone was America/St_Johns'],
+        'uses the store': [`it ran without ${mention('third', 'opens the store')}, which it needs`],
+      }),
     });
     expect(found).toMatchObject({
       status: 1,
       output: expect.stringContaining(`${found.flaky.length} flaky tests`),
       version: 1,
       runners: [name],
-      tried: 7,
+      tried: isKept ? 7 : 5,
       unrepeated: [],
       failUndisturbed: [{ titles: ['is broken'] }],
     });

@@ -10,6 +10,7 @@ const REGISTER = 'babel-plugin-virtual-time/register';
 const RUNNERS = [
   {
     name: 'Jest',
+    narrows: true,
     example: 'jest',
     script: 'jest --maxWorkers=2 test/',
     without: 'jest --transform={} plain',
@@ -17,6 +18,7 @@ const RUNNERS = [
   },
   {
     name: 'Vitest',
+    narrows: true,
     example: 'vitest',
     script: 'vitest --maxWorkers=2 test/',
     files: {
@@ -54,6 +56,7 @@ const RUNNERS = [
   },
   {
     name: 'node:test',
+    narrows: true,
     example: 'node-test',
     // This drops what the command has put in NODE_OPTIONS.
     script: `NODE_OPTIONS='--import ${REGISTER}' node --test test/*.js`,
@@ -129,7 +132,9 @@ describe.each(RUNNERS)('$name', ({ name, example, script, header = '', ...runner
   const lineOf = (code, text) => code.split('\n').findIndex((line) => line.includes(text)) + 1;
 
   test('check finds changes in both directions, and --write cures them', () => {
-    project.write({ 'test/changing.test.js': changing, 'test/steady.test.js': steady });
+    project.write({ 'test/changing.test.js': changing });
+    // The other runners would repeat this file in every run. The next test has it for them.
+    if (runner.narrows) project.write({ 'test/steady.test.js': steady });
     // This is many runs, so it does without npm's start-up.
     const command = `${BIN} check --write --json out.json -- sh -c "${script}"`;
     const { status, output } = project.shell(command, WITH_CACHES);
@@ -153,11 +158,10 @@ describe.each(RUNNERS)('$name', ({ name, example, script, header = '', ...runner
           cure: { comment: '// @real-time', covers: 'test' },
         },
       ],
-      compared: 5,
-      needClock: [{ titles: ['uses the scope'] }],
+      compared: runner.narrows ? 5 : 2,
     });
     expect(read('test/changing.test.js')).toBe(cured);
-    expect(read('test/steady.test.js')).toBe(steady);
+    if (runner.narrows) expect([read('test/steady.test.js'), read('met')]).toEqual([steady, 'vr']);
   });
 
   test('a second check finds none, and its real run meets nothing of ours', () => {
@@ -168,6 +172,7 @@ describe.each(RUNNERS)('$name', ({ name, example, script, header = '', ...runner
     expect(output).toMatch(/Virtual clock +[\d.]+ m?s +5 passed, 1 failed/);
     expect(output).toContain('Compared 4 tests on both clocks.');
     expect(output).toContain('Opted out, so not compared (1):\n  test/changing.test.js  1 test');
+    expect(output).toMatch(/Written for the virtual clock.*\(1\):\n.* uses the scope\n/);
     expect(read('met')).toBe('vr');
   });
 

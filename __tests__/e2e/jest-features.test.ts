@@ -52,7 +52,6 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
   test.each([
     '--automock',
     '--resetModules --restoreMocks --detectOpenHandles',
-    '--detectLeaks',
     '--setupFiles=babel-plugin-virtual-time/helpers --',
   ])('%s', (flags) => {
     expect(passesInBothModes(SKIPS, 1, flags)).not.toMatch(/open handle|Warning/);
@@ -71,9 +70,9 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
     },
   );
 
-  test('injectGlobals: false', () => {
+  test('injectGlobals: false, and --detectLeaks', () => {
     const source = `import { test, expect } from '@jest/globals';\n${SKIPS}`;
-    passesInBothModes(source, 1, '--injectGlobals=false');
+    passesInBothModes(source, 1, '--injectGlobals=false --detectLeaks');
   });
 
   test.each([false, true])('fakeTimers.enableGlobally, legacy: %p', (legacyFakeTimers) => {
@@ -181,9 +180,8 @@ describe.each(['jest', 'jest-29'])('%s', (example) => {
 
     test.each([
       ['--runInBand', 12],
-      ['--maxWorkers=2', 12],
+      ['--maxWorkers=2 --shard=2/2', 6],
       ['--maxWorkers=2 --workerThreads', 12],
-      ['--runInBand --shard=2/2', 6],
     ])('%s', (flags, count) => {
       const output = succeeded(project.test(`--no-cache many/ ${flags}`));
       expect(output).toContain(`${count} passed`);

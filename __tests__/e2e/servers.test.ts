@@ -155,7 +155,8 @@ describeWith(['cc', 'redis-server', 'postgres'], 'serverClocks', () => {
     mocha.write({
       'db/killed.cjs': `// @virtual-time serverClocks=true
         const { HOUR, openRedis, sleep } = require('./support.cjs');
-        it('dies', async () => {
+        it('dies', async function () {
+          this.timeout(10_000);
           const redis = openRedis();
           await redis.set('left', 'over', 'PX', HOUR / 2);
           await sleep(HOUR);

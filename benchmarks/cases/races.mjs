@@ -86,6 +86,8 @@ export async function* search({ rounds, isSmall }) {
   const files = isSmall ? 2 : 20;
   const races = [path.join(WORK, 'node_modules', PLUGIN, 'dist/cli/main.js'), 'races', '--'];
   for (const [name, { args, config, header = '' }] of Object.entries(RUNNERS)) {
+    // The end-to-end tests search under each runner, so the quickest shows that this case works.
+    if (isSmall && name !== 'Mocha') continue;
     const folder = `search-${name.replace(':', '-')}`;
     for (let n = 0; n < files; n++) {
       write(`${folder}/${n}.test.js`, header + SOUND_TESTS + (n ? '' : FLAKY_TEST));

@@ -21,8 +21,11 @@ export const inFirefox = (title, body) => describeIf(FIREFOX, 'Firefox')(title, 
 
 /** The browser may reach nothing but this machine. */
 const CHROMIUM_FLAGS =
-  '--no-sandbox --disable-background-networking --disable-component-update ' +
+  '--disable-background-networking --disable-component-update ' +
   "'--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1'";
+
+/** Chromium does not start as root with its sandbox. */
+const SANDBOX_FLAG = process.getuid?.() === 0 ? '--no-sandbox' : '';
 
 /** An example with the folder `pages`, whose tests run under either runner. */
 export function useBrowserExample(example, extraDependencies?) {
@@ -32,7 +35,7 @@ export function useBrowserExample(example, extraDependencies?) {
     fs.cpSync(path.join(__dirname, 'pages'), path.join(project.directory, 'pages'), {
       recursive: true,
     });
-    const script = `#!/bin/sh\nexec '${CHROMIUM}' ${CHROMIUM_FLAGS} "$@"\n`;
+    const script = `#!/bin/sh\nexec '${CHROMIUM}' ${SANDBOX_FLAG} ${CHROMIUM_FLAGS} "$@"\n`;
     fs.writeFileSync(launcher(), script, { mode: 0o755 });
   });
   const browsers = () => ({ CHROME_BIN: launcher(), FIREFOX_BIN: FIREFOX });

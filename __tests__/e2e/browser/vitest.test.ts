@@ -176,12 +176,12 @@ inChromium("Vitest's browser mode", () => {
       const { status, output } = command('check --write');
       expect([status, output]).toEqual([1, expect.stringContaining('1 verdict changed')]);
       expect(project.read('suite.test.js')).toMatch(/clock=natural\n +test\('expects work/);
-      succeeded(command('check'));
     });
 
-    test('report names what holds the clock', () => {
+    test('with that comment the tests pass, and report names what holds the clock', () => {
+      const cure = "// @virtual-time clock=natural\ntest('expects";
       project.write({
-        'suite.test.js': project.read('suite.test.js').replace('Than(', 'ThanOrEqual('),
+        'suite.test.js': project.read('suite.test.js').replace("test('expects", cure),
       });
       const output = succeeded(command('report'));
       expect(output).toContain('3 tests ran on the virtual clock');
