@@ -9,10 +9,10 @@ import {
   type Plan,
 } from '../../helpers/contract/wire/plan';
 import { CONFIRMATIONS, SHRINKING } from '../limits';
-import { Inquiry, type Search } from './inquiry';
+import { Shrinker, type Search } from './shrinker';
 import { mention, type Results } from './results';
 import type { Trial } from './runs';
-import type { History, Sighting } from './sightings';
+import type { History, FailedRun } from './histories';
 
 export interface Cause {
   /** What replays it. Absent if nothing does. */
@@ -40,17 +40,19 @@ const DOUBTS = {
 export const stepsOf = (trial: Trial | undefined): Plan => Object.values(trial?.plans ?? {}).flat();
 
 /** The I/O that was most often late when the test failed. */
-function ioKeysOf({ test, sightings }: History): string[] {
+function ioKeysOf({ test, failedRuns }: History): string[] {
   const counts = new Map<string, number>();
-  for (const [key] of sightings.flatMap(({ trial }) => trial.plans?.[test.trace?.id ?? ''] ?? [])) {
+  for (const [key] of failedRuns.flatMap(
+    ({ trial }) => trial.plans?.[test.trace?.id ?? ''] ?? [],
+  )) {
     if (POINTS[pointOf(key)] === 'io') counts.set(key, (counts.get(key) ?? 0) + 1);
   }
   const ranked = [...counts].sort(([, a], [, b]) => b - a);
   return ranked.slice(0, SHRINKING.suspects).map(([key]) => key);
 }
 
-function causeOf({ tests }: Search, { test }: History, inquiry: Inquiry, run: Results): Cause {
-  const { trial, orderCauses, isUnfinished } = inquiry;
+function causeOf({ tests }: Search, { test }: History, shrinker: Shrinker, run: Results): Cause {
+  const { trial, orderCauses, isUnfinished } = shrinker;
   const ofPlans = Object.keys(trial.plans ?? {}).flatMap((id) => {
     const other = id !== test.trace?.id && tests.find(({ trace }) => trace?.id === id);
     const causes = run.traces.get(id)?.causes ?? [];
@@ -72,7 +74,7 @@ function causeOf({ tests }: Search, { test }: History, inquiry: Inquiry, run: Re
 const isSteady = (found: Explanation | undefined): found is Cause & { isSteady?: true } =>
   typeof found === 'object' && found.doubt !== DOUBTS.unsteady;
 
-export class Case {
+export class Explainer {
   private distrustsReuse = false;
 
   constructor(
@@ -82,17 +84,17 @@ export class Case {
 
   /** Shrinks the mildest failure. If that comes to nothing that counts, one more. */
   async explain(): Promise<Explanation> {
-    const { sightings, test } = this.history;
-    const [mildest, ...others] = sightings as [Sighting, ...Sighting[]];
-    const first = await this.inquire(mildest);
+    const { failedRuns, test } = this.history;
+    const [mildest, ...others] = failedRuns as [FailedRun, ...FailedRun[]];
+    const first = await this.shrinkFailure(mildest);
     if (isSteady(first) && first.ms <= this.search.maxDelayMs) return first;
 
-    const isTame = ({ trial }: Sighting): boolean =>
+    const isTame = ({ trial }: FailedRun): boolean =>
       !trial.zone &&
       !trial.plans?.[test.trace?.id ?? '']?.some(([key]) => /^date\.(?!second)/.test(key));
     const isSettled = isSteady(first) || first === 'unrepeated';
     const next = first === 'jump' ? others.find(isTame) : (others[0] ?? (!isSettled && mildest));
-    const second = next ? await this.inquire(next) : first;
+    const second = next ? await this.shrinkFailure(next) : first;
     const causes = [first, second].filter((each) => typeof each === 'object');
     const [best] = causes.filter(isSteady).sort((a, b) => a.ms - b.ms);
     if (best) return best;
@@ -103,31 +105,31 @@ export class Case {
     if (await this.mindsJumps()) return 'jump';
     const guess = causes.find((cause) => cause.causes.length > 0);
     return (
-      guess ?? (sightings.some(({ isCertain }) => isCertain) ? this.unreplayable : 'unrepeated')
+      guess ?? (failedRuns.some(({ isCertain }) => isCertain) ? this.unreplayable : 'unrepeated')
     );
   }
 
   private get unreplayable(): Cause {
-    const message = this.history.sightings[0]?.message;
+    const message = this.history.failedRuns[0]?.message;
     return { ms: 0, causes: [], message, doubt: DOUBTS.unreplayable };
   }
 
   /** Gives nothing if the failure does not come back. */
-  private async inquire({ trial, message }: Sighting): Promise<Explanation | undefined> {
+  private async shrinkFailure({ trial, message }: FailedRun): Promise<Explanation | undefined> {
     const { search, history } = this;
-    const inquiry = new Inquiry(search, history.test, trial, this.distrustsReuse);
+    const shrinker = new Shrinker(search, history.test, trial, this.distrustsReuse);
     // What an earlier run left in the process may hide the failure, or bring it about.
-    this.distrustsReuse = !(await inquiry.reproduce());
+    this.distrustsReuse = !(await shrinker.reproduce());
     if (this.distrustsReuse) return undefined;
-    if (!(await inquiry.shrink(ioKeysOf(history)))) return 'jump';
-    if (inquiry.trial.zone && history.test.trace?.hasZone) return 'jump';
-    const { run, isConfirmed } = await inquiry.confirm();
-    const steps = stepsOf(inquiry.trial);
-    const cause = causeOf(search, history, inquiry, run);
+    if (!(await shrinker.shrink(ioKeysOf(history)))) return 'jump';
+    if (shrinker.trial.zone && history.test.trace?.hasZone) return 'jump';
+    const { run, isConfirmed } = await shrinker.confirm();
+    const steps = stepsOf(shrinker.trial);
+    const cause = causeOf(search, history, shrinker, run);
     this.distrustsReuse = !isConfirmed && steps.length === 0;
     if (!isConfirmed) return { ...cause, message, doubt: DOUBTS.unsteady };
 
-    const isPlanned = Object.keys(inquiry.trial.plans ?? {}).length > 0;
+    const isPlanned = Object.keys(shrinker.trial.plans ?? {}).length > 0;
     const isOnlyStart = steps.every(([key]) => key === dateKey('second'));
     if (isPlanned && isOnlyStart && (await this.mindsJumps())) return 'jump';
     if (cause.causes.length > 0) return cause;
@@ -166,6 +168,6 @@ export class Case {
   private async failsWith(plans: Trial['plans']): Promise<boolean> {
     const { test } = this.history;
     const trial = { files: test.file ? [test.file] : undefined, plans };
-    return (await this.search.rounds.ask(test, trial)).hasFailed(test) === true;
+    return (await this.search.queue.run(test, trial)).hasFailed(test) === true;
   }
 }

@@ -8,13 +8,13 @@ import type { Session } from '../session/session';
 import { setUpAdvice } from '../suite/advice';
 import { hasOneRunner, runnersOf, type SuiteRun } from '../suite/suite';
 import { count, number } from '../terminal/text';
-import { Case, type Cause, type Explanation } from './explain';
+import { Explainer, type Cause, type Explanation } from './explain';
 import { chanceOf } from './rank';
 import type { Results, Test } from './results';
-import { Rounds } from './rounds';
+import { TrialQueue } from './trial-queue';
 import { DisturbedRuns } from './runs';
 import { Seeds } from './seeds';
-import { Sightings, type History } from './sightings';
+import { Histories, type History } from './histories';
 
 const NOT_IN_PAGES =
   'races cannot disturb tests that run in a browser. VIRTUAL_TIME_SEED=random makes their timers late.';
@@ -63,7 +63,7 @@ export class RaceSearch {
   private readonly runs: DisturbedRuns;
   private readonly explanations = new Map<History, Explanation>();
   private tests: Test[] = [];
-  private sightings: Sightings | undefined;
+  private histories: Histories | undefined;
   private seedsTried = 0;
 
   constructor(
@@ -83,7 +83,7 @@ export class RaceSearch {
 
   findings(): Findings {
     const { maxDelayMs } = this.options;
-    const { failed = [], suspects = [], strays } = this.sightings ?? {};
+    const { failed = [], suspects = [], strays } = this.histories ?? {};
     const { first } = this.runs.suite;
     const broken = failed.filter(({ passes }) => passes === 0).map(({ test }) => test);
     const working = this.tests.filter((test) => !broken.includes(test));
@@ -124,49 +124,49 @@ export class RaceSearch {
     };
     const kinds = options.kinds.filter((kind) => applies[kind] ?? true);
     const seeds = new Seeds(tests, kinds, options.maxDelayMs, options.runs);
-    let sightings = await this.trySeeds(first, seeds);
-    if (await this.isSpoiltByReuse(first, sightings)) {
+    let histories = await this.trySeeds(first, seeds);
+    if (await this.isSpoiltByReuse(first, histories)) {
       runs.mayReuse = false;
-      sightings = await this.trySeeds(first, seeds);
+      histories = await this.trySeeds(first, seeds);
     }
-    if (sightings.suspects.length === 0 && this.findings().tried === 0) {
+    if (histories.suspects.length === 0 && this.findings().tried === 0) {
       throw new CommandError(
         `There is nothing to disturb: each test fails, opts out or uses scope. ${describeEnd(run)}`,
       );
     }
 
-    const rounds = new Rounds(runs, tests);
-    const search = { ...options, rounds, tests, canReorder: kinds.includes('order') };
-    const explaining = sightings.suspects.map(async (history) =>
-      this.explanations.set(history, await new Case(search, history).explain()),
+    const queue = new TrialQueue(runs, tests);
+    const search = { ...options, queue, tests, canReorder: kinds.includes('order') };
+    const explaining = histories.suspects.map(async (history) =>
+      this.explanations.set(history, await new Explainer(search, history).explain()),
     );
-    await Promise.all([rounds.answerAll(), ...explaining]);
+    await Promise.all([queue.drain(), ...explaining]);
   }
 
-  private async trySeeds(first: Results, seeds: Seeds): Promise<Sightings> {
-    const sightings = (this.sightings = new Sightings(first));
+  private async trySeeds(first: Results, seeds: Seeds): Promise<Histories> {
+    const histories = (this.histories = new Histories(first));
     for (let value = 1; value <= seeds.count; this.seedsTried = value++) {
       const trial = seeds.trial(value);
-      const { length } = sightings.suspects;
+      const { length } = histories.suspects;
       const found = length > 0 ? ` (${count(length, 'suspect')})` : '';
       const label = `Seed ${number(value)} of ${number(seeds.count)}${found}`;
-      if (trial) sightings.add(trial, await this.runs.run(label, trial));
+      if (trial) histories.add(trial, await this.runs.run(label, trial));
     }
-    return sightings;
+    return histories;
   }
 
   /**
    * Runs what has failed with nothing done to it. A test that then fails, though it passes in a new
    * process, needs something that only a start of the command renews, such as a port or a database.
    */
-  private async isSpoiltByReuse(first: Results, sightings: Sightings): Promise<boolean> {
-    const tests = sightings.failed.map(({ test }) => test);
+  private async isSpoiltByReuse(first: Results, histories: Histories): Promise<boolean> {
+    const tests = histories.failed.map(({ test }) => test);
     if (tests.length === 0) return false;
     const files = [...new Set(tests.map(({ file }) => file))];
     const trial = { files: files.includes('') ? undefined : files, plans: {} };
     const runPlain = async (isFresh: boolean): Promise<Results> => {
       const results = await this.runs.run('Running what failed, undisturbed', trial, isFresh);
-      sightings.add(trial, results);
+      histories.add(trial, results);
       return results;
     };
     let spoilt = tests.filter((test) => !first.hasFailed(test));

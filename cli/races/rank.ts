@@ -8,7 +8,7 @@ import {
 } from '../../helpers/contract/wire/plan';
 import { CHANCES } from '../limits';
 import { stepsOf, type Cause } from './explain';
-import type { History } from './sightings';
+import type { History } from './histories';
 
 /** Seeds draw these much as a real run does. A whole second, though, is one that they favour. */
 const isByChance = (step: Step): boolean =>
@@ -21,8 +21,8 @@ function chanceOfDate([key, lead]: Step): number {
 }
 
 /** A rough chance that one real run fails this way. It serves only to sort the findings. */
-export function chanceOf({ trial, ms, causes }: Cause, { sightings, passes }: History): number {
-  const seen = sightings.length / (sightings.length + passes);
+export function chanceOf({ trial, ms, causes }: Cause, { failedRuns, passes }: History): number {
+  const seen = failedRuns.length / (failedRuns.length + passes);
   const steps = stepsOf(trial);
   const dates = steps.filter((step) => isDate(step) && !isByChance(step));
   return [

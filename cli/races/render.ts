@@ -11,10 +11,10 @@ const MOST_FLAKY = 30;
 
 const headingOf = (test: Test): string => nameOf(test, placeOf(test));
 
-function summaryOf({ ms, failures, seeds, sightings, passes, causes, trial }: Finding): string {
-  const runs = sightings.length + passes;
+function summaryOf({ ms, failures, seeds, failedRuns, passes, causes, trial }: Finding): string {
+  const runs = failedRuns.length + passes;
   if (causes.length === 0 && ms === 0)
-    return `Failed in ${number(sightings.length)} of ${count(runs, 'run')}.`;
+    return `Failed in ${number(failedRuns.length)} of ${count(runs, 'run')}.`;
   // Each seed draws its numbers as a real run does, so the share that failed is a true rate.
   const isRate = causes.length === 1 && stepsOf(trial).some(isRandom);
   const rate = isRate

@@ -141,7 +141,7 @@ function watchFile(recorder: Recorder, file: string): void {
   process.on('uncaughtExceptionMonitor', (error) => (uncaught ??= error));
   atVeryEnd((code) => {
     recorder.step(file, [], true);
-    if (code === 0 || hasFailure()) recorder.acquit(file);
+    if (code === 0 || hasFailure()) recorder.clearFailure(file);
     else recorder.recordFailure(file, [], uncaught ?? `Its process exited with code ${code}.`);
   });
 }

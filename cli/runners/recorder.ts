@@ -186,7 +186,7 @@ recorder.${ours}(theirs, ${stringify(order)});`;
   }
 
   /** Takes back a failure that was written in case the process should not live to tell. */
-  acquit(file: string): void {
+  clearFailure(file: string): void {
     this.record({ level: 'file', file, titles: [], status: 'passed', amends: true });
   }
 

@@ -7,7 +7,7 @@ import type { Scope } from '../contract/api/types';
 import { REPLAY_VARIABLE, SEARCH_VARIABLE } from '../contract/wire/search';
 import { Driver } from '../driver/driver';
 import type * as searching from '../explore';
-import type { Disturber, Machine } from '../explore/disturber';
+import type { Disturber, DisturbanceHost } from '../explore/disturber';
 import type { Records, RecordSink } from '../reports/records';
 import type * as tracing from '../reports/trace';
 import { Calendar } from '../run/calendar';
@@ -21,7 +21,7 @@ export interface Platform extends Host {
   /** Puts its sources of time on the timeline, until the test file is over. Without it, none are. */
   install?(time: VirtualTime, onFileEnd: () => void): void;
   /** Lets a seed reach its I/O. Called once, when a test first asks for that. */
-  createMachine?(disturber: Disturber): Machine;
+  createDisturbanceHost?(disturber: Disturber): DisturbanceHost;
 }
 
 /** One timeline and everything on it. There is one for each global object. */

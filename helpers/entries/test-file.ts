@@ -72,7 +72,7 @@ export class RewrittenFile implements TestFile {
     private readonly info: FileInfo,
     /** Runs a callback while there is no runtime. */
     private readonly runUnwatched: (declaration: Declaration, run: () => unknown) => unknown = (
-      _site,
+      _declaration,
       run,
     ) => run(),
   ) {

@@ -1,5 +1,5 @@
 import type { Attempt, TestRun } from '../run/test-run';
-import type { Script } from './disturbed-run';
+import type { Strategy } from './disturbed-run';
 import type { Disturber } from './disturber';
 
 /** Runs the body of `explore` once, and returns what it and its jobs threw. */
@@ -7,7 +7,7 @@ export async function attemptOnce(
   test: TestRun,
   body: () => unknown,
   disturber: Disturber,
-  script: Script,
+  strategy: Strategy,
 ): Promise<unknown[]> {
   const jobs = test.context.jobs.sibling();
   const { wallShift } = test.lane;
@@ -28,7 +28,7 @@ export async function attemptOnce(
   test.history.restartLimit(test.settings.runawayLimit);
   test.divertStuck((error) => attempt.fail(error));
   const context = { test, jobs, attempt };
-  const run = disturber.begin(context, script);
+  const run = disturber.begin(context, strategy);
   new Promise((resolve) => resolve(test.run(body, context))).then(join, (error: unknown) => {
     if (!attempt.isOver) jobs.fail(error);
     join();

@@ -29,7 +29,7 @@ export interface Place {
   caller?: Origin;
 }
 
-export interface Script {
+export interface Strategy {
   choose: Choose;
   /** Hears of each step as it is taken. */
   onStep?: (step: Step, cause: string | undefined) => void;
@@ -72,7 +72,7 @@ export class DisturbedRun {
   constructor(
     private readonly services: RunServices,
     readonly context: Context,
-    readonly script: Script,
+    readonly strategy: Strategy,
   ) {}
 
   /** Whether its timeline may be disturbed now: not while it is moved by hand, or flows. */
@@ -88,7 +88,7 @@ export class DisturbedRun {
 
   /** Something that the calling code is doing. */
   subject(label: string | number, name: string): Subject {
-    const place = this.script.isTraced ? this.services.place() : undefined;
+    const place = this.strategy.isTraced ? this.services.place() : undefined;
     return { label, name, place };
   }
 
@@ -105,13 +105,13 @@ export class DisturbedRun {
     const nth = counts.get(label) ?? 0;
     counts.set(label, nth + 1);
     const key = `${point}.${label}.${nth}`;
-    const size = this.script.choose(point, key, limit);
+    const size = this.strategy.choose(point, key, limit);
     if (size > 0) this.take([key, size], subject, limit);
     return size;
   }
 
   begin(): void {
-    if (this.script.onlyTimers) return;
+    if (this.strategy.onlyTimers) return;
     const { timeZone, now } = this.context.test.settings;
     if (timeZone === undefined) this.setZone();
     if (now === undefined) this.setDate();
@@ -135,17 +135,20 @@ export class DisturbedRun {
   }
 
   private take(step: Step, { name, place }: Omit<Subject, 'label'>, limit?: number): void {
-    if (!this.script.isTraced) return this.script.onStep?.(step, undefined);
+    if (!this.strategy.isTraced) return this.strategy.onStep?.(step, undefined);
     this.isLocating = true;
     const location = place && this.services.locate(place.origin);
     const caller = place && this.services.locate(place.caller);
     this.isLocating = false;
-    this.script.onStep?.(step, describeIncident({ step, limit, subject: name, location, caller }));
+    this.strategy.onStep?.(
+      step,
+      describeIncident({ step, limit, subject: name, location, caller }),
+    );
   }
 
   private setZone(): void {
     const key = 'zone.process.0';
-    const size = this.script.choose('zone', key);
+    const size = this.strategy.choose('zone', key);
     const zone = ZONES[size - 1];
     const restore = zone && this.services.setZone(this.context.test, zone);
     if (!restore) return;
@@ -160,7 +163,7 @@ export class DisturbedRun {
     const now = test.run(() => time.peekWall());
     let start = wholeSecond(now);
     for (const wanted of BOUNDARIES) {
-      const lead = this.script.choose('date', dateKey(wanted));
+      const lead = this.strategy.choose('date', dateKey(wanted));
       if (lead === 0) continue;
       const boundary = nextBoundary(wanted, now + Math.max(0, lead));
       // Where the zone has no daylight saving time, the seed is put to other use.
@@ -176,9 +179,9 @@ export class DisturbedRun {
     if (!this.isOpen) return from;
     const { time, timeline } = this.services;
     const { delay } = timer;
-    const subject = this.script.isTraced ? this.trace(timer, isNew) : { label: delay, name: '' };
+    const subject = this.strategy.isTraced ? this.trace(timer, isNew) : { label: delay, name: '' };
     let start = from;
-    if (isNew && !this.script.onlyTimers) {
+    if (isNew && !this.strategy.onlyTimers) {
       this.stall(this.draw('set', subject));
       start = time.startOf(timer);
       if (!timeline.driver.isFiring) this.stallUntilTimerPhase(this.draw('swap', subject, delay));
@@ -232,11 +235,11 @@ export class DisturbedRun {
   }
 
   end(): void {
-    if (!this.isOver) this.script.onEnd?.(this.met);
+    if (!this.isOver) this.strategy.onEnd?.(this.met);
     this.isOver = true;
     for (const cleanUp of this.cleanUps) cleanUp();
     this.cleanUps.clear();
-    if (!this.script.onlyTimers) this.services.held.release(this.context);
+    if (!this.strategy.onlyTimers) this.services.held.release(this.context);
   }
 
   /** A timer that is set again keeps the place at which it was made. */

@@ -3,25 +3,25 @@ import { Activity, type Host } from '../contract/host';
 import type { Context, OwnedTimer, TestRun } from '../run/test-run';
 import type { RunningTests } from '../run/running-tests';
 import type { Timeline } from '../run/steering';
-import type { Interference, VirtualTime } from '../run/virtual-time';
-import { DisturbedRun, type Place, type Script, type RunServices } from './disturbed-run';
+import type { TimingHooks, VirtualTime } from '../run/virtual-time';
+import { DisturbedRun, type Place, type Strategy, type RunServices } from './disturbed-run';
 import { HeldWork } from './held';
 
 /** The platform's side: it brings its I/O to the `Disturber`, and knows where calls come from. */
-export interface Machine {
-  /** Called whenever a run begins or ends. */
-  watch(level: 'off' | 'on' | 'traced'): void;
+export interface DisturbanceHost {
+  /** Whether `place` will be asked, also of what the platform does later on the user's behalf. */
+  setTraced(isTraced: boolean): void;
   place(): Place | undefined;
 }
 
 interface Platform extends Host {
-  createMachine?(disturber: Disturber): Machine;
+  createDisturbanceHost?(disturber: Disturber): DisturbanceHost;
 }
 
 /** The runs that are being disturbed, and which of them a piece of code belongs to. */
-export class Disturber implements Interference {
+export class Disturber implements TimingHooks {
   private runs: DisturbedRun[] = [];
-  private machine: Machine | undefined = undefined;
+  private platform: DisturbanceHost | undefined = undefined;
   private readonly services: RunServices;
 
   constructor(
@@ -34,7 +34,7 @@ export class Disturber implements Interference {
       timeline,
       time,
       held: new HeldWork(timeline, host.realNow),
-      place: () => this.machine?.place(),
+      place: () => this.platform?.place(),
       locate: (origin) => host.locate(origin),
       setZone: (test, zone) => this.setZone(test, zone),
     };
@@ -42,11 +42,11 @@ export class Disturber implements Interference {
 
   /** Call before the tests' modules load, if possible, as some of them save `Math.random`. */
   prepare(): void {
-    this.machine ??= this.host.createMachine?.(this);
+    this.platform ??= this.host.createDisturbanceHost?.(this);
   }
 
-  begin(context: Context, script: Script): DisturbedRun {
-    const run = new DisturbedRun(this.services, context, script);
+  begin(context: Context, strategy: Strategy): DisturbedRun {
+    const run = new DisturbedRun(this.services, context, strategy);
     this.setRuns([...this.runs, run]);
     try {
       run.begin();
@@ -77,7 +77,7 @@ export class Disturber implements Interference {
   /** For what is sure to serve a test, such as a server's end of a connection. */
   serving(context = this.running.contexts.get()): DisturbedRun | undefined {
     const run = this.runOf(context);
-    return run?.script.onlyTimers ? undefined : run;
+    return run?.strategy.onlyTimers ? undefined : run;
   }
 
   timerSet(timer: OwnedTimer, from: number, isNew: boolean): number {
@@ -115,14 +115,14 @@ export class Disturber implements Interference {
 
   private setRuns(runs: DisturbedRun[]): void {
     const { timeline, time, held } = this.services;
-    const reachesIo = runs.some(({ script }) => !script.onlyTimers);
-    const level = runs.some(({ script }) => script.isTraced) ? 'traced' : reachesIo ? 'on' : 'off';
+    const reachesIo = runs.some(({ strategy }) => !strategy.onlyTimers);
+    const isTraced = runs.some(({ strategy }) => strategy.isTraced);
     this.runs = runs;
-    time.interference = runs.length > 0 ? this : undefined;
+    time.timingHooks = runs.length > 0 ? this : undefined;
     // Real work is waited for only where its answers are held too. Queued callbacks always are.
     const awaited = reachesIo ? Activity.Queued | Activity.Working : Activity.Queued;
     timeline.driver.holdsBack = runs[0] && ((activity) => held.holdsBack(activity & awaited));
-    if (level !== 'off') this.prepare();
-    this.machine?.watch(level);
+    if (reachesIo || isTraced) this.prepare();
+    this.platform?.setTraced(isTraced);
   }
 }

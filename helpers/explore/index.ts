@@ -8,12 +8,12 @@ import { seeded } from './choices';
 import type { DisturbedRun } from './disturbed-run';
 import { Disturber } from './disturber';
 import { explore } from './explore';
-import { suiteScripts, type ScriptSource } from './suite-search';
+import { suiteStrategies, type StrategySource } from './suite-search';
 
 export { Disturber, explore };
 
-const seededScripts =
-  (seed: number): ScriptSource =>
+const seededStrategies =
+  (seed: number): StrategySource =>
   ({ settings, title }) => {
     const kinds = kindsOf(settings.disturb);
     return { choose: seeded(hashText(title, seed), kinds, settings.jitter), onlyTimers: !kinds };
@@ -25,22 +25,22 @@ export function createSeeding(
   seed: number | undefined,
   createSink: ((folder: string) => RecordSink) | undefined,
 ): Seeding | undefined {
-  const scriptFor =
-    suiteScripts(disturber.host, createSink) ??
-    (seed === undefined ? undefined : seededScripts(seed));
-  if (!scriptFor) return undefined;
+  const strategyFor =
+    suiteStrategies(disturber.host, createSink) ??
+    (seed === undefined ? undefined : seededStrategies(seed));
+  if (!strategyFor) return undefined;
   const runs = new WeakMap<TestRun, DisturbedRun>();
   return {
     entered(test) {
       const { hook } = test.continuation.call.declaration;
       const isPartOfTest = hook === undefined || hook === 'beforeEach';
       if (!isPartOfTest || test.mode === 'real' || test.mode === 'passive') return;
-      const script = scriptFor(test);
-      if (!script) return;
+      const strategy = strategyFor(test);
+      if (!strategy) return;
       test.isDisturbed = true;
       // The real time that a synchronous callback takes would not replay.
-      if (!script.onlyTimers) test.goVirtual();
-      if (!runs.has(test)) runs.set(test, disturber.begin(test.context, script));
+      if (!strategy.onlyTimers) test.goVirtual();
+      if (!runs.has(test)) runs.set(test, disturber.begin(test.context, strategy));
     },
     ended(test) {
       const run = runs.get(test);

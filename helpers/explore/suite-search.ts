@@ -14,10 +14,10 @@ import {
 import type { RecordSink } from '../reports/records';
 import type { TestRun } from '../run/test-run';
 import { aimed, planned, type Choose } from './choices';
-import type { Script } from './disturbed-run';
+import type { Strategy } from './disturbed-run';
 
-/** Asked as each callback of a test begins. The first script that it returns holds. */
-export type ScriptSource = (test: TestRun) => Script | undefined;
+/** Asked as each callback of a test begins. The first strategy that it returns holds. */
+export type StrategySource = (test: TestRun) => Strategy | undefined;
 
 /** Tests of one name are told apart by their order. A retry keeps the id of its first try. */
 function createIds(): (test: TestRun, name: string) => string {
@@ -43,7 +43,11 @@ function chooserFor(id: string, { seed, plans }: SearchRequest): Choose | undefi
   return plan && planned(plan);
 }
 
-function scriptsFor(host: Host, request: SearchRequest, note: (note: Note) => void): ScriptSource {
+function strategiesFor(
+  host: Host,
+  request: SearchRequest,
+  note: (note: Note) => void,
+): StrategySource {
   const { seed, plans, isTraced } = request;
   const idOf = createIds();
   return (test) => {
@@ -69,13 +73,13 @@ function scriptsFor(host: Host, request: SearchRequest, note: (note: Note) => vo
 }
 
 /** There is none unless the command, or a replay, asks for one. */
-export function suiteScripts(
+export function suiteStrategies(
   host: Host,
   createSink: ((folder: string) => RecordSink) | undefined,
-): ScriptSource | undefined {
+): StrategySource | undefined {
   const replay = host.env(REPLAY_VARIABLE);
   if (replay) {
-    return scriptsFor(host, fromReplay(replay), (note) => {
+    return strategiesFor(host, fromReplay(replay), (note) => {
       if ('cause' in note) host.warn(`virtual-time: on purpose, ${note.cause}.`);
     });
   }
@@ -91,12 +95,12 @@ export function suiteScripts(
     }
   };
   let request: string | undefined;
-  let scriptFor: ScriptSource | undefined;
-  const refresh = (): ScriptSource | undefined => {
+  let strategyFor: StrategySource | undefined;
+  const refresh = (): StrategySource | undefined => {
     const text = host.files.read(files.request);
-    if (!text || text === request) return scriptFor;
+    if (!text || text === request) return strategyFor;
     request = text;
-    return (scriptFor = scriptsFor(host, JSON.parse(text) as SearchRequest, note));
+    return (strategyFor = strategiesFor(host, JSON.parse(text) as SearchRequest, note));
   };
   // Under Mocha, one runtime serves many runs.
   return refresh() && ((test) => refresh()?.(test));

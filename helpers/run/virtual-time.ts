@@ -33,7 +33,7 @@ class PlainTimer extends Timer {
 }
 
 /** How a seed disturbs timers and readings. It is set only while a run is disturbed. */
-export interface Interference {
+export interface TimingHooks {
   /** Returns the time from which the timer counts its delay. */
   timerSet(timer: OwnedTimer, from: number, isNew: boolean): number;
   /** Returns whether this reading is a tick ahead of the clock that timers go by. */
@@ -45,7 +45,7 @@ export interface Interference {
  * the calling code serves.
  */
 export class VirtualTime {
-  interference: Interference | undefined = undefined;
+  timingHooks: TimingHooks | undefined = undefined;
   private readonly outsideTests = new History();
   /** For each `real` test beside others: its monotonic clock minus the real one. */
   private readonly realOffsets = new WeakMap<TestRun, number>();
@@ -61,7 +61,7 @@ export class VirtualTime {
   wall(): number {
     const test = this.reader();
     if (test?.mode !== 'real') this.countReading(test);
-    const lead = this.interference?.reading() ? 1 : 0;
+    const lead = this.timingHooks?.reading() ? 1 : 0;
     return this.calendar.read(test) + lead;
   }
 
@@ -76,7 +76,7 @@ export class VirtualTime {
     const test = this.reader();
     if (test?.mode !== 'real') {
       this.checkProgress(test);
-      const lead = this.interference?.reading() ? NEARLY_A_TICK : 0;
+      const lead = this.timingHooks?.reading() ? NEARLY_A_TICK : 0;
       return clock.readPrecisely(test?.lane) + lead;
     }
     // Alone, it reads the flowing timeline, so that the next test goes on from there.
@@ -267,7 +267,7 @@ export class VirtualTime {
   private add(timer: OwnedTimer, from: number, isNew: boolean): void {
     if (timer.owner?.attempt?.isOver && !timer.isHousekeeping()) return;
     timer.beforeFiring = undefined;
-    this.timeline.schedule.add(timer, this.interference?.timerSet(timer, from, isNew) ?? from);
+    this.timeline.schedule.add(timer, this.timingHooks?.timerSet(timer, from, isNew) ?? from);
     this.timeline.driver.wake();
   }
 }

@@ -19,10 +19,10 @@ export const OTHER_PAGES_MS = 50;
 export const SCROLL_GAP_MS = 200;
 
 /**
- * What goes on for longer is a backdrop, such as a spinner or an earlier test's long poll. Too
+ * What goes on for longer is background work, such as a spinner or an earlier test's long poll. Too
  * short, and a test that uses `scope` overtakes real work. Too long, and it waits for nothing.
  */
-export const BACKDROP_MS = 3000;
+export const BACKGROUND_MS = 3000;
 
 /**
  * So many frames in a row make a loop, which `scope.advanceTimeBy` does not wait out. Too few, and

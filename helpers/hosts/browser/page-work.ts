@@ -1,6 +1,6 @@
 import { Activity, type RealWork, type WorkStatus } from '../../contract/host';
 import { GONE, WorkList, type Work } from '../shared/work-list';
-import { BACKDROP_MS } from './limits';
+import { BACKGROUND_MS } from './limits';
 import { realNow } from './natives';
 import { takeUnseenTimer } from './real-timers';
 import { captureOrigin } from './stack';
@@ -36,13 +36,13 @@ export class PageWork extends WorkList implements RealWork {
   override add(work: ListedWork, key?: unknown): () => void {
     if (work.isPermanent) return super.add(work, key);
     const [test, since] = [this.testNumber, realNow()];
-    const isStale = (): boolean => test !== this.testNumber && realNow() - since >= BACKDROP_MS;
+    const isStale = (): boolean => test !== this.testNumber && realNow() - since >= BACKGROUND_MS;
     function poll(): number {
       const activity = work.poll();
       return activity === Activity.Working && isStale() ? Activity.MayReply : activity;
     }
     const end = super.add({ ...work, poll }, key);
-    this.stir();
+    this.noteActivity();
     return end;
   }
 
@@ -55,19 +55,17 @@ export class PageWork extends WorkList implements RealWork {
 
   status(): WorkStatus {
     const queued = this.isStillIdle() ? 0 : Activity.Queued;
-    this.hasStirred = false;
+    this.wasActive = false;
     const { activity, cause } = this.poll();
     return { activity: activity | queued, cause };
   }
 
   isStillIdle(): boolean {
     this.lookForUnseenTimer();
-    return this.loop.isQuiet && !this.hasStirred;
+    return this.loop.isQuiet && !this.wasActive;
   }
 
   settle(): void {}
-
-  readonly onCallback = this.onStir.bind(this);
 
   /** There is always one, so no test in a page is failed for a deadlock. */
   readonly possibleWakers = (): string[] => ['an event from outside the page'];

@@ -1,6 +1,6 @@
 /** What integrations use to make Node's I/O late. It loads when a test first asks for `disturb`. */
 import type { DisturbedRun, Place, Subject } from '../../explore/disturbed-run';
-import type { Disturber, Machine } from '../../explore/disturber';
+import type { Disturber, DisturbanceHost } from '../../explore/disturber';
 import type { Method, Patches } from '../shared/patches';
 import { captureContext } from './native-timeout';
 import { builtin, mainProcess, native } from './natives';
@@ -72,14 +72,14 @@ export class Operation {
   }
 }
 
-export class Disturbance implements Machine {
+export class Disturbance implements DisturbanceHost {
   readonly places = new Places(() => this.disturber.serving()?.context.test.continuation.call.file);
 
   constructor(
     readonly disturber: Disturber,
     patches: Patches,
   ) {
-    patches.onUndo(() => this.watch('off'));
+    patches.onUndo(() => this.setTraced(false));
     // In `explore`, what a listener throws fails that run. The runner would end the test unexplained.
     patches.around(mainProcess, 'emit', (proceed, _self, [event, error]) => {
       const isUncaught = event === 'uncaughtException' || event === 'unhandledRejection';
@@ -87,8 +87,8 @@ export class Disturbance implements Machine {
     });
   }
 
-  watch(level: 'off' | 'on' | 'traced'): void {
-    this.places.hook[level === 'traced' ? 'enable' : 'disable']();
+  setTraced(isTraced: boolean): void {
+    this.places.hook[isTraced ? 'enable' : 'disable']();
   }
 
   place(): Place | undefined {

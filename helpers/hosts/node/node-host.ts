@@ -1,6 +1,6 @@
 import type { AsyncVariable, Host, RunnerLink } from '../../contract/host';
 import type { Declaration } from '../../contract/wire/protocol';
-import type { Disturber, Machine } from '../../explore/disturber';
+import type { Disturber, DisturbanceHost } from '../../explore/disturber';
 import type { VirtualTime } from '../../run/virtual-time';
 import { Installer, type Kit } from '../shared/integration';
 import { Patches } from '../shared/patches';
@@ -108,7 +108,7 @@ export class NodeHost implements Host {
     this.onInstalled();
   }
 
-  createMachine(disturber: Disturber): Machine {
+  createDisturbanceHost(disturber: Disturber): DisturbanceHost {
     const { Disturbance } = require('./disturbance') as typeof import('./disturbance');
     const disturbance = (this.disturbance = new Disturbance(disturber, this.patches));
     for (const setUp of this.disturbanceSetUps.splice(0)) setUp(disturbance);

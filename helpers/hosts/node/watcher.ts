@@ -95,8 +95,8 @@ export class Watcher extends WorkList implements RealWork {
           const work = this.works.size > 0 ? this.works.get(id) : undefined;
           work?.onCallback?.();
           if (work) this.sweepSoon();
-          if (this.hasStirred || this.ownTasks.includes(id)) return;
-          if (!this.adoptedTimers.has(id)) this.stir();
+          if (this.wasActive || this.ownTasks.includes(id)) return;
+          if (!this.adoptedTimers.has(id)) this.noteActivity();
         } catch (error) {
           this.onError(error);
         }
@@ -129,10 +129,10 @@ export class Watcher extends WorkList implements RealWork {
   checkAfter(ms: number, check: () => void): () => void {
     this.ownTasks.claimNext('check');
     const timeout = native.setTimeout(() => {
-      const { hasStirred } = this;
+      const { wasActive } = this;
       check();
-      this.stir();
-      this.hasStirred = hasStirred;
+      this.noteActivity();
+      this.wasActive = wasActive;
     }, ms);
     timeout.unref();
     return () => native.clearTimeout(timeout);
@@ -149,7 +149,7 @@ export class Watcher extends WorkList implements RealWork {
       const hasRequests = this.active.requests().length > 0;
       const found = this.poll();
       if (hasRequests) found.activity |= Activity.Working;
-      if (this.pruneImmediates() || this.hasStirred) found.activity |= Activity.Queued;
+      if (this.pruneImmediates() || this.wasActive) found.activity |= Activity.Queued;
       if (!isIdle(found.activity)) return found;
       for (const work of this.works.values()) {
         if (work.confirmIdle?.(this.wasIdle)) found.activity |= Activity.Working;
@@ -171,11 +171,7 @@ export class Watcher extends WorkList implements RealWork {
   }
 
   settle(): void {
-    this.hasStirred = false;
-  }
-
-  onCallback(listener: (() => void) | undefined): void {
-    this.onStir(listener);
+    this.wasActive = false;
   }
 
   override pending(): PendingWork[] {

@@ -36,9 +36,9 @@ const firmestOf = (activity: number): number => activity & NAMED & -(activity & 
 /** The real work that is going on. Integrations add to it, and the host reports it to the driver. */
 export class WorkList {
   protected readonly works = new Map<unknown, Work>();
-  protected hasStirred = false;
+  protected wasActive = false;
   private origins: WeakMap<Work, Origin | undefined> | undefined = undefined;
-  private stirListener: (() => void) | undefined = undefined;
+  private activityListener: (() => void) | undefined = undefined;
 
   constructor(private readonly host: Pick<Host, 'captureOrigin' | 'realNow'>) {}
 
@@ -46,7 +46,7 @@ export class WorkList {
   add(work: Work, key: unknown = work): () => void {
     this.works.set(key, work);
     this.origins?.set(work, this.host.captureOrigin());
-    return () => void (this.delete(key) && this.stir());
+    return () => void (this.delete(key) && this.noteActivity());
   }
 
   /** For work that may end without a word, `mostMs` is how long it can take. */
@@ -68,15 +68,15 @@ export class WorkList {
   }
 
   /** Call when a task has been queued or has run, or when work has changed. */
-  readonly stir = (): void => {
-    const { stirListener } = this;
-    this.hasStirred = true;
-    this.stirListener = undefined;
-    stirListener?.();
+  readonly noteActivity = (): void => {
+    const { activityListener } = this;
+    this.wasActive = true;
+    this.activityListener = undefined;
+    activityListener?.();
   };
 
-  onStir(listener: (() => void) | undefined): void {
-    this.stirListener = listener;
+  onCallback(listener: (() => void) | undefined): void {
+    this.activityListener = listener;
   }
 
   noteOrigins(): void {

@@ -2,7 +2,7 @@
 import { Activity } from '../../../contract/host';
 import type { Around } from '../../shared/patches';
 import type { PageIntegration, PageKit } from '../kit';
-import { BACKDROP_MS } from '../limits';
+import { BACKGROUND_MS } from '../limits';
 import { performance } from './performance';
 import { rendering } from './rendering';
 
@@ -40,7 +40,7 @@ export const animations: PageIntegration = {
           // Its last events come with the next frame.
           page?.changed();
           activity |= Activity.Working;
-        } else if (left <= BACKDROP_MS) activity |= Activity.OwnClock;
+        } else if (left <= BACKGROUND_MS) activity |= Activity.OwnClock;
         else if (left < Infinity || !isLeftOver(animation)) activity |= Activity.MayReply;
         else running.delete(animation);
       }

@@ -20,7 +20,7 @@ export const connections: PageIntegration = {
     const known = new WeakSet<object>();
     function watch(connection: WebSocket | EventSource): void {
       known.add(connection);
-      listen(connection, 'open close error', work.stir);
+      listen(connection, 'open close error', work.noteActivity);
       const name = connection instanceof WebSocket ? 'a WebSocket' : 'an EventSource';
       track({ name, poll: () => activityOf(connection) });
     }

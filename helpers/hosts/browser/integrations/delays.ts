@@ -19,12 +19,12 @@ export const delays: PageIntegration = {
       return controller.signal;
     });
 
-    after('Scheduler', 'yield', work.stir);
+    after('Scheduler', 'yield', work.noteActivity);
     around('Scheduler', 'postTask', (proceed, _self, args) => {
       const { delay, priority, signal } = Object(args[1]) as Record<string, unknown> & {
         signal?: AbortSignal;
       };
-      const post = (): unknown => (work.stir(), proceed());
+      const post = (): unknown => (work.noteActivity(), proceed());
       if (!delay || !isVirtual(delay) || signal?.aborted || typeof args[0] !== 'function') {
         return post();
       }

@@ -46,7 +46,7 @@ export const fetch: PageIntegration<Set<PendingRequest>> = {
       const isOver = (): boolean =>
         openings.get(xhr) !== opening || xhr.readyState % xhr.DONE === 0;
       add('XMLHttpRequest', opening?.url, isOver);
-      listen(xhr, 'loadend', work.stir);
+      listen(xhr, 'loadend', work.noteActivity);
     });
     return pending;
   },

@@ -2,7 +2,7 @@
 import { Activity } from '../../../contract/host';
 import type { Method } from '../../shared/patches';
 import type { PageIntegration } from '../kit';
-import { BACKDROP_MS, CHAINED_FRAMES } from '../limits';
+import { BACKGROUND_MS, CHAINED_FRAMES } from '../limits';
 import { realNow } from '../natives';
 import { performance } from './performance';
 
@@ -37,8 +37,8 @@ export const frames: PageIntegration = {
       if (lastFrame.turn !== loop.turns) chain = { length: 0, since: realNow(), test };
       // Frames take real time, and code that draws them reads the clock.
       if (chain.length < CHAINED_FRAMES) return Activity.OwnClock | Activity.Working;
-      const isBackdrop = chain.test !== test || realNow() - chain.since > BACKDROP_MS;
-      return isBackdrop ? Activity.MayReply : Activity.OwnClock;
+      const isBackground = chain.test !== test || realNow() - chain.since > BACKGROUND_MS;
+      return isBackground ? Activity.MayReply : Activity.OwnClock;
     }
 
     watch('IdleCallback', () => Activity.Working);

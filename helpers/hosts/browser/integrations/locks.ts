@@ -22,13 +22,13 @@ export const locks: PageIntegration = {
       const { mode, ifAvailable, steal } = Object(args.length > 2 && args[1]) as LockOptions;
       const claim = { name: String(args[0]), isShared: mode === 'shared' };
       const queues = !ifAvailable && !steal;
-      const release = (): void => void (held.delete(claim), work.stir());
+      const release = (): void => void (held.delete(claim), work.noteActivity());
       let isAnswered = false;
 
       args[args.length - 1] = (lock: Lock | null) => {
         isAnswered = true;
         held.add(claim);
-        work.stir();
+        work.noteActivity();
         const body = callback as (lock: Lock | null) => unknown;
         return new native.Promise((resolve) => resolve(body(lock))).finally(release);
       };

@@ -13,7 +13,7 @@ interface Traffic {
 export const messages: PageIntegration = {
   name: 'messages',
   install({ work, track, after, around, listen }) {
-    for (const owner of [globalThis, 'MessagePort']) after(owner, 'postMessage', work.stir);
+    for (const owner of [globalThis, 'MessagePort']) after(owner, 'postMessage', work.noteActivity);
 
     // Broadcasts pass through another process. A channel of our own hears when they have arrived.
     const channels = new Map<string, Traffic>();

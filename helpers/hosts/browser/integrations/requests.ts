@@ -22,7 +22,7 @@ export const requests: PageIntegration = {
     after<FileReader>('FileReader', READS, (reader) => {
       const poll = (): number => (reader.readyState === reader.LOADING ? Activity.Working : GONE);
       track({ name: 'FileReader', poll });
-      listen(reader, 'loadend', work.stir);
+      listen(reader, 'loadend', work.noteActivity);
     });
 
     after('IDBFactory', 'open deleteDatabase', (_self, _args, request) =>

@@ -45,7 +45,7 @@ export const serviceWorkers: PageIntegration = {
     let isListening = false;
 
     function onMessage({ data, ports: [port] }: MessageEvent): void {
-      work.stir();
+      work.noteActivity();
       const { type, payload } = Object(data) as HandedBack;
       if (!port || type !== 'REQUEST') {
         while (questions.shift()?.() === false);
@@ -63,7 +63,7 @@ export const serviceWorkers: PageIntegration = {
       listenOnce();
       const worker = registration.installing ?? registration.waiting ?? registration.active;
       if (!worker || worker.state === 'activated') return;
-      listen(worker, 'statechange', work.stir);
+      listen(worker, 'statechange', work.noteActivity);
       track({ name: NAME, poll: pollStart(registration, worker) });
     }
 

@@ -76,7 +76,7 @@ export const workers: PageIntegration<(target: object, name: string) => void> = 
 
     function keepListed(target: object, peer: Peer): void {
       peer.lastSpokeAt = realNow();
-      if (peer.isListed) return work.stir();
+      if (peer.isListed) return work.noteActivity();
       peer.isListed = true;
       const release = (): void => void (peer.isListed = false);
       track({ name: peer.name, poll: () => activityOf(target, peer), release });
@@ -112,7 +112,11 @@ export const workers: PageIntegration<(target: object, name: string) => void> = 
 
     for (const [kind, name] of Object.entries(CLASSES)) {
       afterNew<object>(kind, (target) => contact(target, name));
-      after<object>(kind, 'terminate close stop', (target) => (ended.add(target), work.stir()));
+      after<object>(
+        kind,
+        'terminate close stop',
+        (target) => (ended.add(target), work.noteActivity()),
+      );
     }
     afterNew<MessageChannel>('MessageChannel', ({ port1, port2 }) =>
       otherPorts.set(port1, port2).set(port2, port1),

@@ -67,7 +67,7 @@ export const rendering: PageIntegration<Rendering> = {
     function changed(): void {
       framesLeft = framesAfterChange;
       isStyled = false;
-      work.stir();
+      work.noteActivity();
       if (!isFrameRequested) requestAnimationFrame(onFrame);
       isFrameRequested = true;
     }
@@ -75,7 +75,7 @@ export const rendering: PageIntegration<Rendering> = {
       isStyled = true;
       isFrameRequested = --framesLeft > 0;
       if (isFrameRequested) requestAnimationFrame(onFrame);
-      work.stir();
+      work.noteActivity();
     }
     function poll(): number {
       // Listing animations computes styles. Done before the frame, that would start extra transitions.

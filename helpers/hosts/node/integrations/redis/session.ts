@@ -15,7 +15,7 @@ const NOT_UNDERSTOOD = /^(?:monitor|p?sync|client (?:reply|pause|tracking))\b/;
 const REFUSAL = /^-(?:DENIED|ERR max number)/;
 
 /** Replies that are due for one command, or for a run of ordinary ones. */
-interface Debt {
+interface Pending {
   replies: number;
   blocked?: Blocked;
   /** The first word of each reply, for a change of subscriptions. */
@@ -48,7 +48,7 @@ export class RedisSession implements Session {
   readonly isReady = true;
   hasQuit = false;
   private reason: string | undefined = undefined;
-  private readonly debts: Debt[] = [];
+  private readonly pending: Pending[] = [];
   /** Redis counts shard channels apart from the others. */
   private readonly subscriptions = { shard: 0, other: 0 };
   private countsKeys = false;
@@ -71,11 +71,11 @@ export class RedisSession implements Session {
 
   /** In a transaction, or with data at hand, the command does not block, and its reply says so. */
   get blocked(): Blocked | undefined {
-    return this.debts[0]?.blocked;
+    return this.pending[0]?.blocked;
   }
 
   get isIdle(): boolean {
-    const owesNothing = this.debts.length === 0 || this.blocked !== undefined;
+    const owesNothing = this.pending.length === 0 || this.blocked !== undefined;
     return owesNothing && this.commands.isBetweenMessages && this.replies.isBetweenMessages;
   }
 
@@ -96,16 +96,16 @@ export class RedisSession implements Session {
   }
 
   private onCommand(type: string, given: string[]): void {
-    const debt: Debt = { replies: 1 };
+    const next: Pending = { replies: 1 };
     if (type !== '*' || given[0] === undefined) this.reason = SERVER_OBSTACLES.notUnderstood;
     else if (SPECIAL.test(given[0])) {
       const words = given.map((word) => word.toLowerCase());
       const [name = '', second] = words;
       const timeoutMs = timeoutOf(words) ?? NaN;
-      if (timeoutMs >= 0) debt.blocked = { timeoutMs };
+      if (timeoutMs >= 0) next.blocked = { timeoutMs };
       if (SUBSCRIPTION.test(name)) {
-        debt.confirms = name;
-        debt.replies = Math.max(1, words.length - 1);
+        next.confirms = name;
+        next.replies = Math.max(1, words.length - 1);
       }
       if (hearsKeyEvents(words)) this.reason = SERVER_OBSTACLES.expiryEvents;
       if (NOT_UNDERSTOOD.test(`${name} ${second}`)) this.reason = SERVER_OBSTACLES.notUnderstood;
@@ -114,29 +114,29 @@ export class RedisSession implements Session {
       this.hasQuit ||= name === 'quit';
     }
     if (this.reason) return;
-    const last = this.debts.at(-1);
-    if (last && !(last.blocked ?? last.confirms ?? debt.blocked ?? debt.confirms)) last.replies++;
-    else this.debts.push(debt);
+    const last = this.pending.at(-1);
+    if (last && !(last.blocked ?? last.confirms ?? next.blocked ?? next.confirms)) last.replies++;
+    else this.pending.push(next);
   }
 
   /** RESP2 has no type for a push. It sends a list, and only to a subscriber. */
   private mayBePush(type: string): boolean {
     if (type !== '*') return type === '>';
     const { shard, other } = this.subscriptions;
-    return shard + other > 0 || this.debts[0]?.confirms !== undefined;
+    return shard + other > 0 || this.pending[0]?.confirms !== undefined;
   }
 
   private onReply(type: string, [first = '', , count]: string[]): void {
-    const [debt] = this.debts;
+    const [next] = this.pending;
     if (SUBSCRIPTION.test(first)) {
       const kind = /^s(?:un)?subscribe/.test(first) ? 'shard' : 'other';
       // Only RESP2 needs the count. Under RESP3 a subscriber's list may be an ordinary reply.
       if (type === '*') this.subscriptions[kind] = Number(count);
       // To leave all channels brings a reply for each.
-      if (debt?.confirms !== first) return;
+      if (next?.confirms !== first) return;
     } else if (type === '>' || PUBLISHED.test(first)) return;
     // An error is the only reply, however many channels were named.
-    else if (debt?.confirms) debt.replies = 1;
-    if (debt && --debt.replies === 0) this.debts.shift();
+    else if (next?.confirms) next.replies = 1;
+    if (next && --next.replies === 0) this.pending.shift();
   }
 }

@@ -4,7 +4,7 @@ import { SERVER_OBSTACLES } from '../../../../contract/wire/servers';
 import type { NodeIntegration } from '../../kit';
 import { sockets, type Claim } from '../sockets';
 import { Followers } from './followers';
-import { Link } from './link';
+import { ServerConnection } from './connection';
 import type { Protocol } from './protocol';
 import { Tap } from './tap';
 
@@ -18,11 +18,12 @@ export const servers: NodeIntegration<{ speak(protocol: Protocol): void }> = {
     patches.onUndo(() => followers.end());
 
     // A socket tries each address of its host in turn, and may connect again once it has closed.
-    const links = new WeakMap<Socket, Link>();
+    const connections = new WeakMap<Socket, ServerConnection>();
     use(sockets)?.onConnect((socket) => {
       if ('encrypted' in socket) return ENCRYPTED;
-      if (Tap.fits(socket)) links.set(socket, new Link(socket, protocols, followers, work));
-      return links.get(socket);
+      if (Tap.fits(socket))
+        connections.set(socket, new ServerConnection(socket, protocols, followers, work));
+      return connections.get(socket);
     });
     return { speak: (protocol) => void protocols.push(protocol) };
   },

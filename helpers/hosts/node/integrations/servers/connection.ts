@@ -20,7 +20,7 @@ interface Probing {
 }
 
 /** One outgoing connection. It finds out what is at the other end, and steps aside unless that follows. */
-export class Link implements Claim, TapListener {
+export class ServerConnection implements Claim, TapListener {
   /** A server that follows needs no true date, so the wait for it is put off until that is known. */
   needsTrueDate = false;
   private readonly tap: Tap;

@@ -5,26 +5,26 @@ import type { Results, Test } from './results';
 import type { DisturbedRuns, Trial } from './runs';
 
 /** A run to be shared with no other trial of its files, and one in a process of its own. */
-export interface Care {
+export interface Isolation {
   isAlone?: boolean;
   isFresh?: boolean;
 }
 
-interface Question extends Care {
+interface QueuedTrial extends Isolation {
   test: Test;
   trial: Trial;
-  answer: (results: Results) => void;
+  resolve: (results: Results) => void;
 }
 
 const filesOf = ({ files, order }: Trial): string[] | undefined =>
   order?.map(([file]) => file) ?? files;
 
-function canShare(a: Question, b: Question): boolean {
+function canShare(a: QueuedTrial, b: QueuedTrial): boolean {
   if (JSON.stringify(a.trial) === JSON.stringify(b.trial)) return true;
   const [ours, theirs] = [a, b].map(({ trial }) => filesOf(trial));
   if (!ours || !theirs || a.trial.zone !== b.trial.zone) return false;
   if (!ours.some((file) => theirs.includes(file))) return true;
-  const disturbsOnlyItself = ({ test, trial, isAlone }: Question): boolean =>
+  const disturbsOnlyItself = ({ test, trial, isAlone }: QueuedTrial): boolean =>
     !isAlone && !trial.order && Object.keys(trial.plans ?? {}).every((id) => id === test.trace?.id);
   return disturbsOnlyItself(a) && disturbsOnlyItself(b) && a.test.trace?.id !== b.test.trace?.id;
 }
@@ -42,46 +42,46 @@ function merge(a: Trial, b: Trial, tests: Test[]): Trial {
 }
 
 /** Lets the failing tests shrink side by side: one run holds a trial for each, where they fit. */
-export class Rounds {
-  count = 0;
-  private questions: Question[] = [];
+export class TrialQueue {
+  rounds = 0;
+  private waiting: QueuedTrial[] = [];
 
   constructor(
     private readonly runs: DisturbedRuns,
     private readonly tests: Test[],
   ) {}
 
-  ask(test: Test, trial: Trial, care: Care = {}): Promise<Results> {
-    return new Promise((answer) => this.questions.push({ test, trial, ...care, answer }));
+  run(test: Test, trial: Trial, isolation: Isolation = {}): Promise<Results> {
+    return new Promise((resolve) => this.waiting.push({ test, trial, ...isolation, resolve }));
   }
 
-  /** Runs until nobody asks any more. */
-  async answerAll(): Promise<void> {
-    for (await nextTurn(); this.questions.length > 0; await nextTurn()) {
-      const asked = this.takeRound();
-      const trials = new Map(asked.map(({ trial }) => [JSON.stringify(trial), trial]));
+  /** Runs until no trial is left. */
+  async drain(): Promise<void> {
+    for (await nextTurn(); this.waiting.length > 0; await nextTurn()) {
+      const batch = this.takeBatch();
+      const trials = new Map(batch.map(({ trial }) => [JSON.stringify(trial), trial]));
       const results = await this.runs.run(
-        `Shrinking ${count(asked.length, 'failure')}, round ${++this.count}`,
+        `Shrinking ${count(batch.length, 'failure')}, round ${++this.rounds}`,
         [...trials.values()].reduce((a, b) => merge(a, b, this.tests)),
-        asked.some(({ isFresh }) => isFresh),
+        batch.some(({ isFresh }) => isFresh),
       );
-      // One that another's crash kept from running is asked again, once that other is through.
-      const hasRun = ({ test }: Question): boolean => results.hasFailed(test) !== undefined;
-      for (const question of asked) {
-        if (hasRun(question) || !asked.some(hasRun)) question.answer(results);
-        else this.questions.push(question);
+      // One that another's crash kept from running is queued again, once that other is through.
+      const hasRun = ({ test }: QueuedTrial): boolean => results.hasFailed(test) !== undefined;
+      for (const queued of batch) {
+        if (hasRun(queued) || !batch.some(hasRun)) queued.resolve(results);
+        else this.waiting.push(queued);
       }
     }
   }
 
   /** What needs a new process waits for the rest, so that one start can serve many. */
-  private takeRound(): Question[] {
-    const quick = this.questions.filter(({ isFresh }) => !isFresh);
-    const asked: Question[] = [];
-    for (const question of this.runs.isReusing && quick.length > 0 ? quick : this.questions) {
-      if (asked.every((other) => canShare(other, question))) asked.push(question);
+  private takeBatch(): QueuedTrial[] {
+    const quick = this.waiting.filter(({ isFresh }) => !isFresh);
+    const batch: QueuedTrial[] = [];
+    for (const queued of this.runs.isReusing && quick.length > 0 ? quick : this.waiting) {
+      if (batch.every((other) => canShare(other, queued))) batch.push(queued);
     }
-    this.questions = this.questions.filter((question) => !asked.includes(question));
-    return asked;
+    this.waiting = this.waiting.filter((queued) => !batch.includes(queued));
+    return batch;
   }
 }

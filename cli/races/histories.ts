@@ -3,7 +3,7 @@ import { totalMs } from '../../helpers/contract/wire/plan';
 import type { Results, Test } from './results';
 import type { Trial } from './runs';
 
-export interface Sighting {
+export interface FailedRun {
   /** With each test's plan in place of the seed. */
   trial: Trial;
   message: string | undefined;
@@ -16,17 +16,17 @@ export interface Sighting {
 export interface History {
   test: Test;
   /** The mildest first. */
-  sightings: Sighting[];
+  failedRuns: FailedRun[];
   passes: number;
   /** Under how many seeds it ran, and failed. */
   seeds: number;
   failures: number;
 }
 
-export class Sightings {
+export class Histories {
   /** Failures of tests that the first run did not have, as when a title holds a random number. */
   readonly strays = new Map<string, Test>();
-  private readonly histories = new Map<string, History>();
+  private readonly byKey = new Map<string, History>();
 
   constructor(private readonly first: Results) {
     for (const test of first.tests.values()) this.follow(test, 0);
@@ -34,7 +34,7 @@ export class Sightings {
   }
 
   get failed(): History[] {
-    return [...this.histories.values()].filter(({ sightings }) => sightings.length > 0);
+    return [...this.byKey.values()].filter(({ failedRuns }) => failedRuns.length > 0);
   }
 
   get suspects(): History[] {
@@ -46,17 +46,17 @@ export class Sightings {
     const plans = given.plans ?? Object.fromEntries(traces.map(({ id, plan }) => [id, plan]));
     const trial = { ...given, plans };
     for (const test of results.failures) {
-      if (this.histories.has(test.key)) continue;
+      if (this.byKey.has(test.key)) continue;
       if (test.level === 'test') this.strays.set(test.key, test);
       else this.follow(test, this.first.hasFailed(test) === false ? 1 : 0);
     }
     // A file or a block that fails just as a test in it does is most likely that test's doing.
-    const accountedFor = [...this.histories.values()]
+    const accountedFor = [...this.byKey.values()]
       .filter(({ test, passes }) => test.level === 'test' && (passes > 0 || results === this.first))
       .flatMap(({ test }) => (results.hasFailed(test) ? test.file : []));
 
-    for (const history of this.histories.values()) {
-      const { test, sightings } = history;
+    for (const history of this.byKey.values()) {
+      const { test, failedRuns } = history;
       const hasFailed = results.hasFailed(test);
       if (hasFailed === undefined) continue;
       if (hasFailed && test.level !== 'test' && accountedFor.includes(test.file)) continue;
@@ -69,12 +69,12 @@ export class Sightings {
       const verdict = results.tests.get(test.key);
       const ms = totalMs(plans[test.trace?.id ?? ''] ?? []);
       const isCertain = verdict !== undefined && !results.isCutShort;
-      sightings.push({ trial, message: verdict?.message, ms, isCertain });
-      sightings.sort((a, b) => a.ms - b.ms);
+      failedRuns.push({ trial, message: verdict?.message, ms, isCertain });
+      failedRuns.sort((a, b) => a.ms - b.ms);
     }
   }
 
   private follow(test: Test, passes: number): void {
-    this.histories.set(test.key, { test, sightings: [], passes, seeds: 0, failures: 0 });
+    this.byKey.set(test.key, { test, failedRuns: [], passes, seeds: 0, failures: 0 });
   }
 }

@@ -5,18 +5,18 @@ import type { Plans } from '../../helpers/contract/wire/search';
 import { CONFIRMATIONS, SHRINKING } from '../limits';
 import type { TestPath } from '../runners/protocol';
 import { mention, type Results, type Test } from './results';
-import type { Rounds } from './rounds';
+import type { TrialQueue } from './trial-queue';
 import type { Trial } from './runs';
 
 export interface Search {
-  rounds: Rounds;
+  queue: TrialQueue;
   /** As the first run had them. */
   tests: Test[];
   canReorder: boolean;
   maxDelayMs: number;
 }
 
-export class Inquiry {
+export class Shrinker {
   /** What the order of the tests has to do with it. */
   readonly orderCauses: string[] = [];
   /** Shrinking was cut short. */
@@ -99,17 +99,17 @@ export class Inquiry {
     const { search, test, trial } = this;
     let inRow = 0;
     while (inRow < CONFIRMATIONS - 1 && (await this.fails(trial, inRow === 0))) inRow++;
-    const run = await search.rounds.ask(test, { ...trial, isTraced: true }, { isFresh: true });
+    const run = await search.queue.run(test, { ...trial, isTraced: true }, { isFresh: true });
     return { run, isConfirmed: inRow === CONFIRMATIONS - 1 && run.hasFailed(test) === true };
   }
 
   private async fails(trial: Trial, isAlone = false): Promise<boolean> {
     const { search, test, isFresh } = this;
-    return (await search.rounds.ask(test, trial, { isAlone, isFresh })).hasFailed(test) === true;
+    return (await search.queue.run(test, trial, { isAlone, isFresh })).hasFailed(test) === true;
   }
 
   private async failsInTime(trial: Trial): Promise<boolean> {
-    this.isUnfinished ||= this.left-- <= 0 || this.search.rounds.count >= SHRINKING.all;
+    this.isUnfinished ||= this.left-- <= 0 || this.search.queue.rounds >= SHRINKING.all;
     return !this.isUnfinished && this.fails(trial);
   }
 
