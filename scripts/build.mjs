@@ -1,22 +1,24 @@
-// `--no-types` leaves out the declarations, which take most of the time.
-import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+// `--no-types` leaves out the declarations, which take half of the time.
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { PUBLIC_DECLARATIONS } from './declarations.mjs';
 
+/** Each file is taken alone, so its exports have to spell out their types. The lint checks those. */
 function emitDeclarations() {
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  const all = mkdtempSync(path.join(tmpdir(), 'virtual-time-types-'));
-  // The lint checks the types.
-  const flags = ['--noEmit', 'false', '--noCheck', '--declaration', '--emitDeclarationOnly'];
-  execFileSync(process.execPath, [tsc, ...flags, '--outDir', all], { stdio: 'inherit' });
+  // An import would first scan all of it for its exports.
+  const ts = createRequire(import.meta.url)('typescript');
   for (const file of PUBLIC_DECLARATIONS) {
+    const fileName = file.replace(/\.d\.ts$/, '.ts');
+    const { outputText, diagnostics } = ts.transpileDeclaration(readFileSync(fileName, 'utf8'), {
+      fileName,
+      compilerOptions: { module: 'node20', target: 'es2023' },
+      reportDiagnostics: true,
+    });
+    if (diagnostics.length > 0) throw new Error(`${fileName}: ${diagnostics[0].messageText}`);
     mkdirSync(path.dirname(`dist/${file}`), { recursive: true });
-    copyFileSync(path.join(all, file), `dist/${file}`);
+    writeFileSync(`dist/${file}`, outputText);
   }
-  rmSync(all, { recursive: true });
   writeFileSync(
     'dist/adapters/vite/index.d.mts',
     "export { virtualTime, virtualTime as default, type VitePlugin } from './index.js';\n",
