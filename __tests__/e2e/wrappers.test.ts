@@ -6,7 +6,7 @@ const SLEEP = `const DAY = 86_400_000;
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));`;
 
 describe('Vitest', () => {
-  const project = useExample('vitest', { '@fast-check/vitest': '0' });
+  const project = useExample('vitest', { '@fast-check/vitest': '0', 'fast-check': '4' });
   beforeAll(() =>
     project.write({
       'test/fixtures.js': `import { test as base } from 'vitest'; ${SLEEP}
@@ -80,7 +80,7 @@ describe('Vitest', () => {
 });
 
 describe('Jest', () => {
-  const project = useExample('jest', { '@fast-check/jest': '2' });
+  const project = useExample('jest', { '@fast-check/jest': '2', 'fast-check': '4' });
 
   test('wrappers are on the clock, a look-alike is not, and a near miss is told on every run', () => {
     project.write({

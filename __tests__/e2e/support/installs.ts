@@ -49,7 +49,9 @@ function tryLock(lock) {
 /** Returns the folder for these packages. The first to ask for it calls `fill`. */
 function folderFor(packages, fill) {
   const dependencies = Object.fromEntries(Object.entries(packages).sort());
-  const manifest = JSON.stringify({ private: true, dependencies });
+  // pnpm would give babel-jest the Babel that Jest brings along. npm gives it the project's.
+  const overrides = { 'jest-config>@babel/core': packages['@babel/core'] };
+  const manifest = JSON.stringify({ private: true, dependencies, pnpm: { overrides } });
   const key = createHash('sha256')
     .update(manifest + PINNED_AT)
     .digest('hex')
